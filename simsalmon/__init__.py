@@ -1,0 +1,1 @@
+"""Test salmon harvest policies by simulation before they are tried on real fish."""

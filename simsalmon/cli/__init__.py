@@ -1,0 +1,33 @@
+"""The command line. Each command is one public Python call, imported when it is used."""
+
+import io
+import sys
+import warnings
+
+import typer
+
+from simsalmon.cli import deciding, fitting, importing, running
+from simsalmon.errors import InputError
+
+app = typer.Typer(
+    help="Test salmon harvest policies by simulation before they are tried on real fish.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in (running, fitting, importing, deciding):
+    app.add_typer(_module.commands)
+
+
+def main() -> None:
+    """Run the command line. Bad input exits with 2 and no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    try:
+        app()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

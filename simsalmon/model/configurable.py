@@ -1,0 +1,70 @@
+"""Objects whose parameters are their constructor's arguments."""
+
+import functools
+import inspect
+from abc import ABCMeta
+from typing import Any, Self
+
+_ABSENT = object()
+
+
+@functools.lru_cache(maxsize=256)
+def signature_of(cls: type) -> inspect.Signature:
+    """Return the constructor's signature, without `self`."""
+    if cls.__init__ is object.__init__:  # type: ignore[misc]
+        return inspect.Signature()
+    signature = inspect.signature(cls.__init__)  # type: ignore[misc]
+    return signature.replace(parameters=list(signature.parameters.values())[1:])
+
+
+class _Remembering(ABCMeta):
+    def __call__(cls, *args: Any, **keys: Any) -> Any:
+        instance = super().__call__(*args, **keys)
+        signature = signature_of(cls)
+        bound = signature.bind(*args, **keys)
+        bound.apply_defaults()
+        arguments: dict[str, Any] = {}
+        for name, value in bound.arguments.items():
+            kind = signature.parameters[name].kind
+            if kind is inspect.Parameter.VAR_KEYWORD:
+                arguments.update(value)
+            elif kind is not inspect.Parameter.VAR_POSITIONAL:
+                arguments[name] = value
+        state = vars(instance)
+        state["_arguments"] = {
+            name: (value, state.get(name, _ABSENT)) if name in state else (value,)
+            for name, value in arguments.items()
+        }
+        return instance
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        return signature_of(cls)
+
+
+class Configurable(metaclass=_Remembering):
+    """Remembers how it was made, so that it can be labelled, stored, swept and tuned."""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The constructor's arguments. An attribute of that name that was set since wins."""
+        state = vars(self)
+        values = {}
+        for name, (given, *at_first) in state.get("_arguments", {}).items():
+            now = state.get(name, _ABSENT)
+            changed = bool(at_first) and now is not _ABSENT and not _same(now, at_first[0])
+            values[name] = now if changed else given
+        return values
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a new object of this class with some parameters changed."""
+        return type(self)(**{**self.parameters, **changes})
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({arguments})"
+
+
+def _same(one: Any, other: Any) -> bool:
+    # Pickling keeps the identity of containers, but not of numbers.
+    return one is other or (isinstance(one, int | float | str) and repr(one) == repr(other))

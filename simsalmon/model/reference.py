@@ -1,0 +1,100 @@
+"""Reference points of a curve: Smsy, Umsy, Sgen and the unfished equilibrium.
+
+Everything works on arrays, one element for each trial and population.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import lambertw
+
+from simsalmon.model.arrays import Array, bisect, ratio, total
+
+
+class ReferencePoints(NamedTuple):
+    """All are 0 for a population that cannot replace itself.
+
+    Attributes:
+        smsy: Spawners at the maximum sustainable yield.
+        umsy: The harvest rate that gives that yield.
+        sgen: Spawners that rebuild to `smsy` in one unfished generation.
+        equilibrium: Unfished spawners.
+        msy: The maximum sustainable yield, in fish.
+    """
+
+    smsy: Array
+    umsy: Array
+    sgen: Array
+    equilibrium: Array
+    msy: Array
+
+    def summed(self) -> "ReferencePoints":
+        """Add up populations. `umsy` is then their yield over their run, each at its own best."""
+        smsy, sgen, equilibrium, msy = map(total, (self.smsy, self.sgen, self.equilibrium, self.msy))
+        umsy = ratio(msy, total(ratio(self.msy, self.umsy)))
+        return ReferencePoints(smsy, umsy, sgen, equilibrium, msy)
+
+
+def ricker_reference_points(ln_alpha: Any, b: Any) -> ReferencePoints:
+    """Return the exact points of R = S exp(ln_alpha - b S), by Lambert's W (Scheuerell 2016)."""
+    viable = (np.asarray(ln_alpha) > 0) & (np.asarray(b) > 0)
+    a, b = np.where(viable, ln_alpha, 1.0), np.where(viable, b, 1.0)
+    left = lambertw(np.exp(1.0 - a)).real
+    umsy = 1.0 - left
+    sgen = -lambertw(-umsy * np.exp(-a)).real / b
+    points = (umsy / b, umsy, sgen, a / b, ratio(umsy * umsy / b, left))
+    return ReferencePoints(*(np.where(viable, point, 0.0) for point in points))
+
+
+#: Given the share of their unfished spawning that fish must achieve for the population to hold
+#: steady, the harvest rate that allows it, and the spawners and catch for each unfished spawner.
+PerRecruit = Callable[[Array], tuple[Array, Array, Array]]
+
+
+def _spawning_once(needed: Array) -> tuple[Array, Array, Array]:
+    return 1.0 - needed, needed, 1.0 - needed
+
+
+def reference_points(
+    replacement: Callable[[Array], Array], largest: Any, per_recruit: PerRecruit = _spawning_once
+) -> ReferencePoints:
+    """Return the points of any curve, numerically, to about seven digits.
+
+    Args:
+        replacement: The unfished spawners that a brood of spawners produces.
+        largest: An upper bound on `replacement`, such as the capacity, in the result's shape.
+        per_recruit: How fishing acts on a brood; by default fish spawn once.
+    """
+    largest = np.asarray(largest, dtype=float)
+
+    def sustained(spawning: Array) -> tuple[Array, Array, Array]:
+        recruits = replacement(spawning)
+        rate, spawners, catch = per_recruit(np.minimum(ratio(spawning, recruits, 1.0), 1.0))
+        return rate, spawners * recruits, catch * recruits
+
+    # A scan finds the hump, since depensation and thresholds leave flats that mislead a search.
+    step = 1.5
+    best, best_yield = largest, np.zeros_like(largest)
+    for power in range(40):
+        spawning = largest * step**-power
+        catch = sustained(spawning)[2]
+        best, best_yield = np.where(catch > best_yield, spawning, best), np.maximum(catch, best_yield)
+    peak = bisect(
+        lambda s: _falling(sustained(s * (1 - 1e-6))[2], sustained(s * (1 + 1e-6))[2], s > best),
+        best / step,
+        best * step,
+        steps=36,
+    )
+    # At a corner or a cliff, the better side of the last bracket is the answer.
+    for nearby in (peak * (1 - 1e-6), peak * (1 + 1e-6)):
+        peak = np.where(sustained(nearby)[2] > sustained(peak)[2] * (1 + 1e-9), nearby, peak)
+    umsy, smsy, msy = sustained(peak)
+    equilibrium = bisect(lambda s: s - replacement(s), peak, largest * (1 + 1e-9))
+    sgen = bisect(lambda s: replacement(s) - smsy, np.zeros_like(peak), peak)
+    points = (smsy, umsy, sgen, equilibrium, msy)
+    return ReferencePoints(*(np.where(best_yield > 0, point, 0.0) for point in points))
+
+
+def _falling(before: Array, after: Array, on_a_flat: Array) -> Array:
+    return np.where((before > 0) | (after > 0), before - after, np.where(on_a_flat, 1.0, -1.0))
