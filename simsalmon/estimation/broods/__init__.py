@@ -1,0 +1,5 @@
+"""Brood tables."""
+
+from simsalmon.estimation.broods.table import BroodTable
+
+__all__ = ["BroodTable"]

@@ -1,0 +1,110 @@
+"""A stock's spawners and recruits by brood year, as every fit takes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class BroodTable:
+    """One stock's whole broods, oldest first. Build one by hand, or with `read_broods`.
+
+    Attributes:
+        stock: The stock's name.
+        years: Brood years, rising. There may be gaps.
+        spawners: Spawners of each brood, in the file's unit.
+        recruits: Recruits of each brood, before any harvest.
+        covariate: A value for each brood, NaN where it is missing, or None.
+        covariate_name: The covariate's header.
+        length_km: The stream's length, if the file gives it.
+        age_shares: Total age to its mean share of a brood, if the file gives ages.
+        recruits_by_age: Total age to that age's recruits from each brood.
+        recruits_are_smolts: Whether `recruits` counts juveniles and not adults.
+        latest_spawners: Year to spawners, for every year with a count, finished or not.
+        columns: Role to the header that was read for it.
+        notes: The rows that were left out and why, and anything doubtful.
+        source: The file or files.
+    """
+
+    stock: str
+    years: Array
+    spawners: Array
+    recruits: Array
+    covariate: Array | None = None
+    covariate_name: str | None = None
+    length_km: float | None = None
+    age_shares: Mapping[int, float] | None = None
+    recruits_by_age: Mapping[int, Array] | None = None
+    recruits_are_smolts: bool = False
+    latest_spawners: Mapping[int, float] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        years = self._series("years", self.years)
+        if not np.isfinite(years).all() or (years % 1).any() or len(set(years)) < len(years):
+            raise InputError(
+                f"the years of {self.stock} must be whole numbers, each given once.",
+                "Give one row for each brood year.",
+                self.source,
+            )
+        order = np.argsort(years)
+        values: dict[str, object] = {"years": years[order].astype(int), "notes": tuple(self.notes)}
+        for name in ("spawners", "recruits", "covariate"):
+            if name != "covariate" or self.covariate is not None:
+                values[name] = self._series(name, getattr(self, name))[order]
+        if self.recruits_by_age is not None:
+            values["recruits_by_age"] = {
+                int(age): self._series(f"recruits of age {age}", fish)[order]
+                for age, fish in sorted(self.recruits_by_age.items())
+            }
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+        for name in ("spawners", "recruits"):
+            fish = getattr(self, name)
+            if (bad := ~(np.isfinite(fish) & (fish > 0))).any():
+                raise InputError(
+                    f"{self.stock} has {fish[bad][0]:g} {name} in brood {self.years[bad][0]}, "
+                    "but a fit on logs needs a number above 0.",
+                    "Leave that brood out, as read_broods does.",
+                    self.source,
+                )
+        if not self.latest_spawners:
+            latest = dict(zip(self.years.tolist(), self.spawners.tolist(), strict=True))
+            object.__setattr__(self, "latest_spawners", latest)
+        if self.age_shares is None and self.recruits_by_age:
+            object.__setattr__(self, "age_shares", mean_shares(self.recruits_by_age))
+
+    def __len__(self) -> int:
+        return len(self.years)
+
+    def _series(self, name: str, values: object) -> Array:
+        try:
+            series = np.array(values, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"the {name} of {self.stock} must be numbers ({error}).", place=self.source
+            ) from error
+        if series.ndim != 1 or len(series) != np.size(self.years):
+            raise InputError(
+                f"{self.stock} has {np.size(self.years)} years, but {series.size} values "
+                f"for {name}.",
+                "Give a list with one value for each brood year.",
+                self.source,
+            )
+        return series
+
+
+def mean_shares(by_age: Mapping[int, Array]) -> dict[int, float] | None:
+    """Return each age's share, averaged over the rows that have fish and no missing age."""
+    fish = np.column_stack(list(by_age.values()))
+    fish = fish[fish.sum(axis=1) > 0]
+    if not len(fish):
+        return None
+    shares = (fish / fish.sum(axis=1, keepdims=True)).mean(axis=0)
+    return {age: float(share) for age, share in zip(by_age, shares, strict=True) if share > 0}

@@ -1,0 +1,197 @@
+"""A table as a user saved it, read as text or as numbers with the line of every row."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.tables import cells
+from simsalmon.tables.cells import Cell
+from simsalmon.tables.grids import UNCALCULATED, Grid, is_workbook, text_grid, workbook_grids
+from simsalmon.tables.layout import lay_out
+from simsalmon.tables.text import PathLike, decode, read_bytes
+
+
+class Table:
+    """The data of one CSV file or sheet. `read_table` makes one.
+
+    A column is asked for by its header, in any letter case, or by its position from 0.
+
+    Attributes:
+        path: The file.
+        sheet: The sheet of a workbook, or None.
+        columns: The headers. A blank one is ``column 7``, and a repeat is ``Total (2)``.
+        labels: Each header with the words of any header rows above and below it.
+        lines: The line in the file of each row.
+        notes: What was skipped, and why.
+    """
+
+    def __init__(self, path: PathLike, grid: Grid, header: bool, decimal: str | None) -> None:
+        layout = lay_out(grid, str(path), header)
+        self.path = Path(path)
+        self.sheet = grid.sheet
+        self.columns = layout.columns
+        self.labels = layout.labels
+        self.lines = [row.line for row in layout.rows]
+        self.notes = layout.notes
+        self._cells = list(zip(*(row.cells for row in layout.rows), strict=True))
+        self._separator = grid.separator
+        self._decimal = decimal
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.path}: {len(self)} rows of {', '.join(self.columns)}>"
+
+    def place(self, row: int) -> str:
+        """Return ``file:line`` for a row, counted from 0."""
+        return f"{self.path}:{self.lines[row]}"
+
+    def index(self, column: str | int) -> int:
+        """Return a column's position, whatever the case, spaces and underscores of its name."""
+        if not isinstance(column, str):
+            return range(len(self.columns))[column]
+        for key in (str, str.casefold, _squeezed):
+            for names in (self.columns, self.labels):
+                found = [n for n, name in enumerate(names) if key(name) == key(cells.clean(column))]
+                if len(found) == 1:
+                    return found[0]
+        fix = suggest(column, self.columns, "columns")
+        raise InputError(f"there is no column called {column}.", fix, str(self.path))
+
+    def texts(self, column: str | int) -> list[str]:
+        """Return a column as it was typed, with "" for a blank cell."""
+        return [cells.as_text(cell) for cell in self._cells[self.index(column)]]
+
+    def is_numeric(self, column: str | int) -> bool:
+        """Return whether a column has numbers, and at least as many of them as words."""
+        values = self._cells[self.index(column)]
+        return sum(map(cells.is_number, values)) >= max(1, sum(map(cells.is_word, values)))
+
+    def numbers(self, column: str | int, rows: Iterable[int] | None = None) -> np.ndarray[Any, Any]:
+        """Return a column, or some `rows` of it, as floats: NaN if missing, and 0.12 for 12%.
+
+        Raises:
+            InputError: A cell is not a number, or could be either of two numbers.
+        """
+        at = self.index(column)
+        mark = self._mark(at)
+        chosen = range(len(self)) if rows is None else rows
+        return np.array([self._number(at, row, mark) for row in chosen], dtype=float)
+
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dict for each row: numbers in numeric columns, else text, and None if missing.
+
+        Whole numbers are ints. Codes such as ``007`` and ``1a`` stay text, as does a stray word in
+        a numeric column, so that whoever checks the record can name its line.
+        """
+        columns = [self._values(at) for at in range(len(self.columns))]
+        return [dict(zip(self.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _values(self, at: int) -> list[Any]:
+        column = self._cells[at]
+        numeric = self.is_numeric(at) and not any(re.fullmatch(r"0\d+", str(c)) for c in column)
+        mark = self._mark(at)
+        values: list[Any] = []
+        for row, cell in enumerate(column):
+            if cells.is_missing(cell):
+                values.append(None)
+            elif cell == UNCALCULATED or (
+                numeric and cells.is_number(cell) and not cells.has_footnote(cell)
+            ):
+                number = self._number(at, row, mark)
+                values.append(int(number) if number % 1 == 0 and abs(number) < 2**53 else number)
+            else:
+                values.append(cells.as_text(cell))
+        return values
+
+    @cached_property
+    def _evidence(self) -> Counter[str]:
+        numeric = [column for at, column in enumerate(self._cells) if self.is_numeric(at)]
+        return cells.evidence(cell for column in numeric for cell in column)
+
+    def _mark(self, at: int) -> str | None:
+        return self._decimal or cells.decimal_mark(self._cells[at], self._evidence, self._separator)
+
+    def _number(self, at: int, row: int, mark: str | None) -> float:
+        cell: Cell = self._cells[at][row]
+        found = cells.readings(cell)
+        if mark in found:
+            return found[mark]
+        if cells.is_missing(cell):
+            return np.nan
+        if found and mark is None and not cells.is_ambiguous(cell):
+            return next(iter(found.values()))
+        name = self.columns[at]
+        if cell == UNCALCULATED:
+            cause = f"{name} holds a formula whose value was never saved."
+            fix = "Open the workbook in a spreadsheet program, and save it again."
+        elif not found:
+            cause = f'{name} is "{cell}", which is not a number.'
+            fix = "Write a plain number, or leave the cell blank if the value is missing."
+        elif mark is None:
+            low, high = sorted(found.values())
+            cause = f'{name} is "{cell}", which could be {low:.15g} or {high:.15g}.'
+            fix = (
+                "Save the table as xlsx or without thousands separators, or name its decimal "
+                "mark: --decimal point or --decimal comma."
+            )
+        else:
+            word = "point" if mark == "." else "comma"
+            cause = f'{name} is "{cell}", but the decimal mark of this column is a {word}.'
+            fix = "Write all of its numbers in the same way."
+        raise InputError(cause, fix, self.place(row))
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_-]|(?<!\d)\.", "", name.casefold())
+
+
+def read_table(
+    path: PathLike, *, sheet: str | None = None, header: bool = True, decimal: str | None = None
+) -> Table:
+    """Read a CSV, TSV or xlsx file, leaving out its titles, totals and footnotes.
+
+    Args:
+        path: The file. Its kind, encoding and separator are told from what it holds.
+        sheet: The sheet, which a workbook needs if more than one of them holds a table.
+        header: False for a bare matrix, whose columns are then called "1", "2" and so on.
+        decimal: "point" or "comma", for a file whose numbers could be read either way.
+    """
+    marks = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
+    if decimal not in marks:
+        raise InputError(f"{decimal} is not a decimal mark.", "Give point or comma.")
+    grids = _grids(path, sheet)
+    if len(grids) > 1:
+        raise InputError(
+            f"several sheets hold a table: {', '.join(str(grid.sheet) for grid in grids)}.",
+            "Choose one with --sheet NAME, or save it as a file of its own.",
+            str(path),
+        )
+    return Table(path, grids[0], header, marks[decimal])
+
+
+def sheet_names(path: PathLike) -> list[str]:
+    """Return the visible sheets that hold a table. A text file has none."""
+    return [grid.sheet for grid in _grids(path, None) if grid.sheet is not None]
+
+
+def _grids(path: PathLike, sheet: str | None) -> list[Grid]:
+    data, place = read_bytes(path), str(path)
+    if not is_workbook(data, place):
+        return [text_grid(decode(data, place), place)]
+    grids = workbook_grids(data, place, sheet)
+    tables = [grid for grid in grids if _holds_numbers(grid)]
+    return tables or grids[:1] or [Grid([])]
+
+
+def _holds_numbers(grid: Grid) -> bool:
+    """Return whether a sheet is more than a cover or a page of notes."""
+    numbers = [sum(map(cells.is_number, row.cells)) for row in grid.rows]
+    return max(numbers) > 1 or sum(numbers) > len(numbers) / 2
