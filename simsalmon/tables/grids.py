@@ -55,14 +55,16 @@ def text_grid(text: str, place: str) -> Grid:
             )
         row.cells = [clean(str(cell)) for cell in row.cells]
     rows = [row for row in rows if any(row.cells)]
-    if len(rows) > 1 and all(len(row.cells) == 1 for row in rows):
-        # A CSV file that was opened as one column, and saved again with each line in quotes.
-        if sum(bool(re.search(r"[A-Za-z][,;]\S", str(row.cells[0]))) for row in rows[:5]) and all(
-            lines[row.line - 1].startswith('"') for row in rows
-        ):
-            inside = {row.line: str(row.cells[0]) for row in rows}
-            return text_grid("\n".join(inside.get(n + 1, "") for n in range(len(lines))), place)
+    if _is_wrapped(rows, lines):
+        inside = {row.line: str(row.cells[0]) for row in rows}
+        return text_grid("\n".join(inside.get(n + 1, "") for n in range(len(lines))), place)
     return Grid(rows, separator)
+
+
+def _is_wrapped(rows: list[Row], lines: list[str]) -> bool:
+    """Return whether a CSV file was opened as one column, and saved with each line in quotes."""
+    quoted = all(len(row.cells) == 1 and lines[row.line - 1].startswith('"') for row in rows)
+    return quoted and any(re.search(r"[A-Za-z][,;]\S", str(row.cells[0])) for row in rows[:5])
 
 
 def _is_row(line: str, separator: str, width: int) -> bool:

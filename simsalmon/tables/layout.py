@@ -64,7 +64,7 @@ def lay_out(grid: Grid, place: str, header: bool) -> Layout:
         notes.append(f"Line {row.line} was skipped ({why}): {text[:60]}{'...' * (len(text) > 60)}")
     if grid.separator:
         notes += _check_widths(headers, body, grid.separator, place)
-    width = max(len(row) for row in [*headers, *(row.cells for row in body)])
+    width = max([*map(len, headers), *(len(row.cells) for row in body)])
     for row in body:
         row.cells += [""] * (width - len(row.cells))
     above = rows[at - 1] if header and at and rows[at - 1].line == rows[at].line - 1 else None
@@ -120,7 +120,7 @@ def _header_index(rows: list[Row], numeric: set[int], place: str) -> int:
         run = run + 1 if full and _is_data(row, numeric) and not _misfits(row, numeric) else 0
         end += 1
     last = max((n for n in range(end) if any(map(is_number, rows[n].cells))), default=0)
-    scores = {}
+    scores: dict[int, tuple[int, bool, int]] = {}
     for n, row in enumerate(rows[:last]):
         cells = [cell for _, cell in _filled(row)]
         if _misfits(row, numeric) and len(cells) >= min(2, usual):
@@ -207,11 +207,13 @@ def _check_widths(
     """Stop at a row whose cells have slid out from under their headers."""
     usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     width = max(map(len, headers), default=usual)
-    if headers and all(len(row.cells) == width + 1 and row.cells[-1] != "" for row in body):
-        if [as_text(row.cells[0]) for row in body] == [str(n + 1) for n in range(len(body))]:
-            for header in headers:  # R's write.table leaves its row numbers without a header.
-                header.insert(0, "")
-            width += 1
+    if headers and all(
+        len(row.cells) == width + 1 and row.cells[0] == str(n) and row.cells[-1] != ""
+        for n, row in enumerate(body, start=1)
+    ):
+        for header in headers:  # R's write.table leaves its row numbers without a header.
+            header.insert(0, "")
+        width += 1
     shortest = min(len(row.cells) for row in body)
     for row in body:
         size = len(row.cells)

@@ -16,6 +16,8 @@ from simsalmon.tables.grids import UNCALCULATED, Grid, is_workbook, text_grid, w
 from simsalmon.tables.layout import lay_out
 from simsalmon.tables.text import PathLike, decode, read_bytes
 
+_MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
+
 
 class Table:
     """The data of one CSV file or sheet. `read_table` makes one.
@@ -24,6 +26,7 @@ class Table:
 
     Attributes:
         path: The file.
+        name: The file as messages give it, with the sheet if there are several.
         sheet: The sheet of a workbook, or None.
         columns: The headers. A blank one is ``column 7``, and a repeat is ``Total (2)``.
         labels: Each header with the words of any header rows above and below it.
@@ -31,8 +34,13 @@ class Table:
         notes: What was skipped, and why.
     """
 
-    def __init__(self, path: PathLike, grid: Grid, header: bool, decimal: str | None) -> None:
-        layout = lay_out(grid, str(path), header)
+    def __init__(
+        self, path: PathLike, grid: Grid, header: bool, decimal: str | None, several: bool = False
+    ) -> None:
+        if decimal not in _MARKS:
+            raise InputError(f"{decimal} is not a decimal mark.", "Give point or comma.")
+        self.name = f"{path}[{grid.sheet}]" if several else str(path)
+        layout = lay_out(grid, self.name, header)
         self.path = Path(path)
         self.sheet = grid.sheet
         self.columns = layout.columns
@@ -41,7 +49,7 @@ class Table:
         self.notes = layout.notes
         self._cells = list(zip(*(row.cells for row in layout.rows), strict=True))
         self._separator = grid.separator
-        self._decimal = decimal
+        self._decimal = _MARKS[decimal]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -51,7 +59,7 @@ class Table:
 
     def place(self, row: int) -> str:
         """Return ``file:line`` for a row, counted from 0."""
-        return f"{self.path}:{self.lines[row]}"
+        return f"{self.name}:{self.lines[row]}"
 
     def index(self, column: str | int) -> int:
         """Return a column's position, whatever the case, spaces and underscores of its name."""
@@ -63,7 +71,7 @@ class Table:
                 if len(found) == 1:
                     return found[0]
         fix = suggest(column, self.columns, "columns")
-        raise InputError(f"there is no column called {column}.", fix, str(self.path))
+        raise InputError(f"there is no column called {column}.", fix, self.name)
 
     def texts(self, column: str | int) -> list[str]:
         """Return a column as it was typed, with "" for a blank cell."""
@@ -122,7 +130,7 @@ class Table:
     def _number(self, at: int, row: int, mark: str | None) -> float:
         cell: Cell = self._cells[at][row]
         found = cells.readings(cell)
-        if mark in found:
+        if mark and mark in found:
             return found[mark]
         if cells.is_missing(cell):
             return np.nan
@@ -164,22 +172,22 @@ def read_table(
         header: False for a bare matrix, whose columns are then called "1", "2" and so on.
         decimal: "point" or "comma", for a file whose numbers could be read either way.
     """
-    marks = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
-    if decimal not in marks:
-        raise InputError(f"{decimal} is not a decimal mark.", "Give point or comma.")
     grids = _grids(path, sheet)
     if len(grids) > 1:
         raise InputError(
             f"several sheets hold a table: {', '.join(str(grid.sheet) for grid in grids)}.",
-            "Choose one with --sheet NAME, or save it as a file of its own.",
+            "Save the one that you mean as a file of its own.",
             str(path),
         )
-    return Table(path, grids[0], header, marks[decimal])
+    return Table(path, grids[0], header, decimal)
 
 
-def sheet_names(path: PathLike) -> list[str]:
-    """Return the visible sheets that hold a table. A text file has none."""
-    return [grid.sheet for grid in _grids(path, None) if grid.sheet is not None]
+def read_tables(
+    path: PathLike, *, sheet: str | None = None, decimal: str | None = None
+) -> list[Table]:
+    """Read as `read_table` does, but return a table for each visible sheet that holds one."""
+    grids = _grids(path, sheet)
+    return [Table(path, grid, True, decimal, several=len(grids) > 1) for grid in grids]
 
 
 def _grids(path: PathLike, sheet: str | None) -> list[Grid]:

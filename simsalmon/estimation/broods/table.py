@@ -1,6 +1,6 @@
 """A stock's spawners and recruits by brood year, as every fit takes them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,9 +24,9 @@ class BroodTable:
         age_shares: Total age to its mean share of a brood, if the file gives ages.
         recruits_by_age: Total age to that age's recruits from each brood.
         recruits_are_smolts: Whether `recruits` counts juveniles and not adults.
-        latest_spawners: Year to spawners, for every year with a count, finished or not.
+        latest_spawners: Year to spawners, for every year that had some, finished or not.
         columns: Role to the header that was read for it.
-        notes: The rows that were left out and why, and anything doubtful.
+        notes: The rows that were left out and why. Doubts begin with ``Warning:``.
         source: The file or files.
     """
 
@@ -108,3 +108,50 @@ def mean_shares(by_age: Mapping[int, Array]) -> dict[int, float] | None:
         return None
     shares = (fish / fish.sum(axis=1, keepdims=True)).mean(axis=0)
     return {age: float(share) for age, share in zip(by_age, shares, strict=True) if share > 0}
+
+
+def usable_broods(
+    stock: str,
+    years: Array,
+    spawners: Array,
+    recruits: Array,
+    by_age: Mapping[int, Array] | None,
+    faults: Mapping[str, Array],
+) -> BroodTable:
+    """Return the broods that can be fitted, noting the first reason against each of the rest."""
+    keep = np.ones(len(years), dtype=bool)
+    notes = []
+    for reason, broods in {
+        "no spawners or recruits": np.isnan(spawners) & np.isnan(recruits),
+        "spawners are missing": np.isnan(spawners),
+        "spawners are not above 0": spawners <= 0,
+        **faults,
+        "recruits are missing": np.isnan(recruits),
+        "recruits are not above 0": recruits <= 0,
+    }.items():
+        if (keep & broods).any():
+            notes.append(f"Left out {spans(years[keep & broods])}: {reason}.")
+        keep &= ~broods
+    counted = spawners > 0
+    return BroodTable(
+        stock,
+        years[keep],
+        spawners[keep],
+        recruits[keep],
+        recruits_by_age={age: fish[keep] for age, fish in by_age.items()} if by_age else None,
+        latest_spawners=dict(
+            sorted(zip(map(int, years[counted]), spawners[counted].tolist(), strict=True))
+        ),
+        notes=tuple(notes),
+    )
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Return whole numbers as ``1990-1993, 1997``."""
+    runs: list[list[int]] = []
+    for number in sorted(map(int, numbers)):
+        if runs and number <= runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

@@ -1,0 +1,222 @@
+"""The columns of one or more tables, lined up by stock and year."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns
+from simsalmon.estimation.broods.headers import scale_of
+from simsalmon.estimation.broods.sources import Source, option
+from simsalmon.model.arrays import Array
+
+NONE = "none"
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a source, or the sum of several."""
+
+    source: Source
+    headers: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "+".join(self.headers)
+
+    @property
+    def label(self) -> str:
+        """The first header, with any words above and below it."""
+        return self.source.label(self.headers[0])
+
+
+@dataclass(frozen=True)
+class Ages(ByAge):
+    """Fish, or shares of fish, by age, with the columns that they came from."""
+
+    column: Column
+    family: AgeColumns
+
+    @property
+    def are_shares(self) -> bool:
+        """Whether the rows sum to 1 or 100."""
+        sums = self.total[self.total > 0]
+        return any(np.mean(np.abs(sums / whole - 1) < 0.035) > 0.7 for whole in (1, 100))
+
+
+class Panel:
+    """Tables joined to the first, which holds the spawners. Arrays have a row for each key."""
+
+    def __init__(self, sources: list[Source], chosen: Mapping[str, str]) -> None:
+        self.sources, self.chosen = sources, chosen
+        self.place = ", ".join(source.place for source in sources)
+        self.notes: list[str] = []
+        years: dict[str, set[int]] = {}
+        for stock, year in sources[0].rows:
+            years.setdefault(stock, set()).add(year)
+        self._names = [self._matching(source, list(years)) for source in sources]
+        for source, names in zip(sources[1:], self._names[1:], strict=True):
+            for stock, name in names.items():
+                years[stock] |= {year for other, year in source.rows if other == name}
+        self.keys = [(stock, year) for stock in years for year in sorted(years[stock])]
+        self.stocks = np.array([stock for stock, _ in self.keys], dtype=object)
+        self.years = np.array([year for _, year in self.keys], dtype=int)
+        self.used: dict[str, Column] = {}
+
+    def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
+        """Return each stock's name in `source`."""
+        theirs = {stock.casefold(): stock for stock, _ in source.rows}
+        if not source.stock_headers:
+            return dict.fromkeys(stocks, "")
+        if stocks == [""] and len(theirs) > 1:
+            raise InputError(
+                f"this has several stocks, but {self.sources[0].place} names none.",
+                "Say which of them the spawners belong to: --stock NAME.",
+                source.place,
+            )
+        if stocks == [""]:
+            return {"": next(iter(theirs.values()), "")}
+        return {stock: theirs.get(stock.casefold(), stock) for stock in stocks}
+
+    def candidates(self, role: str) -> list[Column]:
+        """Return the columns that could have a role. Those that repeat another count once."""
+        if role in self.chosen:
+            return [Column(s, tuple(named)) for s in self.sources if (named := s.named(role))][:1]
+        distinct: dict[object, Column] = {}
+        for source in self.sources:
+            for header in source.find(role):
+                column = Column(source, (header,))
+                if any(texts := self.texts(column)):
+                    distinct.setdefault(tuple(texts), column)
+        return list(distinct.values())
+
+    def only(self, role: str, found: list[Column] | None = None) -> Column | None:
+        """Return the one column for a role, and stop if there are more."""
+        found = self.candidates(role) if found is None else found
+        if len(found) > 1:
+            names = [str(column) for column in found]
+            fix = f"Choose one, as in {option(role, names[0])}"
+            if role in ("catch", "spawners"):
+                fix += f", or add them up: {option(role, '+'.join(names))}"
+            raise InputError(f"the {role} could be {' or '.join(names)}.", fix + ".", self.place)
+        return found[0] if found else None
+
+    def _aligned(self, source: Source, cells: Mapping, blank: object) -> list:
+        names = self._names[self.sources.index(source)]
+        return [cells.get((names[stock], year), blank) for stock, year in self.keys]
+
+    def texts(self, column: Column) -> list[str]:
+        """Return a column as typed."""
+        return self._aligned(column.source, column.source.texts(column.headers[0]), "")
+
+    def numbers(self, column: Column) -> Array:
+        """Return a column's numbers, with NaN where it has none."""
+        source = column.source
+        parts = [self._aligned(source, source.numbers(name), np.nan) for name in column.headers]
+        return np.sum(np.array(parts, dtype=float), axis=0)
+
+    def counts(self, column: Column) -> Array:
+        """Return a column of fish, in which a negative number such as -99 means missing."""
+        parts = [self.numbers(Column(column.source, (name,))) for name in column.headers]
+        return np.sum([np.where(part < 0, np.nan, part) for part in parts], axis=0)
+
+    def hint(self, column: Column) -> Array:
+        """Return a column that is only a clue, so that a word in it does not stop the reading."""
+        try:
+            return self.counts(column)
+        except InputError:
+            return np.full(len(self.keys), np.nan)
+
+    def later(self, values: Array, lag: int) -> Array:
+        """Return the values of `lag` years later in the same stock."""
+        at = dict(zip(self.keys, values.tolist(), strict=True))
+        return np.array([at.get((stock, year + lag), np.nan) for stock, year in self.keys])
+
+    def age_families(self) -> list[Ages]:
+        """Return each set of columns by age that holds any fish."""
+        wanted = self.chosen.get("ages", "").casefold()
+        if wanted == NONE or wanted.isdigit():
+            return []
+        found = []
+        for source in self.sources:
+            taken = {name for role in self.chosen for name in source.named(role)}
+            headers = [name for name in source.headers if name not in taken]
+            if wanted:
+                headers = source.named("ages") or [
+                    name for name in source.headers if fnmatchcase(name.casefold(), wanted)
+                ]
+            for family in age_columns(headers, source.place, named=bool(wanted)):
+                ages = self._by_age(source, family)
+                if ages.total.any():
+                    found.append(ages)
+        if wanted and not found:
+            raise InputError(
+                f"no columns with ages in their headers match {self.chosen['ages']}.",
+                'List them, as in --columns ages=age4+age5 or --columns "ages=rec*".',
+                self.place,
+            )
+        return found
+
+    def _by_age(self, source: Source, family: AgeColumns) -> Ages:
+        columns = [Column(source, (header,)) for header in family.ages]
+        ages = np.array(list(family.ages.values()))
+        fish = np.column_stack([self.counts(column) for column in columns])
+        blank = np.array([self.texts(column) for column in columns]).T == ""
+        zeros_written = (fish == 0).any()
+        for stock in dict.fromkeys(self.stocks):
+            rows = self.stocks == stock
+            part = fish[rows]
+            seen = ~np.isnan(part)
+            part[:, ~seen.any(axis=0)] = 0  # An age that this stock does not have.
+            if not zeros_written and seen.any():
+                due = self.years[rows, None] + ages
+                rare = np.nansum(part, axis=0) < 0.1 * np.nansum(part)
+                inside = (due >= due[seen].min()) & (due <= due[seen].max())
+                whole = seen[:, ~rare].all(axis=1, keepdims=True)
+                if (zero := np.isnan(part) & blank[rows] & rare & inside & whole).any():
+                    part[zero] = 0
+                    self.notes.append(
+                        "The ages have no zeros, so a rare age's blank was read as 0."
+                    )
+            part[~seen.any(axis=1)] = np.nan
+            fish[rows] = part
+        return Ages(ages, fish, Column(source, tuple(family.ages)), family)
+
+    def unread_ages(self, ages: Ages) -> list[str]:
+        """Return headers beside `ages` that look like further ages, such as 2.1S1 or Other."""
+        source = ages.column.source
+        known = {name for family in age_columns(source.headers, "") for name in family.ages}
+        return [
+            header
+            for header in source.headers
+            if header not in known | set(ages.family.ages)
+            and re.search(
+                r"^\W*(age\W*)?\d\.\w|^(others?|jacks?|repeats?)\b", header, re.IGNORECASE
+            )
+        ]
+
+    def scales(self, fish: Mapping[str, tuple[Column, Array]]) -> dict[str, float]:
+        """Return what to multiply each role by, so that all are in one unit."""
+        sizes = {
+            role: float(np.median(values[values > 0])) / (100 if role == "smolts" else 1)
+            for role, (_, values) in fish.items()
+            if (values > 0).any()
+        }
+        stated = {role: scale for role in sizes if (scale := scale_of(fish[role][0].label))}
+        if not stated:
+            return dict.fromkeys(fish, 1.0)
+        lead, unit = next(iter(stated.items()))
+        scales = dict.fromkeys(fish, unit) | stated
+        for role in sizes.keys() - stated:  # In fish, or in the unit that its neighbour states?
+            if sizes[role] > sizes[lead] * np.sqrt(unit):
+                scales[role] = 1.0
+        if len(set(scales.values())) == 1:
+            self.notes.append(
+                f"Warning: the counts are in units of {unit:,.0f} fish, as is the fit."
+            )
+            return dict.fromkeys(fish, 1.0)
+        changed = ", ".join(f"{fish[role][0]} by {k:,.0f}" for role, k in scales.items() if k != 1)
+        self.notes.append(f"Warning: to put all counts in fish, these were multiplied: {changed}.")
+        return scales

@@ -1,0 +1,249 @@
+"""From a biologist's files to a brood table for each stock."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.estimation.broods.alignment import Alignment, Returns
+from simsalmon.estimation.broods.completeness import check_ages, check_totals
+from simsalmon.estimation.broods.headers import checked_roles, words
+from simsalmon.estimation.broods.panel import NONE, Column, Panel
+from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
+from simsalmon.estimation.broods.sources import Source, option
+from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
+from simsalmon.model.arrays import Array
+from simsalmon.tables import read_tables
+from simsalmon.tables.text import PathLike
+
+_KM = {"m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.609344}
+
+
+def read_broods(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    stock: str | Iterable[str] | None = None,
+    columns: Mapping[str, object] | None = None,
+    years: str | tuple[int | None, int | None] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> list[BroodTable]:
+    """Read a brood table for each stock, from tables by brood year or by return year.
+
+    Columns are found by their usual names. Each result says which were used (`columns`), and
+    which rows were left out and why (`notes`). A stock with few usable broods, or none, is still
+    returned, so that it cannot stop the others.
+
+    Args:
+        paths: CSV, TSV or xlsx files. Each file or sheet with spawners holds its own stocks, and
+            the others (catch, ages, a covariate) are joined to it by stock and year.
+        stock: The stock or stocks to read, in any letter case. It names a lone, unnamed stock.
+        columns: Role to header, for the roles in `ROLES`. ``A+B`` adds columns, and ``none``
+            ignores a role. `ages` also takes a pattern such as ``rec*``, or one age for all fish.
+        years: The first and last brood to keep, as a pair or as ``"1981-2011"``.
+        sheet: The one sheet to read from a workbook.
+        decimal: "point" or "comma", for a file whose numbers could be read either way.
+
+    Raises:
+        InputError: The files could mean two things. It names the option that settles which.
+    """
+    chosen, span = checked_roles(columns), _span(years)
+    files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not files:
+        raise InputError("no file was given.", "Name a brood table.")
+    sources = list(_sources(files, chosen, sheet, decimal))
+    _check_chosen(sources, chosen)
+    asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
+    tables = []
+    for group, wanted in _groups(sources, asked):
+        for source in group:
+            source.index(wanted)
+        if not group[0].rows:
+            raise InputError("no row has a year.", "Fill in the years.", group[0].place)
+        panel = Panel(group, chosen)
+        returns = Alignment(panel).returns()
+        tables += [_table(panel, returns, name, span) for name in dict.fromkeys(panel.stocks)]
+    repeats = Counter(table.stock for table in tables)
+    tables = [
+        replace(t, stock=f"{t.stock} ({t.source})") if repeats[t.stock] > 1 else t for t in tables
+    ]
+    if not any(map(len, tables)):
+        raise InputError(
+            "no brood has both spawners and recruits.",
+            "\n".join([*tables[0].notes, f"The columns read were {dict(tables[0].columns)}."]),
+            tables[0].source,
+        )
+    return tables
+
+
+def _span(years: str | tuple[int | None, int | None] | None) -> tuple[float, float]:
+    ends: Iterable[object] = years or (None, None)
+    if isinstance(years, str):
+        if not (match := re.fullmatch(r"\s*(\d*)\s*[-:–]\s*(\d*)\s*", years)):
+            raise InputError(f"{years} is not a range of years.", "Write it as 1981-2011.")
+        ends = match.groups()
+    first, last = ends
+    return float(str(first or "-inf")), float(str(last or "inf"))
+
+
+def _sources(
+    files: list[PathLike], chosen: dict[str, str], sheet: str | None, decimal: str | None
+) -> Iterator[Source]:
+    for path in dict.fromkeys(map(Path, files)):
+        tables = read_tables(path, sheet=sheet, decimal=decimal)
+        for table in tables:
+            yield Source(table, chosen, str(table.sheet) if len(tables) > 1 else path.stem)
+
+
+def _check_chosen(sources: list[Source], chosen: dict[str, str]) -> None:
+    headers = [header for source in sources for header in source.table.columns]
+    for role, text in chosen.items():
+        if role != "ages" and text.casefold() != NONE and not any(s.named(role) for s in sources):
+            known = {header.casefold() for header in headers}
+            absent = next((p for p in text.split("+") if p.casefold() not in known), text)
+            raise InputError(
+                f"there is no column called {absent}, for the {role}.",
+                suggest(absent, headers, "columns"),
+                ", ".join(source.place for source in sources),
+            )
+
+
+def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source], set[str] | None]]:
+    """Return each table of spawners with the tables that join it, and the stocks to read."""
+    leads = [source for source in sources if source.find("spawners")]
+    if not leads:
+        headers = ", ".join(header for source in sources for header in source.headers)
+        raise InputError(
+            f"no column holds spawners by a name that is known. The columns are: {headers}.",
+            "Name it with --columns spawners=HEADER.",
+            ", ".join(source.place for source in sources),
+        )
+    undated = [source for source in sources if source.year is None and len(sources) > 1]
+    for source in undated:
+        if source.place == str(source.table.path) or set(leads) <= set(undated):
+            fix = "Name it with --columns year=HEADER."
+            raise InputError("no column gives the year.", fix, source.place)
+    leads = [source for source in leads if source not in undated]
+    others = [source for source in sources if source not in leads + undated]
+    for lead in leads:
+        lead.notes += [
+            f"The sheet {source.name} was skipped: it has no years." for source in undated
+        ]
+    if len(leads) > 1:  # Catch or ages that name no stock cannot be shared among several.
+        shared = [s for s in others if s.stock_headers or s.named("covariate")]
+        for lead in leads:
+            lead.notes += [
+                f"{source.place} was not used: it does not say which stock it belongs to."
+                for source in others
+                if source not in shared
+            ]
+        others = shared
+    if not asked:
+        return [([lead, *others], None) for lead in leads]
+    if len(leads) == len(asked) == 1 and not leads[0].stock_headers:
+        leads[0].name = asked[0]
+    held = {lead: [name or lead.name for name in lead.stocks if name is not None] for lead in leads}
+    names = list(dict.fromkeys(name for lead in leads for name in held[lead]))
+    wanted = {_match(name, names, leads[0].place).casefold() for name in asked}
+    leads = [lead for lead in leads if wanted & {name.casefold() for name in held[lead]}]
+    return [([lead, *others], wanted) for lead in leads]
+
+
+def _match(asked: str, names: list[str], place: str) -> str:
+    for key in (str.casefold, words):
+        if len(found := [name for name in names if key(name) == key(asked.strip())]) == 1:
+            return found[0]
+    raise InputError(f"there is no stock called {asked}.", suggest(asked, names, "stocks"), place)
+
+
+def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]) -> BroodTable:
+    rows = panel.stocks == stock
+    years, spawners = panel.years[rows], returns.spawners[rows]
+    recruits = None if returns.recruits is None else returns.recruits[rows]
+    outside = (years < span[0]) | (years > span[1])
+    by_age: dict[int, Array] = {}
+    faults: dict[str, Array] = {}
+    notes: list[str] = []
+    shares = mean_shares(returns.mix.of(rows).values) if returns.mix else None
+    if returns.by_age and returns.run is not None:
+        by_age = recruits_by_age(years, returns.run[rows], returns.by_age.of(rows).values)
+        recruits, faults = np.sum(list(by_age.values()), axis=0), gaps(years, by_age)
+        notes.append("Recruits were built from each return year's run and its shares by age.")
+    elif returns.by_age:
+        wanted = ~outside & (spawners > 0)
+        found = check_ages(years, recruits, returns.by_age.of(rows), wanted)
+        recruits, by_age, notes = found.recruits, found.by_age.values, found.notes
+        faults = {"unfinished, with ages missing": found.unfinished}
+        shares = mean_shares(found.by_age.of(wanted & ~found.unfinished & ~found.doubtful).values)
+    assert recruits is not None
+    faults = {"outside the years asked for": outside, **faults}
+    for column in panel.candidates("use")[:1]:
+        marks = np.char.lower(np.array(panel.texts(column), dtype=str)[rows])
+        unwanted = np.isin(marks, ["0", "0.0", "false", "f", "no", "n"])
+        if "use" in panel.chosen:
+            faults[f"marked in {column}"], panel.used["use"] = unwanted, column
+        elif (unwanted := unwanted & (spawners > 0) & (recruits > 0)).any():
+            notes.append(
+                f"Warning: {column} marks {spans(years[unwanted])} as not to be used. To leave "
+                f"them out, add {option('use', str(column))}."
+            )
+    name = stock or panel.sources[0].name
+    table = usable_broods(name, years, spawners, recruits, by_age, faults)
+    kept = np.flatnonzero(rows)[np.isin(years, table.years)]
+    notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
+    covariate = _covariate(panel)
+    length = _length(panel, rows, notes)
+    return replace(
+        table,
+        covariate=None if covariate is None else covariate[kept],
+        covariate_name=None if covariate is None else str(panel.used["covariate"]),
+        length_km=length,
+        age_shares=shares or table.age_shares,
+        recruits_are_smolts=returns.smolts,
+        columns=_columns(panel),
+        notes=tuple(dict.fromkeys([*_file_notes(panel), *panel.notes, *table.notes, *notes])),
+        source=panel.place,
+    )
+
+
+def _covariate(panel: Panel) -> Array | None:
+    if (column := panel.only("covariate")) is None:
+        return None
+    panel.used["covariate"] = column
+    values = panel.numbers(column)
+    if (coded := np.isin(values, [-99, -99.9, -99.99, -999, -999.9, -9999])).any():
+        panel.notes.append(f"{values[coded][0]:g} in {column} was read as missing.")
+    return np.where(coded, np.nan, values)
+
+
+def _length(panel: Panel, rows: Array, notes: list[str]) -> float | None:
+    column: Column | None = panel.only("length")
+    if column is None:
+        return None
+    panel.used["length"] = column
+    lengths = panel.numbers(column)[rows]
+    lengths = lengths[lengths > 0] * _KM.get(words(f"km {column.label}")[-1], 1.0)
+    if len(set(lengths)) > 1:
+        notes.append(f"Warning: {column} differs between years, so the latest was used.")
+    return float(lengths[-1]) if len(lengths) else None
+
+
+def _columns(panel: Panel) -> dict[str, str]:
+    lead = panel.sources[0]
+    found = {"stock": "+".join(lead.stock_headers), "year": (lead.year or ("", ""))[1]}
+    found |= {role: str(column) for role, column in panel.used.items()}
+    return {role: header for role, header in found.items() if header}
+
+
+def _file_notes(panel: Panel) -> list[str]:
+    if len(panel.sources) == 1:
+        return panel.sources[0].notes
+    used = {column.source for column in panel.used.values()}
+    notes = [f"{note} ({source.place})" for source in panel.sources for note in source.notes]
+    idle = [source.place for source in panel.sources if source not in used]
+    return notes + [f"Nothing was read from {place}." for place in idle]

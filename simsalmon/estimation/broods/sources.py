@@ -1,0 +1,276 @@
+"""One file or sheet, with the stock and year of each row and the roles of its columns."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.estimation.broods.headers import STOCK_WORDS, role_of, word_set, words
+from simsalmon.estimation.broods.table import spans
+from simsalmon.tables import Table
+from simsalmon.tables.cells import is_missing
+
+Key: TypeAlias = tuple[str, int]  # A stock, which is "" in a table that names none, and a year.
+
+YEAR_ROLES = ("brood_year", "return_year", "year")
+_TEXT_ROLES = ("stock", "species", "use", "age", *YEAR_ROLES)
+_SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d)")
+_TALLIES = word_set(
+    "n count number fish proportion prop percent recruits recruit return returns run"
+)
+
+
+def option(role: str, header: str) -> str:
+    """Return the option that gives `header` a role, quoted for a shell if it needs to be."""
+    pair = f"{role}={header}"
+    return f"--columns {pair}" if re.fullmatch(r"[\w.=+-]+", pair) else f'--columns "{pair}"'
+
+
+class Source:
+    """A table whose columns are looked up by role. The user's `chosen` headers come first."""
+
+    def __init__(self, table: Table, chosen: Mapping[str, str], name: str) -> None:
+        self.table, self.chosen, self.name, self.place = table, chosen, name, table.name
+        self.notes = list(table.notes)
+        self.rows: dict[Key, list[int]] = {}
+        self.headers = list(table.columns)
+        self._long: dict[str, tuple[str, str, str]] = {}
+        taken = {name for role in chosen for name in self.named(role)}
+        self.roles = {
+            header: role
+            for header, label in zip(table.columns, table.labels, strict=True)
+            if header not in taken and (role := self._role(header, label))
+        }
+        if "spawners" not in chosen and not self.find("spawners"):
+            for header in self.find("stock"):  # As in "stock and recruitment".
+                if words(header)[0] == "stock" and self._counts_fish(header):
+                    self.roles[header] = "spawners"
+
+    def _role(self, header: str, label: str) -> str | None:
+        role, fuller = role_of(header), role_of(label)
+        if role in (None, "year", "total") and fuller and not re.search(r"\d", header):
+            role = fuller
+        elif role == "brood_year" and fuller and not fuller.endswith("year"):
+            role = fuller  # Brood, with Return on the next line.
+        texts = [text for text in self.table.texts(header) if not is_missing(text)]
+        counted = self.table.is_numeric(header) or any(re.search(r"\d", text) for text in texts)
+        return role if texts and (counted or role in _TEXT_ROLES) else None
+
+    def _counts_fish(self, header: str) -> bool:
+        texts = [text for text in self.table.texts(header) if not is_missing(text)]
+        changes = sum(a != b for a, b in zip(texts, texts[1:], strict=False))
+        labelled = set(words(header)) & {"id", "code", "no", "name"}
+        return self.table.is_numeric(header) and changes > len(texts) / 2 and not labelled
+
+    def named(self, role: str) -> list[str]:
+        """Return the headers that the user gave for a role, as HEADER or A+B, if they are here."""
+        text = self.chosen.get(role, "")
+        for parts in ([text], text.split("+")):
+            try:
+                return [self.table.columns[self.table.index(part)] for part in parts]
+            except InputError:
+                continue
+        return []
+
+    def find(self, role: str) -> list[str]:
+        """Return the headers that could have a role."""
+        if role in self.chosen:
+            return self.named(role)
+        return [header for header, found in self.roles.items() if found == role]
+
+    def label(self, header: str) -> str:
+        """Return a header with the words above and below it."""
+        return self.table.labels[self.table.index(self._long.get(header, (header,))[0])]
+
+    @cached_property
+    def year(self) -> tuple[str, str] | None:
+        """The year column's role and header."""
+        for role in YEAR_ROLES:
+            if named := self.named(role):
+                said = role_of(named[0]) if role == "year" else role
+                return (said if said in YEAR_ROLES else role), named[0]
+        found = {role: [h for h, r in self.roles.items() if r == role] for role in YEAR_ROLES}
+        order = list(YEAR_ROLES)
+        if found["return_year"] and not any(map(self.find, ("recruits", "returns", "smolts"))):
+            order = ["return_year", "brood_year", "year"]
+        for role in order:
+            if len({tuple(self.table.texts(header)) for header in found[role]}) > 1:
+                raise InputError(
+                    f"the year could be {' or '.join(found[role])}.",
+                    f"Choose one, as in {option(role, found[role][0])}.",
+                    self.place,
+                )
+            if found[role]:
+                return role, found[role][0]
+        for header in self.headers:
+            texts = [text for text in self.table.texts(header) if text]
+            if header not in self.roles and all(re.fullmatch(r"(18|19|20)\d\d", t) for t in texts):
+                steps = np.abs(np.diff(np.array(texts, dtype=int)))
+                if len(steps) > 1 and np.median(steps) in (1, 2):
+                    return "year", header
+        return None
+
+    @cached_property
+    def stock_headers(self) -> list[str]:
+        """The columns that together name a row's stock."""
+        if "stock" in self.chosen:
+            return self.named("stock")
+
+        def rank(header: str) -> tuple[bool, int]:
+            places = [n for n, word in enumerate(STOCK_WORDS) if word in words(header)]
+            return self.table.is_numeric(header), min(places, default=len(STOCK_WORDS))
+
+        headers: list[str] = []
+        for header in sorted(self.find("stock"), key=rank) + self.find("species"):
+            labels = list(zip(*map(self.table.texts, [*headers, header]), strict=True))
+            labels = [tuple(map(str.casefold, label)) for label in labels if all(label)]
+            if len(set(labels)) == len(labels) > 3 and all(self.table.texts(header)):
+                continue  # A row's own number.
+            if not headers or len(set(labels)) > len({label[:-1] for label in labels}):
+                headers.append(header)  # It tells apart rows that the others do not.
+        return headers
+
+    @cached_property
+    def stocks(self) -> list[str | None]:
+        """Each row's stock: "" if the table names none, and None if the row's is blank."""
+        if not self.stock_headers:
+            return [""] * len(self.table)
+        spelling: dict[str, str] = {}
+        names = []
+        for parts in zip(*map(self._filled_down, self.stock_headers), strict=True):
+            name = " ".join(filter(None, parts))
+            names.append(spelling.setdefault(name.casefold(), name) or None)
+        return names
+
+    def _filled_down(self, header: str) -> list[str]:
+        texts = self.table.texts(header)
+        if all(texts) or not texts[0] or max(Counter(filter(None, texts)).values()) > 1:
+            return texts
+        self.notes.append(f"Blank cells of {header} were taken to repeat the name above them.")
+        for row, text in enumerate(texts):
+            texts[row] = text or texts[row - 1]
+        return texts
+
+    def index(self, wanted: set[str] | None) -> None:
+        """Work out the stock and year of each row, for the `wanted` stocks in lower case."""
+        self.rows = {}
+        blank: dict[str, list[int]] = {"stock": [], "year": []}
+        rows = [
+            row
+            for row, name in enumerate(self.stocks)
+            if not name or wanted is None or name.casefold() in wanted
+        ]
+        for row, year in zip(rows, self._years(rows), strict=True):
+            stock = self.stocks[row]
+            if stock is None or year is None:
+                blank["year" if year is None else "stock"].append(self.table.lines[row])
+            else:
+                self.rows.setdefault((stock, year), []).append(row)
+        for what, lines in blank.items():
+            if lines:
+                self._note(f"Left out line {spans(lines)}: no {what}.")
+        if any(len(rows) > 1 for rows in self.rows.values()) and not self._spread_ages():
+            raise self._repeated(next(key for key, rows in self.rows.items() if len(rows) > 1))
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _years(self, rows: list[int]) -> list[int | None]:
+        if self.year is None:
+            self._note("Warning: no column gives the year, so the rows were numbered from 1.")
+            return [row + 1 for row in rows]
+        header = self.year[1]
+        texts = self.table.texts(header)
+        spanning = {row: m for row in rows if (m := _SEASON_OR_DATE.fullmatch(texts[row]))}
+        if len(spanning) <= len(rows) / 2:
+            spanning = {}  # A lone 1990-1999 is a summary of other rows, and not a season.
+        elif example := next(iter(spanning.values())):
+            self._note(f"{header} {example[0]} was read as {example[1]}, and the rest likewise.")
+        plain = [row for row in rows if row not in spanning]
+        values = dict(zip(plain, self.table.numbers(header, plain).tolist(), strict=True))
+        values |= {row: float(match[1]) for row, match in spanning.items()}
+        known = [year for year in values.values() if not np.isnan(year)]
+        middle = np.median(known) if known else 0
+        wraps = 99 in known and 0 in known and 50 not in known
+        for row, year in values.items():
+            far = abs(year - middle) > max(200, len(known)) or abs(year) > 1e6
+            if year % 1 > 0 or far or (wraps and year == 0):
+                raise InputError(
+                    f'{header} is "{texts[row]}", which is not a year like the others.',
+                    "Write each year in full, or name another column: --columns year=HEADER.",
+                    self.table.place(row),
+                )
+        return [None if np.isnan(values[row]) else int(values[row]) for row in rows]
+
+    def _spread_ages(self) -> bool:
+        """Turn a row for each year and age into a column for each age, if that is the layout."""
+        ages = [header for header, role in self.roles.items() if role == "age"]
+        tallies = [
+            header
+            for header in self.table.columns
+            if set(words(header)) & _TALLIES
+            and self.table.is_numeric(header)
+            and "year" not in words(header)
+            and self._varies(header)
+        ]
+        if len(ages) != 1 or len(tallies) != 1:
+            return False
+        texts = self.table.texts(ages[0])
+        if any(len({texts[row] for row in rows}) < len(rows) for rows in self.rows.values()):
+            return False
+        said = " ".join(word for word in words(tallies[0]) if word in _TALLIES)
+        self._long = {f"{said} age {age}": (tallies[0], ages[0], age) for age in sorted(set(texts))}
+        self.headers = [name for name in self.table.columns if name != tallies[0]] + [*self._long]
+        self.roles.pop(tallies[0], None)
+        return True
+
+    def _varies(self, header: str) -> bool:
+        texts = self.table.texts(header)
+        return any(len({texts[row] for row in rows}) > 1 for rows in self.rows.values())
+
+    def _repeated(self, key: Key) -> InputError:
+        first, second = self.rows[key][:2]
+        repeats = [rows for rows in self.rows.values() if len(rows) > 1]
+        splitting = [
+            header
+            for header in self.table.columns
+            if len(set(texts := self.table.texts(header))) <= len(texts) / 3
+            and all(len({texts[row] for row in rows}) == len(rows) for rows in repeats)
+        ]
+        header = "+".join([*self.stock_headers, splitting[0]]) if splitting else "HEADER"
+        return InputError(
+            f"the year {key[1]}{f' of {key[0]}' if key[0] else ''} is also on line "
+            f"{self.table.lines[first]}.",
+            "Keep one row for each year. If the rows are different stocks, name the column that "
+            f"tells them apart: {option('stock', header)}.",
+            self.table.place(second),
+        )
+
+    def _cells(self, header: str) -> tuple[str, dict[Key, list[int]]]:
+        if header not in self._long:
+            return header, self.rows
+        tally, ages, age = self._long[header]
+        texts = self.table.texts(ages)
+        return tally, {key: [r for r in rows if texts[r] == age] for key, rows in self.rows.items()}
+
+    def texts(self, header: str) -> dict[Key, str]:
+        """Return a column as typed, by stock and year."""
+        column, places = self._cells(header)
+        texts = self.table.texts(column)
+        return {key: texts[rows[0]] if rows else "" for key, rows in places.items()}
+
+    def numbers(self, header: str) -> dict[Key, float]:
+        """Return a column's numbers by stock and year."""
+        column, places = self._cells(header)
+        cells = [(key, row) for key, rows in places.items() for row in rows]
+        values = self.table.numbers(column, [row for _, row in cells]).tolist()
+        found: dict[Key, float] = {}
+        for (key, _), value in zip(cells, values, strict=True):
+            if not np.isnan(value) and found.setdefault(key, value) != value:
+                raise self._repeated(key)
+        return found
