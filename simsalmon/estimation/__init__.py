@@ -1,0 +1,54 @@
+"""From biologists' counts to curves, reference points and a scenario that runs."""
+
+from simsalmon.estimation.abundance import MarkRecapture, petersen, run_size_from_catch
+from simsalmon.estimation.curves import compare_curves, fit_curve, fit_with_prior
+from simsalmon.estimation.depensation import AlleeFit, ExtinctionCurve, fit_allee
+from simsalmon.estimation.estimate import CurveFit
+from simsalmon.estimation.hierarchical import (
+    HierarchicalFit,
+    Stream,
+    compare_hierarchical,
+    fit_hierarchical,
+)
+from simsalmon.estimation.kalman import KalmanFit, fit_kalman
+from simsalmon.estimation.residuals import check_residuals
+from simsalmon.estimation.series import Autoregression, Trend, fit_autoregression, fit_trend
+from simsalmon.estimation.thresholds import (
+    growth_rate,
+    largest_sgen,
+    risk_adjusted_trigger,
+    spawners_for_capacity_share,
+    sustainable_rate,
+)
+from simsalmon.estimation.uncertainty import bootstrap, measurement_error
+
+__all__ = [
+    "AlleeFit",
+    "Autoregression",
+    "CurveFit",
+    "ExtinctionCurve",
+    "HierarchicalFit",
+    "KalmanFit",
+    "MarkRecapture",
+    "Stream",
+    "Trend",
+    "bootstrap",
+    "check_residuals",
+    "compare_curves",
+    "compare_hierarchical",
+    "fit_allee",
+    "fit_autoregression",
+    "fit_curve",
+    "fit_hierarchical",
+    "fit_kalman",
+    "fit_trend",
+    "fit_with_prior",
+    "growth_rate",
+    "largest_sgen",
+    "measurement_error",
+    "petersen",
+    "risk_adjusted_trigger",
+    "run_size_from_catch",
+    "spawners_for_capacity_share",
+    "sustainable_rate",
+]

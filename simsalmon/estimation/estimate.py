@@ -1,0 +1,165 @@
+"""A fitted curve, however it was fitted, and the reference points that follow from it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simsalmon.errors import InputError
+from simsalmon.estimation import numerics
+from simsalmon.model.arrays import Array
+from simsalmon.model.curves import CURVES, Curve, Ricker, SchnuteKronlund
+from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
+
+
+def make_curve(name: str, shape: float | None = None) -> Curve:
+    """Return the model's curve of this name."""
+    return CURVES[name]() if shape is None else SchnuteKronlund(shape)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CurveFit:
+    """One stock's curve. It is fitted on logs, so it gives the median of recruits.
+
+    Attributes:
+        curve: The curve's name.
+        productivity: Recruits per spawner at low density, at the covariate's mean.
+        capacity: The curve's largest output; infinite if there is no density dependence.
+        sd: The stationary standard deviation of log residuals, on n less the fitted terms.
+        b: Ricker's b, in R = a S exp(-b S). It is 0 or less without density dependence.
+        intervals: (low, high) by parameter name. An end that the data don't bound is infinite.
+        standard_errors: Those of a Ricker regression, by parameter name.
+        parameters: How many were estimated, counting `sd`.
+        warnings: Reasons not to trust the fit.
+    """
+
+    curve: str
+    productivity: float
+    capacity: float
+    sd: float
+    b: float | None = None
+    shape: float | None = None
+    lagged_b: tuple[float, ...] = ()
+    covariate_effect: float | None = None
+    autocorrelation: float | None = None
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
+    standard_errors: dict[str, float] = field(default_factory=dict)
+    log_likelihood: float = math.nan
+    parameters: int = 3
+    warnings: tuple[str, ...] = ()
+    years: Array = field(repr=False)
+    spawners: Array = field(repr=False)
+    recruits: Array = field(repr=False)
+    residuals: Array = field(repr=False)
+    covariate: Array | None = field(default=None, repr=False)
+    lagged_spawners: Array | None = field(default=None, repr=False)
+
+    @property
+    def n(self) -> int:
+        """The number of broods fitted."""
+        return len(self.years)
+
+    @property
+    def ln_alpha(self) -> float:
+        """The logarithm of `productivity`."""
+        return math.log(self.productivity)
+
+    @property
+    def intercept(self) -> float:
+        """`ln_alpha` where the covariate is 0, as regressions are usually printed."""
+        if self.covariate is None or self.covariate_effect is None:
+            return self.ln_alpha
+        return self.ln_alpha - self.covariate_effect * float(self.covariate.mean())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for small samples."""
+        return numerics.aicc(self.log_likelihood, self.parameters, self.n)
+
+    @property
+    def residual_autocorrelation(self) -> float:
+        """The fitted lag-1 autocorrelation, or else that of the residuals of successive years."""
+        if self.autocorrelation is not None:
+            return self.autocorrelation
+        successive = np.diff(self.years) == 1
+        spread = float(np.mean(self.residuals**2))
+        if successive.sum() < 3 or spread < 1e-20:
+            return 0.0
+        products = (self.residuals[1:] * self.residuals[:-1])[successive]
+        return float(np.clip(products.mean() / spread, -0.95, 0.95))
+
+    def predict(self, spawners: Any) -> Array:
+        """Return median recruits, at the covariate's mean and with spawners held steady."""
+        spawners = np.asarray(spawners, dtype=float)
+        if self.b is not None:
+            return self.productivity * spawners * np.exp(-(self.b + sum(self.lagged_b)) * spawners)
+        if math.isinf(self.capacity):
+            return self.productivity * spawners
+        curve = make_curve(self.curve, self.shape)
+        return curve.recruits(spawners, self.productivity, self.capacity)
+
+    def reference_points(
+        self,
+        draws: pd.DataFrame | None = None,
+        *,
+        centered_on: str = "median",
+        survival: float = 1.0,
+    ) -> ReferencePoints:
+        """Return Smsy, Umsy, Sgen, the equilibrium and MSY.
+
+        Without density dependence, all but Umsy are infinite.
+
+        Args:
+            draws: Parameters, as from `bootstrap`, to get an array of points instead.
+            centered_on: "median" uses the curve as fitted, and "mean" raises it by sd^2 / 2.
+            survival: The share of recruits that return, if they are smolts.
+        """
+        if centered_on not in ("mean", "median"):
+            raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
+        values: Mapping[str, Any] = vars(self)
+        if draws is not None:
+            values = {name: draws[name].to_numpy() for name in draws}
+        scale = survival * np.exp(values["sd"] ** 2 / 2 if centered_on == "mean" else 0.0)
+        productivity, capacity = values["productivity"] * scale, values["capacity"] * scale
+        if self.lagged_b:
+            lags = lag_names(len(self.lagged_b))
+            lagged = sum(self.lagged_b if draws is None else (values[name] for name in lags))
+            capacity = ricker_capacity(productivity, values["b"] + lagged)
+        return curve_reference_points(make_curve(self.curve, self.shape), productivity, capacity)
+
+
+def lag_names(lags: int) -> list[str]:
+    """Return the column names of Larkin's lagged effects."""
+    return [f"b{lag}" for lag in range(1, lags + 1)]
+
+
+def ricker_capacity(productivity: Any, b: Any) -> Array:
+    """Return the largest output of Ricker's curve, which is infinite unless b is positive."""
+    return np.where(b > 0, Ricker().capacity_from_b(productivity, np.where(b > 0, b, 1.0)), np.inf)
+
+
+def curve_reference_points(curve: Curve, productivity: Any, capacity: Any) -> ReferencePoints:
+    """Return a built-in curve's points. All but Umsy are in proportion to its capacity."""
+    productivity = np.asarray(productivity, dtype=float)
+    if isinstance(curve, Ricker):
+        unit = ricker_reference_points(np.log(productivity), productivity / math.e)
+    else:
+        unit = reference_points(
+            lambda spawners: curve.recruits(spawners, productivity, 1.0), np.ones_like(productivity)
+        )
+    smsy, _, sgen, equilibrium, msy = (point * np.where(point > 0, capacity, 0.0) for point in unit)
+    return ReferencePoints(smsy, unit.umsy[()], sgen, equilibrium, msy)
+
+
+def percentile_interval(values: Any, level: float = 0.95) -> tuple[float, float]:
+    """Return the central interval of draws, some of which may be infinite."""
+    low, high = np.quantile(values, [0.5 - level / 2, 0.5 + level / 2], method="inverted_cdf")
+    return float(low), float(high)
