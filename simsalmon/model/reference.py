@@ -31,7 +31,9 @@ class ReferencePoints(NamedTuple):
 
     def summed(self) -> "ReferencePoints":
         """Add up populations. `umsy` is then their yield over their run, each at its own best."""
-        smsy, sgen, equilibrium, msy = map(total, (self.smsy, self.sgen, self.equilibrium, self.msy))
+        smsy, sgen, equilibrium, msy = map(
+            total, (self.smsy, self.sgen, self.equilibrium, self.msy)
+        )
         umsy = ratio(msy, total(ratio(self.msy, self.umsy)))
         return ReferencePoints(smsy, umsy, sgen, equilibrium, msy)
 
@@ -79,7 +81,10 @@ def reference_points(
     for power in range(40):
         spawning = largest * step**-power
         catch = sustained(spawning)[2]
-        best, best_yield = np.where(catch > best_yield, spawning, best), np.maximum(catch, best_yield)
+        best, best_yield = (
+            np.where(catch > best_yield, spawning, best),
+            np.maximum(catch, best_yield),
+        )
     peak = bisect(
         lambda s: _falling(sustained(s * (1 - 1e-6))[2], sustained(s * (1 + 1e-6))[2], s > best),
         best / step,

@@ -1,0 +1,104 @@
+"""Settings of one case: everything about a run but its policies, metrics and trials."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from simsalmon.errors import suggest
+from simsalmon.model.settings.base import Fault, Location, Settings
+from simsalmon.model.settings.units import FisherySettings, ManagementUnitSettings
+from simsalmon.model.settings.values import Count, Name, Range, Year, read_by
+from simsalmon.model.settings.variation import Change, Covariate
+
+
+class CaseSettings(Settings):
+    """The world that policies are tried in."""
+
+    _named_lists = ("units",)
+
+    years: Count
+    """The years to simulate, with the burn-in."""
+    burn_in: Annotated[int, read_by(Range(0, 100_000, whole=True))] = 0
+    """The first years, which are fished but not scored."""
+    first_year: Year = 1
+    """The label of the first year. Every year in a scenario is such a label."""
+    seed: Annotated[int, read_by(Range(0, 2**63 - 1, whole=True))] = 0
+    """The seed of all random draws."""
+    covariates: dict[Name, Covariate] = {}
+    """Indices of the environment, by name."""
+    units: Annotated[list[ManagementUnitSettings], Field(min_length=1)]
+    """The management units. Each runs every policy on its own."""
+
+    @property
+    def calendar(self) -> range:
+        """The labels of the years."""
+        return range(self.first_year, self.first_year + self.years)
+
+    @cached_property
+    def stock_labels(self) -> dict[tuple[str, str], str]:
+        """The label of each (unit, stock): its name, led by its unit's if another unit has it."""
+        pairs = [(unit.name, stock.name) for unit in self.units for stock in unit.stocks]
+        times = Counter(stock for _, stock in pairs)
+        return {(u, s): s if times[s] == 1 else f"{u}/{s}" for u, s in pairs}
+
+    def _check_burn_in(self) -> Iterator[Fault]:
+        if self.burn_in >= self.years:
+            cause = f"is {self.burn_in}, which leaves none of the {self.years} years to score."
+            yield Fault(("burn_in",), cause, "Raise years, which includes the burn-in.")
+
+    def _check_populations(self) -> Iterator[Fault]:
+        for u, unit in enumerate(self.units):
+            for s, stock in enumerate(unit.stocks):
+                for p, population in enumerate(stock.populations):
+                    at = ("units", u, "stocks", s, "populations", p)
+                    if not self.burn_in and not population.given("initial_spawners", "initial_run"):
+                        fix = "Add initial_spawners (a number, or equilibrium), or a burn_in."
+                        yield Fault(at, "needs initial_spawners, as there is no burn-in.", fix)
+                    for name in population.covariates.keys() - self.covariates.keys():
+                        fix = suggest(name, self.covariates, "scenario's covariates")
+                        yield Fault((*at, "covariates", name), "is not a covariate.", fix)
+
+    def _check_oceans(self) -> Iterator[Fault]:
+        memory: dict[str, float] = {}
+        for u, unit in enumerate(self.units):
+            for s, stock in enumerate(unit.stocks):
+                for key in stock.given("recruitment", "marine"):
+                    noise = getattr(stock, key)
+                    if noise.ocean is None:
+                        continue
+                    first = memory.setdefault(noise.ocean, noise.autocorrelation)
+                    if first != noise.autocorrelation:
+                        yield Fault(
+                            ("units", u, "stocks", s, key, "autocorrelation"),
+                            f"differs from that of another stock in the ocean {noise.ocean!r}.",
+                            f"Make it {first:g}, and use local_autocorrelation for the rest.",
+                        )
+
+    def _check_series(self) -> Iterator[Fault]:
+        calendar = self.calendar
+        for key in ("covariates", "units"):
+            for location, series in _series_in(getattr(self, key), (key,)):
+                if missing := [year for year in calendar if year not in series]:
+                    yield Fault(
+                        location,
+                        f"has no value for {missing[0]}, but the years run from {calendar[0]} "
+                        f"to {calendar[-1]}.",
+                        "Give every year, or set first_year and years to those of the series.",
+                    )
+
+
+def _series_in(value: Any, at: Location) -> Iterator[tuple[Location, dict[int, float]]]:
+    if isinstance(value, Change | FisherySettings):
+        for key in ("series", "factors", "rate", "quota"):
+            if isinstance(series := getattr(value, key, None), dict):
+                yield (*at, key), series
+    elif isinstance(value, Settings | Mapping | list):
+        if isinstance(value, Settings):
+            value = {
+                key: getattr(value, key) for key in value.model_fields_set - {"draws", "template"}
+            }
+        for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _series_in(inner, (*at, key))
