@@ -6,6 +6,7 @@ decimal mark is settled from the rest of its column, then from the rest of the f
 
 import math
 import re
+import statistics
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -118,6 +119,6 @@ def decimal_mark(column: Sequence[Cell], in_file: Counter[str], separator: str) 
 
 def _looks_grouped(column: Sequence[Cell], doubtful: list[str]) -> bool:
     """Return whether a column runs like 870, 1.250, 940, 2.310, which only thousands explain."""
-    plain = [int(cell) for cell in column if re.fullmatch(r"[0-9]{1,9}", str(cell))]
+    plain = [int(text) for text in map(as_text, column) if re.fullmatch(r"[0-9]{1,9}", text)]
     small = sum(min(readings(cell).values()) < 100 for cell in doubtful)
-    return 100 <= max(plain, default=0) < 1000 and small >= max(2, len(doubtful) / 2)
+    return bool(plain) and statistics.median_high(plain) >= 100 and small >= len(doubtful) / 2

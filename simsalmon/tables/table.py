@@ -68,7 +68,7 @@ class Table:
         for key in (str, str.casefold, _squeezed):
             for names in (self.columns, self.labels):
                 found = [n for n, name in enumerate(names) if key(name) == key(cells.clean(column))]
-                if len(found) == 1:
+                if len(found) == 1 and key(column):
                     return found[0]
         fix = suggest(column, self.columns, "columns")
         raise InputError(f"there is no column called {column}.", fix, self.name)
@@ -122,7 +122,11 @@ class Table:
     @cached_property
     def _evidence(self) -> Counter[str]:
         numeric = [column for at, column in enumerate(self._cells) if self.is_numeric(at)]
-        return cells.evidence(cell for column in numeric for cell in column)
+        found = cells.evidence(cell for column in numeric for cell in column)
+        if not found and self._separator == ";":  # One column may show what the others mean.
+            unsure = [column for column in numeric if any(map(cells.is_ambiguous, column))]
+            found.update(filter(None, (cells.decimal_mark(c, Counter(), ";") for c in unsure)))
+        return found
 
     def _mark(self, at: int) -> str | None:
         return self._decimal or cells.decimal_mark(self._cells[at], self._evidence, self._separator)
@@ -147,8 +151,8 @@ class Table:
             low, high = sorted(found.values())
             cause = f'{name} is "{cell}", which could be {low:.15g} or {high:.15g}.'
             fix = (
-                "Save the table as xlsx or without thousands separators, or name its decimal "
-                "mark: --decimal point or --decimal comma."
+                "Write the numbers without thousands separators. For simsalmon fit, you can instead "
+                "name the decimal mark: --decimal point or --decimal comma."
             )
         else:
             word = "point" if mark == "." else "comma"

@@ -88,4 +88,4 @@ def _legacy(data: bytes) -> str:
         if (best := from_bytes(data, cp_isolation=pages).best()) is not None:
             return str(best)
     readings = [data.decode(encoding, errors="replace") for encoding in _WESTERN]
-    return max(readings, key=lambda text: len(_LIKELY.findall(text)))
+    return max(readings, key=lambda text: (len(_LIKELY.findall(text)), text.count("è")))

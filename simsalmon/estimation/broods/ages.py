@@ -6,7 +6,7 @@ put the total first, so 42, 4_2 and 4(2) are total age 4 as well.
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,16 +66,18 @@ class ByAge:
         return ByAge(self.ages, self.fish * scale)
 
 
-def age_columns(headers: Iterable[str], place: str, *, named: bool = False) -> list[AgeColumns]:
+def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> list[AgeColumns]:
     """Return each family of age columns. Those `named` by the user may have any other words."""
     families: dict[object, dict[str, re.Match[str]]] = {}
+    reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in headers)
     for header in headers:
         text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", header))
         if match := _AGE.fullmatch(re.sub(r"\([^)]*000[^)]*\)", "", text)):
             said = frozenset(words(f"{match['before']} {match['after']}"))
             if named or said <= _NEUTRAL:
                 kind = said - {"age", "ages", "plus", "a", "x"}
-                key = None if named else (kind, bool(match["join"]), repeat)
+                coded = bool(match["second"]) and not reaches_ten
+                key = None if named else (kind, bool(match["join"]), coded, repeat)
                 families.setdefault(key, {})[header] = match
     found = []
     for family in families.values():

@@ -32,7 +32,7 @@ def check_ages(years: Array, total: Array | None, by_age: ByAge, wanted: Array) 
     """
     fish, so_far, missing = by_age.fish, by_age.total, np.isnan(by_age.fish)
     whole = ~missing.any(axis=1) & (so_far > 0)
-    partial = missing.any(axis=1) & ~missing.all(axis=1)
+    partial = np.array(missing.any(axis=1) & ~missing.all(axis=1))
     basis = whole if whole.any() else so_far > 0
     usual = np.nansum(fish[basis] / so_far[basis, None], axis=0) / max(1, basis.sum())
     notes = []

@@ -10,7 +10,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns
 from simsalmon.estimation.broods.headers import scale_of
-from simsalmon.estimation.broods.sources import Source, option
+from simsalmon.estimation.broods.sources import Source, name_key, option
 from simsalmon.model.arrays import Array
 
 NONE = "none"
@@ -67,7 +67,7 @@ class Panel:
 
     def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
         """Return each stock's name in `source`."""
-        theirs = {stock.casefold(): stock for stock, _ in source.rows}
+        theirs = {name_key(stock): stock for stock, _ in source.rows}
         if not source.stock_headers:
             return dict.fromkeys(stocks, "")
         if stocks == [""] and len(theirs) > 1:
@@ -78,7 +78,7 @@ class Panel:
             )
         if stocks == [""]:
             return {"": next(iter(theirs.values()), "")}
-        return {stock: theirs.get(stock.casefold(), stock) for stock in stocks}
+        return {stock: theirs.get(name_key(stock), stock) for stock in stocks}
 
     def candidates(self, role: str) -> list[Column]:
         """Return the columns that could have a role. Those that repeat another count once."""
@@ -173,7 +173,7 @@ class Panel:
             if not zeros_written and seen.any():
                 due = self.years[rows, None] + ages
                 rare = np.nansum(part, axis=0) < 0.1 * np.nansum(part)
-                inside = (due >= due[seen].min()) & (due <= due[seen].max())
+                inside = due <= due[seen].max()
                 whole = seen[:, ~rare].all(axis=1, keepdims=True)
                 if (zero := np.isnan(part) & blank[rows] & rare & inside & whole).any():
                     part[zero] = 0

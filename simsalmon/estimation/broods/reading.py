@@ -15,7 +15,7 @@ from simsalmon.estimation.broods.completeness import check_ages, check_totals
 from simsalmon.estimation.broods.headers import checked_roles, words
 from simsalmon.estimation.broods.panel import NONE, Column, Panel
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
-from simsalmon.estimation.broods.sources import Source, option
+from simsalmon.estimation.broods.sources import Source, name_key, option
 from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
 from simsalmon.model.arrays import Array
 from simsalmon.tables import read_tables
@@ -149,13 +149,13 @@ def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source],
         leads[0].name = asked[0]
     held = {lead: [name or lead.name for name in lead.stocks if name is not None] for lead in leads}
     names = list(dict.fromkeys(name for lead in leads for name in held[lead]))
-    wanted = {_match(name, names, leads[0].place).casefold() for name in asked}
-    leads = [lead for lead in leads if wanted & {name.casefold() for name in held[lead]}]
+    wanted = {name_key(_match(name, names, leads[0].place)) for name in asked}
+    leads = [lead for lead in leads if wanted & set(map(name_key, held[lead]))]
     return [([lead, *others], wanted) for lead in leads]
 
 
 def _match(asked: str, names: list[str], place: str) -> str:
-    for key in (str.casefold, words):
+    for key in (str, name_key, words):
         if len(found := [name for name in names if key(name) == key(asked.strip())]) == 1:
             return found[0]
     raise InputError(f"there is no stock called {asked}.", suggest(asked, names, "stocks"), place)

@@ -1,6 +1,7 @@
 """One file or sheet, with the stock and year of each row and the roles of its columns."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -28,6 +29,13 @@ def option(role: str, header: str) -> str:
     """Return the option that gives `header` a role, quoted for a shell if it needs to be."""
     pair = f"{role}={header}"
     return f"--columns {pair}" if re.fullmatch(r"[\w.=+-]+", pair) else f'--columns "{pair}"'
+
+
+def name_key(name: str) -> str:
+    """Return what two spellings of one stock's name share: Big_Creek and big creek. alike."""
+    return (
+        re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold()).rstrip(". ") or name
+    )
 
 
 class Source:
@@ -69,7 +77,7 @@ class Source:
     def named(self, role: str) -> list[str]:
         """Return the headers that the user gave for a role, as HEADER or A+B, if they are here."""
         text = self.chosen.get(role, "")
-        for parts in ([text], text.split("+")):
+        for parts in ([text], text.split("+")) if text else ():
             try:
                 return [self.table.columns[self.table.index(part)] for part in parts]
             except InputError:
@@ -127,7 +135,7 @@ class Source:
         headers: list[str] = []
         for header in sorted(self.find("stock"), key=rank) + self.find("species"):
             labels = list(zip(*map(self.table.texts, [*headers, header]), strict=True))
-            labels = [tuple(map(str.casefold, label)) for label in labels if all(label)]
+            labels = [tuple(map(name_key, label)) for label in labels if all(label)]
             if len(set(labels)) == len(labels) > 3 and all(self.table.texts(header)):
                 continue  # A row's own number.
             if not headers or len(set(labels)) > len({label[:-1] for label in labels}):
@@ -139,12 +147,13 @@ class Source:
         """Each row's stock: "" if the table names none, and None if the row's is blank."""
         if not self.stock_headers:
             return [""] * len(self.table)
-        spelling: dict[str, str] = {}
-        names = []
-        for parts in zip(*map(self._filled_down, self.stock_headers), strict=True):
-            name = " ".join(filter(None, parts))
-            names.append(spelling.setdefault(name.casefold(), name) or None)
-        return names
+        columns = zip(*map(self._filled_down, self.stock_headers), strict=True)
+        names = [" ".join(filter(None, parts)) for parts in columns]
+        spellings: dict[str, str] = {}
+        for name, _ in Counter(names).most_common():
+            if spellings.setdefault(name_key(name), name) != name:
+                self._note(f"{name} was taken to be the same stock as {spellings[name_key(name)]}.")
+        return [spellings[name_key(name)] or None for name in names]
 
     def _filled_down(self, header: str) -> list[str]:
         texts = self.table.texts(header)
@@ -156,13 +165,13 @@ class Source:
         return texts
 
     def index(self, wanted: set[str] | None) -> None:
-        """Work out the stock and year of each row, for the `wanted` stocks in lower case."""
+        """Work out the stock and year of each row, for the `wanted` stocks' name keys."""
         self.rows = {}
         blank: dict[str, list[int]] = {"stock": [], "year": []}
         rows = [
             row
             for row, name in enumerate(self.stocks)
-            if not name or wanted is None or name.casefold() in wanted
+            if not name or wanted is None or name_key(name) in wanted
         ]
         for row, year in zip(rows, self._years(rows), strict=True):
             stock = self.stocks[row]
