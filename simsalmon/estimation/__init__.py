@@ -1,9 +1,12 @@
 """From biologists' counts to curves, reference points and a scenario that runs."""
 
 from simsalmon.estimation.abundance import MarkRecapture, petersen, run_size_from_catch
+from simsalmon.estimation.broods import BroodTable, read_broods, reconstruct_broods
 from simsalmon.estimation.curves import compare_curves, fit_curve, fit_with_prior
 from simsalmon.estimation.depensation import AlleeFit, ExtinctionCurve, fit_allee
 from simsalmon.estimation.estimate import CurveFit
+from simsalmon.estimation.fits import Fits
+from simsalmon.estimation.fitting import fit
 from simsalmon.estimation.hierarchical import (
     HierarchicalFit,
     Stream,
@@ -13,6 +16,7 @@ from simsalmon.estimation.hierarchical import (
 from simsalmon.estimation.kalman import KalmanFit, fit_kalman
 from simsalmon.estimation.residuals import check_residuals
 from simsalmon.estimation.series import Autoregression, Trend, fit_autoregression, fit_trend
+from simsalmon.estimation.stock_fit import StockFit
 from simsalmon.estimation.thresholds import (
     growth_rate,
     largest_sgen,
@@ -25,17 +29,21 @@ from simsalmon.estimation.uncertainty import bootstrap, measurement_error
 __all__ = [
     "AlleeFit",
     "Autoregression",
+    "BroodTable",
     "CurveFit",
     "ExtinctionCurve",
+    "Fits",
     "HierarchicalFit",
     "KalmanFit",
     "MarkRecapture",
+    "StockFit",
     "Stream",
     "Trend",
     "bootstrap",
     "check_residuals",
     "compare_curves",
     "compare_hierarchical",
+    "fit",
     "fit_allee",
     "fit_autoregression",
     "fit_curve",
@@ -47,6 +55,8 @@ __all__ = [
     "largest_sgen",
     "measurement_error",
     "petersen",
+    "read_broods",
+    "reconstruct_broods",
     "risk_adjusted_trigger",
     "run_size_from_catch",
     "spawners_for_capacity_share",

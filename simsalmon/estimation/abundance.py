@@ -97,7 +97,7 @@ def run_size_from_catch(
     weights = ((run >= run_limits[0]) & (run <= run_limits[1])) / rate
     if not weights.any():
         raise InputError(
-            f"this catch implies a run of {run.min():,.0f} to {run.max():,.0f}, outside run_limits.",
+            f"the catch implies runs of {run.min():,.0f} to {run.max():,.0f}, outside run_limits.",
             "Widen run_limits, or check the units of the catch.",
         )
     rows = rng.choice(draws, draws, p=weights / weights.sum())

@@ -112,7 +112,8 @@ def fit_curve(
     intervals = profile_intervals(best, [model(values) for values in grid], spare, level)
     if not autocorrelation:
         del intervals["autocorrelation"]
-    estimates = _estimates(best, spare) | dict(zip(free, found, strict=True))
+    estimates = _estimates(best, spare)
+    estimates.update(zip(free, found, strict=True))
     low, high = estimates["sd"] * np.sqrt(spare / chdtri(spare, 0.5 + np.r_[-level, level] / 2))
     intervals["sd"] = float(low), float(high)
     fit = CurveFit(curve=curve, parameters=count + 1, intervals=intervals, **estimates, **data)
@@ -182,7 +183,7 @@ def doubts(fit: CurveFit) -> tuple[str, ...]:
         )
     elif math.isinf(fit.intervals["capacity"][1]):
         found.append(
-            "density dependence is weak: no density dependence fits about as well, "
+            "density dependence is weak: a straight line fits about as well, "
             "so capacity, Smsy and Sgen have no upper limit."
         )
     if math.isinf(fit.intervals["productivity"][1]):

@@ -1,7 +1,6 @@
 """A fitted curve, however it was fitted, and the reference points that follow from it."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
 from simsalmon.model.arrays import Array
-from simsalmon.model.curves import CURVES, Curve, Ricker, SchnuteKronlund
+from simsalmon.model.curves import CURVES, UNLIMITED, Curve, Ricker, SchnuteKronlund
 from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
 
 
@@ -89,22 +88,30 @@ class CurveFit:
         """The fitted lag-1 autocorrelation, or else that of the residuals of successive years."""
         if self.autocorrelation is not None:
             return self.autocorrelation
-        successive = np.diff(self.years) == 1
-        spread = float(np.mean(self.residuals**2))
-        if successive.sum() < 3 or spread < 1e-20:
-            return 0.0
-        products = (self.residuals[1:] * self.residuals[:-1])[successive]
-        return float(np.clip(products.mean() / spread, -0.95, 0.95))
+        return lag_1(self.years, self.residuals)
 
-    def predict(self, spawners: Any) -> Array:
-        """Return median recruits, at the covariate's mean and with spawners held steady."""
+    def predict(self, spawners: Any, draws: pd.DataFrame | None = None) -> Array:
+        """Return median recruits, at the covariate's mean and with spawners held steady.
+
+        With `draws`, as from `bootstrap`, there is a row for each.
+        """
         spawners = np.asarray(spawners, dtype=float)
+        shape = () if draws is None else (-1, *[1] * spawners.ndim)
+        productivity, capacity, b, _ = (np.reshape(value, shape) for value in self._steady(draws))
         if self.b is not None:
-            return self.productivity * spawners * np.exp(-(self.b + sum(self.lagged_b)) * spawners)
-        if math.isinf(self.capacity):
-            return self.productivity * spawners
+            return productivity * spawners * np.exp(np.minimum(-b * spawners, 100))
         curve = make_curve(self.curve, self.shape)
-        return curve.recruits(spawners, self.productivity, self.capacity)
+        return curve.recruits(spawners, productivity, np.minimum(capacity, UNLIMITED))
+
+    def _steady(self, draws: pd.DataFrame | None) -> tuple[Any, Any, Any, Any]:
+        """Productivity, capacity, b and sd, with any lagged effects added to b."""
+        lags = dict(zip(lag_names(len(self.lagged_b)), self.lagged_b, strict=True))
+        values = vars(self) | lags if draws is None else {k: v.to_numpy() for k, v in draws.items()}
+        productivity, capacity = values["productivity"], values["capacity"]
+        b = 0 * productivity if self.b is None else sum(values[name] for name in ["b", *lags])
+        if lags:
+            capacity = ricker_capacity(productivity, b)
+        return productivity, capacity, b, values["sd"]
 
     def reference_points(
         self,
@@ -124,16 +131,20 @@ class CurveFit:
         """
         if centered_on not in ("mean", "median"):
             raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
-        values: Mapping[str, Any] = vars(self)
-        if draws is not None:
-            values = {name: draws[name].to_numpy() for name in draws}
-        scale = survival * np.exp(values["sd"] ** 2 / 2 if centered_on == "mean" else 0.0)
-        productivity, capacity = values["productivity"] * scale, values["capacity"] * scale
-        if self.lagged_b:
-            lags = lag_names(len(self.lagged_b))
-            lagged = sum(self.lagged_b if draws is None else (values[name] for name in lags))
-            capacity = ricker_capacity(productivity, values["b"] + lagged)
-        return curve_reference_points(make_curve(self.curve, self.shape), productivity, capacity)
+        productivity, capacity, _, sd = self._steady(draws)
+        scale = survival * np.exp(np.minimum(sd**2 / 2, 50) if centered_on == "mean" else 0.0)
+        curve = make_curve(self.curve, self.shape)
+        return curve_reference_points(curve, productivity * scale, capacity * scale)
+
+
+def lag_1(years: Array, deviations: Array) -> float:
+    """Return the autocorrelation over successive years; 0 if there are under three such pairs."""
+    successive = np.diff(years) == 1
+    spread = float(np.mean(deviations**2))
+    if successive.sum() < 3 or spread < 1e-20:
+        return 0.0
+    products = (deviations[1:] * deviations[:-1])[successive]
+    return float(np.clip(products.mean() / spread, -0.95, 0.95))
 
 
 def lag_names(lags: int) -> list[str]:

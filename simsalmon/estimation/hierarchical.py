@@ -203,6 +203,7 @@ def _summarise(
             }
         )
         middle = table.median().to_dict()
+        intervals = {"ln_alpha": percentile_interval(samples["ln_productivity"][:, column], level)}
         if curve == "ricker":
             for values in (table, middle):
                 values["b"] = values["productivity"] / (math.e * values["capacity"])
@@ -211,7 +212,7 @@ def _summarise(
         draws[name] = table
         fits[name] = CurveFit(
             curve=curve,
-            intervals={key: percentile_interval(table[key], level) for key in table},
+            intervals=intervals | {key: percentile_interval(table[key], level) for key in table},
             log_likelihood=float(density.sum()),
             years=stream.years,
             spawners=stream.spawners,

@@ -90,7 +90,7 @@ class Likelihood:
         return regress(self._ricker_terms(), self.whitened(self.response))
 
     def peak(self, limits: tuple[float, float] | None = None) -> Peak:
-        """Return the best fit. With `limits` on crowding, lagged effects are not negative either."""
+        """Return the best fit. `limits` hold crowding in, and lagged effects at 0 or more."""
         if self.is_ricker:
             return self._ricker_peak(limits)
         low, high = np.log(limits) if limits else self._reach()

@@ -1,7 +1,7 @@
 """Checks that a fit's residuals are what its likelihood assumes."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -36,7 +36,7 @@ def check_residuals(fit: CurveFit) -> list[ResidualCheck]:
     carried = (fit.autocorrelation or 0.0) ** gaps
     fresh = (fit.residuals[1:] - carried * fit.residuals[:-1]) / np.sqrt(1 - carried**2)
     errors = np.r_[fit.residuals[0], fresh]
-    checks = []
+    checks: list[tuple[Any, ...]] = []
     pairs = int((gaps == 1).sum())
     if fit.autocorrelation is None and pairs >= 3:
         lag_1 = fit.residual_autocorrelation

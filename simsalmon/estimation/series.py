@@ -91,4 +91,6 @@ def fit_autoregression(counts: Any, years: Any = None) -> Autoregression:
         raise InputError("the counts never change, so they give no slope to forecast with.")
     (intercept, slope), rss, unscaled = numerics.regress(np.array([np.ones(n), before]), after)
     variance = rss / (n - 2)
-    return Autoregression(float(intercept), float(slope), variance**0.5, n, variance * unscaled)
+    return Autoregression(
+        float(intercept), float(slope), math.sqrt(variance), n, variance * unscaled
+    )

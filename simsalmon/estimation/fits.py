@@ -1,0 +1,115 @@
+"""The result of `fit`: every stock's fit, as a table, as text, as a plot or as a scenario."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.estimation import files, summary
+from simsalmon.estimation.hierarchical import HierarchicalFit
+from simsalmon.estimation.stock_fit import Basis, StockFit
+from simsalmon.tables.text import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Fits(Mapping[str, StockFit]):
+    """Each stock's `StockFit`, by name. Print it for a summary.
+
+    Attributes:
+        curve: The curve that was fitted.
+        notes: The columns that were used, the rows that were left out, and the warnings.
+        ranking: For a hierarchical fit, the table of `compare_hierarchical`.
+    """
+
+    def __init__(
+        self,
+        stocks: Sequence[StockFit],
+        curve: str,
+        basis: Basis,
+        notes: list[str],
+        ranking: pd.DataFrame | None,
+        draws: int,
+        seed: int,
+    ) -> None:
+        self._stocks = {one.stock: one for one in stocks}
+        self._draws, self._seed = draws, seed
+        self.curve, self.basis, self.notes, self.ranking = curve, basis, notes, ranking
+
+    def __getitem__(self, stock: str) -> StockFit:
+        if stock not in self._stocks:
+            raise KeyError(f"there is no stock called {stock}. {suggest(stock, self, 'stocks')}")
+        return self._stocks[stock]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stocks)
+
+    def __len__(self) -> int:
+        return len(self._stocks)
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.notes, "", self.text()]).lstrip()
+
+    @property
+    def region(self) -> HierarchicalFit | None:
+        """The hierarchical fit, which predicts unmeasured streams; None for separate fits."""
+        return None if self.ranking is None else self.ranking.set_index("curve")["fit"][self.curve]
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each stock. What the data don't bound is infinite."""
+        table = pd.DataFrame([one.row() for one in self.values()])
+        table.insert(1, "curve", self.curve)
+        if self.ranking is not None and self.region is not None:
+            table["length_km"] = [one.table.length_km or math.nan for one in self.values()]
+            table["capacity_per_km"] = table["capacity"] / table["length_km"]
+            criteria = dict(zip("dic_" + self.ranking["curve"], self.ranking["dic"], strict=True))
+            table = table.drop(columns="aicc").assign(
+                **criteria, **self.region.convergence._asdict()
+            )
+        table["warnings"] = [" | ".join(one.warnings) for one in self.values()]
+        return table.astype({"first_year": "Int64", "last_year": "Int64"})
+
+    def text(self, format: str = "table") -> str:
+        """Return the fits as a "table" to read, as "csv", or as "json", where infinity is null."""
+        if format == "table":
+            return summary.describe(list(self.values()), self.curve, self.region, self.ranking)
+        if format == "csv":
+            return files.csv_text(self.table()).rstrip("\n")
+        if format == "json":
+            rows = self.table().to_dict("records")
+            return json.dumps([{k: _finite(v) for k, v in row.items()} for row in rows], indent=2)
+        raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
+
+    def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
+        """Draw each stock's curve and residuals, and save them if a path is given."""
+        from simsalmon.estimation.plots import draw_fits
+
+        if path is not None:
+            files.check_plot(path, force)
+        figure = draw_fits([one for one in self.values() if one.estimate])
+        if path is not None:
+            with files.replacing(Path(path)) as draft:
+                figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130)
+        return figure
+
+    def write_scenario(self, path: PathLike, *, force: bool = False) -> tuple[Path, Path]:
+        """Write a scenario that runs as it is, and its table of draws. Return both paths."""
+        from simsalmon.estimation.scenario_text import scenario_text
+        from simsalmon.estimation.world import World
+
+        scenario, table = files.check_scenario(path, force)
+        world = World(list(self.values()), self._draws, self._seed, pooled=self.region is not None)
+        texts = files.csv_text(world.draws(), "%.6g"), scenario_text(world, scenario, table)
+        with files.replacing(scenario) as second, files.replacing(table) as first:
+            for draft, text in zip((first, second), texts, strict=True):
+                draft.write_text(text, encoding="utf-8")
+        return scenario, table
+
+
+def _finite(value: Any) -> Any:
+    return None if pd.isna(value) or value in (math.inf, -math.inf) else value

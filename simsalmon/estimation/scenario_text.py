@@ -1,0 +1,249 @@
+"""The commented scenario file that a fit becomes."""
+
+import io
+import math
+import re
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.scalarstring import DoubleQuotedScalarString
+
+from simsalmon.estimation.broods.table import spans
+from simsalmon.estimation.kalman import KalmanFit
+from simsalmon.estimation.summary import shown
+from simsalmon.estimation.world import LEAST_OVERLAP, Index, Member, World
+
+
+def scenario_text(world: World, path: Path, draws: Path) -> str:
+    """Return the scenario's YAML. `draws` is the table that goes beside it."""
+    lines = [*_head(world, path), *_covariates(world), *_unit(world, draws), *_policies(world)]
+    return "\n".join(lines) + "\n"
+
+
+def _yaml(value: Any) -> str:
+    """One value on one line."""
+    writer, out = YAML(typ="rt"), io.StringIO()
+    writer.default_flow_style, writer.width = True, 10**9
+    writer.dump({"value": _tidy(value)}, out)
+    return out.getvalue().strip().removeprefix("{value: ").removesuffix("}")
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _tidy(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_tidy(inner) for inner in value]
+    if isinstance(value, float):
+        rounded = round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
+        return int(rounded) if rounded == int(rounded) else rounded
+    return value
+
+
+def _name(text: str) -> DoubleQuotedScalarString:
+    """Quoted, so that no reader takes a name such as 007 or no for something else."""
+    return DoubleQuotedScalarString(text)
+
+
+def _comment(depth: int, text: str) -> Iterator[str]:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    lead = " " * depth + "# "
+    yield from textwrap.wrap(printable, 100, initial_indent=lead, subsequent_indent=lead)
+
+
+def _key(depth: int, key: str, value: Any, remark: str = "") -> Iterator[str]:
+    line = f"{' ' * depth}{key}: {_yaml(value)}"
+    if remark and len(line) + len(remark) + 4 <= 100:
+        yield f"{line}  # {remark}"
+    else:
+        yield from [*_comment(depth, remark), line]
+
+
+def _head(world: World, path: Path) -> Iterator[str]:
+    members = world.members
+    sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
+    yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
+    yield "# Values marked ASSUMED are not in the data: replace them with what you know."
+    yield "# Fish are counted in the table's own unit. If that is thousands, so are the scores, and"
+    yield "# the threshold of the extirpation score (2 spawners) means two thousand."
+    if world.left_out:
+        yield from _comment(0, f"Not fitted, and so left out: {', '.join(world.left_out)}.")
+    yield "format: 1"
+    yield from _key(0, "name", _name(" ".join(path.stem.split())))
+    last_years = {int(member.start.index[-1]) for member in members}
+    remark = "The year after the last count of spawners."
+    if len(last_years) > 1:
+        remark = "ASSUMED: the counts end in different years, and each stands for the present."
+    yield from _key(0, "first_year", max(last_years) + 1, remark)
+    yield from _key(0, "years", 40, "ASSUMED.")
+    yield from _key(0, "trials", world.trials, "One for each row of draws. More reuse the rows.")
+    yield from _key(0, "seed", world.seed)
+
+
+def _covariates(world: World) -> Iterator[str]:
+    if world.indices:
+        yield from ["", "covariates:"]
+    for index in world.indices:
+        yield from _covariate(index, world.basis.log_covariate)
+
+
+def _covariate(index: Index, logged: bool) -> Iterator[str]:
+    values = index.values
+    middle, low, high = (
+        f"{math.exp(value) if logged else value:.7g}"
+        for value in (values.mean(), values.min(), values.max())
+    )
+    yield from _comment(
+        2, f"ASSUMED to go on varying as it did for the broods {spans(values.index)}."
+    )
+    yield f"  {_yaml(_name(index.name))}:"
+    yield f"    distribution: {'lognormal' if logged else 'normal'}"
+    yield f"    value: {middle}  # Change this to ask what another future would do."
+    yield from _key(4, "sd", float(values.std()))
+    if logged:
+        yield "    centered_on: median"
+    yield from _key(4, "autocorrelation", round(index.autocorrelation, 2))
+    yield f"    reference: {middle}  # The curves are written for this value: leave it."
+    yield f"    # It was seen from {low} to {high}. Beyond that, its effect is extrapolated."
+
+
+def _unit(world: World, draws: Path) -> Iterator[str]:
+    members = world.members
+    name = _name(members[0].name if len(members) == 1 else "all stocks")
+    yield from ["", "units:"]
+    remark = "ASSUMED: they are forecast and fished together." if len(members) > 1 else ""
+    yield from _key(2, "- name", name, remark)
+    yield from _key(4, "forecast", {"sd": 0.3}, "ASSUMED: the error in forecasts of the run.")
+    remark = "ASSUMED: how fishing misses its target."
+    yield from _key(4, "implementation", {"unit_sd": 0.15, "max_rate": 0.95}, remark)
+    yield "    stocks:"
+    yield from _key(6, "- name", "fitted")
+    source = "the posterior" if world.pooled else "a bootstrap"
+    remark = (
+        f"Joint parameters from {source}, a row for each trial. Keep this file beside the scenario."
+        " To ignore their uncertainty, replace the word draws below with each best fit."
+    )
+    yield from _key(8, "draws", _name(draws.name), remark)
+    yield from _recruitment(world)
+    if world.smolts:
+        yield "        marine:"
+        remark = (
+            "As given." if world.basis.marine_survival else "ASSUMED, and all results hang on it."
+        )
+        yield from _key(10, "survival", world.survival, remark)
+        yield from _key(10, "sd", 0.5, "ASSUMED.")
+        yield "          centered_on: median"
+        yield from _key(10, "autocorrelation", 0.5, "ASSUMED.")
+        yield from _key(10, "correlation", 0.5, "ASSUMED.")
+    yield "        populations:"
+    for member in members:
+        yield from _population(world, member)
+
+
+def _recruitment(world: World) -> Iterator[str]:
+    yield "        recruitment:"
+    yield from _key(10, "centered_on", "median", "A fit on logs gives the median.")
+    several = len(world.members) > 1
+    remark = "Of the residuals, averaged over the populations." if several else "Of the residuals."
+    if isinstance(world.members[0].fit, KalmanFit):
+        remark = "Lasting change is in the drift of productivity, below."
+    yield from _key(10, "autocorrelation", round(world.autocorrelation, 3), remark)
+    if not several:
+        return
+    remark = "Of the residuals, in the order of the populations, and mended if it was impossible."
+    if world.unmeasured_pairs:
+        remark += (
+            f" ASSUMED for the {world.unmeasured_pairs} pairs with under {LEAST_OVERLAP} broods in "
+            "common: the mean of the other pairs, or else 0."
+        )
+    yield from _comment(10, remark)
+    yield "          correlation:"
+    yield from (f"            - {_yaml(row)}" for row in world.correlation.tolist())
+
+
+def _population(world: World, member: Member) -> Iterator[str]:
+    fit, best = member.fit, member.best
+    yield from _key(10, "- name", _name(member.name))
+    about = f"Fitted to {fit.n} broods: {spans(fit.years)}."
+    if len(world.members) > 1 and not isinstance(fit, KalmanFit):
+        about += f" Its own autocorrelation is {fit.residual_autocorrelation:.2f}."
+    yield from _comment(12, about)
+    doubts = [note for note in member.table.notes if note.startswith("Warning:")]
+    for doubt in doubts + [f"Warning: {warning}" for warning in member.source.warnings]:
+        yield from _comment(12, doubt)
+    yield from _key(12, "curve", fit.curve)
+    if fit.shape is not None:
+        yield from _key(12, "shape", fit.shape)
+    size = "capacity" if fit.b is None else "b"
+    for key, name in (("productivity", "productivity"), (size, size), ("recruitment_sd", "sd")):
+        yield from _key(12, key, "draws", f"Best fit: {_yaml(best[name])}")
+    if member.held >= 0.01:
+        yield from _comment(
+            12,
+            f"ASSUMED: the data leave this open, so {member.held:.0%} of the draws are held at "
+            "a limit that keeps its bend near the spawners seen. Results depend on that limit.",
+        )
+    if fit.lagged_b:
+        lags = [best[name] for name in best if re.fullmatch(r"b\d", name)]
+        yield from _key(12, "lagged_b", ["draws"] * len(lags), f"Best fit: {_yaml(lags)}")
+    if member.index:
+        effect = {_name(member.index.name): "draws"}
+        yield from _key(12, "covariates", effect, f"Best fit: {_yaml(best['covariate_effect'])}")
+    if isinstance(fit, KalmanFit):
+        remark = (
+            f"Productivity starts at that of {fit.years[-1]}, and is ASSUMED to go on drifting "
+            "without bound, as fitted. Delete this key to hold it."
+        )
+        walk = {"productivity": {"random_walk": {"sd": min(fit.drift_sd, 1.0)}}}
+        yield from _key(12, "changes", walk, remark)
+    if member.table.length_km:
+        yield from _key(12, "length_km", member.table.length_km)
+    yield from _ages(member)
+    start = member.start
+    remark = f"Counted in {spans(start.dropna().index)}."
+    if start.isna().any():
+        remark += f" ASSUMED for {spans(start.index[start.isna()])}: the others' geometric mean."
+    filled = start.fillna(np.exp(np.log(start).mean())).tolist()
+    yield from _key(12, "initial_spawners", filled, remark)
+    remark = "ASSUMED: Sgen of the best fit. Or write a multiple, such as 0.8 * smsy."
+    if not world.points(member)["sgen"]:
+        remark = "ASSUMED: the fewest spawners seen, as the best fit has no Sgen."
+    yield from _key(12, "limit", _limit(world, member), remark)
+
+
+def _ages(member: Member) -> Iterator[str]:
+    known = bool(member.table.age_shares)
+    for number, (key, shares) in enumerate(member.ages.items()):
+        remark = "Mean shares in the data." if known and not number else "ASSUMED: not in the data."
+        yield from _key(12, key, shares if len(shares) > 1 else min(shares), remark)
+
+
+def _limit(world: World, member: Member) -> float:
+    return world.points(member)["sgen"] or float(member.fit.spawners.min())
+
+
+def _policies(world: World) -> Iterator[str]:
+    floor = sum(_limit(world, member) for member in world.members)
+    points = [world.points(member) for member in world.members]
+    best_run = sum(point["smsy"] + point["msy"] for point in points)
+    floor, run = (float(f"{fish:.2g}") for fish in (floor, max(best_run, 2.5 * floor)))
+    yield from [
+        "",
+        "# Policies to start from. simsalmon optimize tunes each within its search bounds.",
+    ]
+    yield from ["policies:", "  - type: fixed_rate"]
+    yield from _key(4, "grid", {"rate": {"from": 0, "to": 0.8, "step": 0.1}})
+    yield from _key(4, "search", {"rate": [0, 0.9]})
+    yield from _comment(
+        2,
+        "No fishing on a forecast under the floor, rising to max_rate at the ceiling. The limits "
+        f"add up to about {shown(floor)}, and the runs at MSY to {shown(best_run)}.",
+    )
+    yield from ["  - type: ramp", "    min_rate: 0"]
+    grid = {"floor": [floor, 2 * floor], "ceiling": [run, 2 * run], "max_rate": [0.3, 0.5, 0.7]}
+    yield from _key(4, "grid", grid)
+    search = {"floor": [0, 0.9 * run], "ceiling": [run, 4 * run], "max_rate": [0, 0.9]}
+    yield from _key(4, "search", search)

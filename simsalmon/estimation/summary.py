@@ -1,0 +1,123 @@
+"""Fits as plain text for a terminal of 80 columns."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from simsalmon.estimation.estimate import percentile_interval
+from simsalmon.estimation.hierarchical import HierarchicalFit
+from simsalmon.estimation.kalman import KalmanFit
+from simsalmon.estimation.stock_fit import Quantity, StockFit
+
+#: More stocks than this get a line each, not a block.
+_MOST_IN_FULL = 3
+_LABELS = {"smsy": "Smsy", "umsy": "Umsy", "sgen": "Sgen", "msy": "MSY"}
+
+
+def shown(value: float) -> str:
+    """Return a number to about four digits."""
+    if not math.isfinite(value):
+        return "-" if math.isnan(value) else "no limit"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def describe(
+    stocks: Sequence[StockFit],
+    curve: str,
+    region: HierarchicalFit | None,
+    ranking: pd.DataFrame | None,
+) -> str:
+    """Return the summary of all the stocks."""
+    basis = stocks[0].basis
+    if len(stocks) <= _MOST_IN_FULL:
+        blocks = [list(_in_full(one)) for one in stocks]
+    else:
+        blocks = [[f"The {curve} curve. For intervals, add --format csv.", *_overview(stocks)]]
+        compared = {one.stock: one.comparison for one in stocks if one.comparison is not None}
+        if compared:
+            deltas = pd.DataFrame(
+                {name: t.set_index("curve")["delta"] for name, t in compared.items()}
+            )
+            blocks.append(["AICc above that of the best curve:", *_frame(deltas.T.round(1))])
+    if any(one.reference_points for one in stocks):
+        at = f", at a marine survival of {basis.marine_survival:g}" if basis.marine_survival else ""
+        blocks.append([f"Reference points are those of the {basis.centered_on} curve{at}."])
+    if region is not None and ranking is not None:
+        smolts = stocks[0].table.recruits_are_smolts
+        blocks.append(list(_region(region, basis.marine_survival if smolts else 1.0, basis.level)))
+        columns = ["dic", "waic", "aicc", "r_hat", "effective_draws", "divergences"]
+        blocks.append(_frame(ranking.set_index("curve")[columns]))
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _aligned(rows: Iterable[Sequence[str]]) -> list[str]:
+    rows = list(rows)
+    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows
+    ]
+
+
+def _frame(table: pd.DataFrame) -> list[str]:
+    rows = [[str(name), *map(shown, values)] for name, *values in table.itertuples()]
+    return _aligned([["", *table.columns], *rows])
+
+
+def _intervals(quantities: dict[str, Quantity], level: float, middle: str) -> list[str]:
+    tail = 50 * (1 - level)
+    header = ["", middle, f"{tail:.4g}%", f"{100 - tail:.4g}%"]
+    rows = [[f"  {_LABELS.get(k, k)}", *map(shown, values)] for k, values in quantities.items()]
+    return _aligned([header, *rows])
+
+
+def _in_full(one: StockFit) -> Iterator[str]:
+    if (fit := one.estimate) is None:
+        yield f"{one.stock}: not fitted."
+        return
+    yield f"{one.stock}: {fit.curve} curve, {fit.n} broods, {fit.years[0]}-{fit.years[-1]}"
+    yield from _intervals(one.parameters | one.reference_points, one.basis.level, "estimate")
+    if fit.covariate is not None:
+        name = one.table.covariate_name or "the covariate"
+        name = f"ln({name})" if one.basis.log_covariate else name
+        yield f"  The curve is given at the mean of {name}, {shown(fit.covariate.mean())}."
+    if isinstance(fit, KalmanFit):
+        first = shown(fit.history["productivity"].iloc[0])
+        yield f"  The curve is that of {fit.years[-1]}. Productivity was {first} in {fit.years[0]}."
+    if one.checks:
+        yield ""
+        rows = [
+            [f"  {check.name}", shown(check.statistic), f"{check.p_value:.3f}", "!" * check.fails]
+            for check in one.checks
+        ]
+        yield from _aligned([["  Residuals", "statistic", "p", ""], *rows])
+    if one.comparison is not None:
+        yield ""
+        table = one.comparison.set_index("curve").round({"delta": 2, "weight": 3})
+        columns = ["productivity", "capacity", "aicc", "delta", "weight"]
+        yield from (f"  {line}" for line in _frame(table[columns]))
+
+
+def _overview(stocks: Sequence[StockFit]) -> list[str]:
+    table = pd.DataFrame([one.row() for one in stocks]).set_index("stock")
+    names = ["n", "productivity", "capacity", "sd", "covariate_effect", "autocorrelation"]
+    names += ["drift_sd", "smsy", "umsy"]
+    table = table[[name for name in names if name in table]]
+    small = dict.fromkeys(("sd", "covariate_effect", "autocorrelation", "drift_sd", "umsy"), 2)
+    short = {"covariate_effect": "effect", "autocorrelation": "lag 1", "drift_sd": "drift"}
+    return _frame(table.round(small).rename(columns=_LABELS | short))
+
+
+def _region(region: HierarchicalFit, survival: float | None, level: float) -> Iterator[str]:
+    unmeasured = region.predictive(survival)
+    tables = {"The region": region.regional, "An unmeasured stream": unmeasured}
+    for title, table in tables.items():
+        yield f"{title}{', with fish per km' if region.per_km else ''}:"
+        quantities = {
+            name: (float(np.median(values)), *percentile_interval(values, level))
+            for name, values in table.items()
+        }
+        yield from _intervals(quantities, level, "median")
+    if survival is not None:
+        yield f"  {(unmeasured['umsy'] == 0).mean():.0%} of such streams can sustain no harvest."
