@@ -151,7 +151,7 @@ class Table:
             low, high = sorted(found.values())
             cause = f'{name} is "{cell}", which could be {low:.15g} or {high:.15g}.'
             fix = (
-                "Write the numbers without thousands separators. For simsalmon fit, you can instead "
+                "Write the numbers without thousands separators. Or, for simsalmon fit, "
                 "name the decimal mark: --decimal point or --decimal comma."
             )
         else:
