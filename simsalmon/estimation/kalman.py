@@ -27,10 +27,19 @@ class KalmanFit(CurveFit):
     Attributes:
         drift_sd: The standard deviation of w, the yearly step in log productivity.
         history: By brood year, the smoothed `productivity` with its `low` and `high` limits.
+        recent_spawners: The filter's mean of spawners: the slope of `ln_alpha` against b.
     """
 
     drift_sd: float
     history: pd.DataFrame = field(repr=False)
+    recent_spawners: float = field(repr=False)
+
+    @property
+    def aic(self) -> float:
+        """NaN: the first brood starts the filter, so no other fit's likelihood is comparable."""
+        return math.nan
+
+    aicc = aic
 
 
 class Filtered(NamedTuple):
@@ -81,7 +90,6 @@ def fit_kalman(
 ) -> KalmanFit:
     """Fit Ricker's curve with log productivity as a random walk, by maximum likelihood.
 
-    The first brood starts the filter, so the likelihood is not comparable with other fits'.
     Intervals take the split of the variance between drift and noise as known.
     """
     numerics.need_between("level", level, 0, 1)
@@ -115,6 +123,7 @@ def fit_kalman(
         sd=math.sqrt(found.variance * (1 - drift)),
         drift_sd=math.sqrt(found.variance * drift),
         history=history,
+        recent_spawners=float(usual[-1]),
         standard_errors={"b": b_error},
         log_likelihood=float(found.log_likelihood),
         parameters=4,

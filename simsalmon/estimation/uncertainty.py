@@ -89,8 +89,9 @@ def plausible_estimate(fit: CurveFit) -> dict[str, float]:
     limits = crowding_limits(fit)
     if isinstance(fit, KalmanFit):
         b = max(fit.b or 0.0, limits[0] / math.e)
-        capacity = float(ricker_capacity(fit.productivity, b))
-        return {"productivity": fit.productivity, "capacity": capacity, "sd": fit.sd, "b": b}
+        productivity = fit.productivity * math.exp((b - (fit.b or 0.0)) * fit.recent_spawners)
+        capacity = float(ricker_capacity(productivity, b))
+        return {"productivity": productivity, "capacity": capacity, "sd": fit.sd, "b": b}
     return _refit(_likelihood(fit), fit.n - fit.parameters + 1, limits).iloc[0].to_dict()
 
 
