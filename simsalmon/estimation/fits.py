@@ -99,12 +99,17 @@ class Fits(Mapping[str, StockFit]):
 
     def write_scenario(self, path: PathLike, *, force: bool = False) -> tuple[Path, Path]:
         """Write a scenario that runs as it is, and its table of draws. Return both paths."""
+        from simsalmon.estimation.projection import Projection
         from simsalmon.estimation.scenario_text import scenario_text
-        from simsalmon.estimation.world import World
 
         scenario, table = files.check_scenario(path, force)
-        world = World(list(self.values()), self._draws, self._seed, pooled=self.region is not None)
-        texts = files.csv_text(world.draws(), "%.6g"), scenario_text(world, scenario, table)
+        projection = Projection(
+            list(self.values()), self._draws, self._seed, pooled=self.region is not None
+        )
+        texts = (
+            files.csv_text(projection.draws(), "%.6g"),
+            scenario_text(projection, scenario, table),
+        )
         with files.replacing(scenario) as second, files.replacing(table) as first:
             for draft, text in zip((first, second), texts, strict=True):
                 draft.write_text(text, encoding="utf-8")

@@ -14,13 +14,18 @@ from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from simsalmon.estimation.broods.table import spans
 from simsalmon.estimation.kalman import KalmanFit
+from simsalmon.estimation.projection import LEAST_OVERLAP, Index, Member, Projection
 from simsalmon.estimation.summary import shown
-from simsalmon.estimation.world import LEAST_OVERLAP, Index, Member, World
 
 
-def scenario_text(world: World, path: Path, draws: Path) -> str:
+def scenario_text(projection: Projection, path: Path, draws: Path) -> str:
     """Return the scenario's YAML. `draws` is the table that goes beside it."""
-    lines = [*_head(world, path), *_covariates(world), *_unit(world, draws), *_policies(world)]
+    lines = [
+        *_head(projection, path),
+        *_covariates(projection),
+        *_unit(projection, draws),
+        *_policies(projection),
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -62,15 +67,15 @@ def _key(depth: int, key: str, value: Any, remark: str = "") -> Iterator[str]:
         yield from [*_comment(depth, remark), line]
 
 
-def _head(world: World, path: Path) -> Iterator[str]:
-    members = world.members
+def _head(projection: Projection, path: Path) -> Iterator[str]:
+    members = projection.members
     sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
     yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
     yield "# Values marked ASSUMED are not in the data: replace them with what you know."
     yield "# Fish are counted in the table's own unit. If that is thousands, so are the scores, and"
     yield "# the threshold of the extirpation score (2 spawners) means two thousand."
-    if world.left_out:
-        yield from _comment(0, f"Not fitted, and so left out: {', '.join(world.left_out)}.")
+    if projection.left_out:
+        yield from _comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
     yield "format: 1"
     yield from _key(0, "name", _name(" ".join(path.stem.split())))
     last_years = {int(member.start.index[-1]) for member in members}
@@ -79,15 +84,17 @@ def _head(world: World, path: Path) -> Iterator[str]:
         remark = "ASSUMED: the counts end in different years, and each stands for the present."
     yield from _key(0, "first_year", max(last_years) + 1, remark)
     yield from _key(0, "years", 40, "ASSUMED.")
-    yield from _key(0, "trials", world.trials, "One for each row of draws. More reuse the rows.")
-    yield from _key(0, "seed", world.seed)
+    yield from _key(
+        0, "trials", projection.trials, "One for each row of draws. More reuse the rows."
+    )
+    yield from _key(0, "seed", projection.seed)
 
 
-def _covariates(world: World) -> Iterator[str]:
-    if world.indices:
+def _covariates(projection: Projection) -> Iterator[str]:
+    if projection.indices:
         yield from ["", "covariates:"]
-    for index in world.indices:
-        yield from _covariate(index, world.basis.log_covariate)
+    for index in projection.indices:
+        yield from _covariate(index, projection.basis.log_covariate)
 
 
 def _covariate(index: Index, logged: bool) -> Iterator[str]:
@@ -110,8 +117,8 @@ def _covariate(index: Index, logged: bool) -> Iterator[str]:
     yield f"    # It was seen from {low} to {high}. Beyond that, its effect is extrapolated."
 
 
-def _unit(world: World, draws: Path) -> Iterator[str]:
-    members = world.members
+def _unit(projection: Projection, draws: Path) -> Iterator[str]:
+    members = projection.members
     name = _name(members[0].name if len(members) == 1 else "all stocks")
     yield from ["", "units:"]
     remark = "ASSUMED: they are forecast and fished together." if len(members) > 1 else ""
@@ -121,54 +128,56 @@ def _unit(world: World, draws: Path) -> Iterator[str]:
     yield from _key(4, "implementation", {"unit_sd": 0.15, "max_rate": 0.95}, remark)
     yield "    stocks:"
     yield from _key(6, "- name", "fitted")
-    source = "the posterior" if world.pooled else "a bootstrap"
+    source = "the posterior" if projection.pooled else "a bootstrap"
     remark = (
         f"Joint parameters from {source}, a row for each trial. Keep this file beside the scenario."
         " To ignore their uncertainty, replace the word draws below with each best fit."
     )
     yield from _key(8, "draws", _name(draws.name), remark)
-    yield from _recruitment(world)
-    if world.smolts:
+    yield from _recruitment(projection)
+    if projection.smolts:
         yield "        marine:"
         remark = (
-            "As given." if world.basis.marine_survival else "ASSUMED, and all results hang on it."
+            "As given."
+            if projection.basis.marine_survival
+            else "ASSUMED, and all results hang on it."
         )
-        yield from _key(10, "survival", world.survival, remark)
+        yield from _key(10, "survival", projection.survival, remark)
         yield from _key(10, "sd", 0.5, "ASSUMED.")
         yield "          centered_on: median"
         yield from _key(10, "autocorrelation", 0.5, "ASSUMED.")
         yield from _key(10, "correlation", 0.5, "ASSUMED.")
     yield "        populations:"
     for member in members:
-        yield from _population(world, member)
+        yield from _population(projection, member)
 
 
-def _recruitment(world: World) -> Iterator[str]:
+def _recruitment(projection: Projection) -> Iterator[str]:
     yield "        recruitment:"
     yield from _key(10, "centered_on", "median", "A fit on logs gives the median.")
-    several = len(world.members) > 1
+    several = len(projection.members) > 1
     remark = "Of the residuals, averaged over the populations." if several else "Of the residuals."
-    if isinstance(world.members[0].fit, KalmanFit):
+    if isinstance(projection.members[0].fit, KalmanFit):
         remark = "Lasting change is in the drift of productivity, below."
-    yield from _key(10, "autocorrelation", round(world.autocorrelation, 3), remark)
+    yield from _key(10, "autocorrelation", round(projection.autocorrelation, 3), remark)
     if not several:
         return
     remark = "Of the residuals, in the order of the populations, and mended if it was impossible."
-    if world.unmeasured_pairs:
+    if projection.unmeasured_pairs:
         remark += (
-            f" ASSUMED for the {world.unmeasured_pairs} pairs with under {LEAST_OVERLAP} broods in "
+            f" ASSUMED for the {projection.unmeasured_pairs} pairs with under {LEAST_OVERLAP} broods in "
             "common: the mean of the other pairs, or else 0."
         )
     yield from _comment(10, remark)
     yield "          correlation:"
-    yield from (f"            - {_yaml(row)}" for row in world.correlation.tolist())
+    yield from (f"            - {_yaml(row)}" for row in projection.correlation.tolist())
 
 
-def _population(world: World, member: Member) -> Iterator[str]:
+def _population(projection: Projection, member: Member) -> Iterator[str]:
     fit, best = member.fit, member.best
     yield from _key(10, "- name", _name(member.name))
     about = f"Fitted to {fit.n} broods: {spans(fit.years)}."
-    if len(world.members) > 1 and not isinstance(fit, KalmanFit):
+    if len(projection.members) > 1 and not isinstance(fit, KalmanFit):
         about += f" Its own autocorrelation is {fit.residual_autocorrelation:.2f}."
     yield from _comment(12, about)
     doubts = [note for note in member.table.notes if note.startswith("Warning:")]
@@ -209,9 +218,9 @@ def _population(world: World, member: Member) -> Iterator[str]:
     filled = start.fillna(np.exp(np.log(start).mean())).tolist()
     yield from _key(12, "initial_spawners", filled, remark)
     remark = "ASSUMED: Sgen of the best fit. Or write a multiple, such as 0.8 * smsy."
-    if not world.points(member)["sgen"]:
+    if not projection.points(member)["sgen"]:
         remark = "ASSUMED: the fewest spawners seen, as the best fit has no Sgen."
-    yield from _key(12, "limit", _limit(world, member), remark)
+    yield from _key(12, "limit", _limit(projection, member), remark)
 
 
 def _ages(member: Member) -> Iterator[str]:
@@ -221,13 +230,13 @@ def _ages(member: Member) -> Iterator[str]:
         yield from _key(12, key, shares if len(shares) > 1 else min(shares), remark)
 
 
-def _limit(world: World, member: Member) -> float:
-    return world.points(member)["sgen"] or float(member.fit.spawners.min())
+def _limit(projection: Projection, member: Member) -> float:
+    return projection.points(member)["sgen"] or float(member.fit.spawners.min())
 
 
-def _policies(world: World) -> Iterator[str]:
-    floor = sum(_limit(world, member) for member in world.members)
-    points = [world.points(member) for member in world.members]
+def _policies(projection: Projection) -> Iterator[str]:
+    floor = sum(_limit(projection, member) for member in projection.members)
+    points = [projection.points(member) for member in projection.members]
     best_run = sum(point["smsy"] + point["msy"] for point in points)
     floor, run = (float(f"{fish:.2g}") for fish in (floor, max(best_run, 2.5 * floor)))
     yield from [

@@ -85,7 +85,7 @@ class Member:
         return latest.reindex(range(last + 1 - generation - len(self.fit.lagged_b), last + 1))
 
 
-class World:
+class Projection:
     """The fitted stocks as the populations of one simulated stock."""
 
     def __init__(self, stocks: Sequence[StockFit], trials: int, seed: int, pooled: bool) -> None:
