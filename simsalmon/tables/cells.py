@@ -17,12 +17,14 @@ Cell: TypeAlias = str | float
 
 _MISSING = re.compile(
     r"[-–—−_.…?*]*|<?n[./ ]?[ad]\.?>?|-?nan|null|none|missing|unk(nown)?\.?|no (data|count|survey)"
-    r"|not (available|sampled|surveyed|counted)|\\n"
+    r"|not (available|sampled|surveyed|counted)|incomplete|pending|tbd|n/?s|\\n"
     r"|#(n/a|n/d|nv|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _FOOTNOTE = re.compile(r"(?<=[\d%]) ?([*†‡]+|[ᵃᵇᶜᵈᵉᶠ¹²³⁴⁵⁶⁷⁸⁹]+|\[\w\]|\(?[a-f](, ?[a-f])*[)/]?)$")
+# Most cells are like this, and have one reading.
+_PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?")
 _FORMS = {
     decimal: re.compile(
         rf"[-+]?(?=[{decimal}]?\d)"
@@ -36,6 +38,8 @@ _FORMS = {
 
 def clean(text: str) -> str:
     """Return a cell's text without invisible characters, line breaks or outer spaces."""
+    if text.isascii() and text.isprintable() and " " not in text:
+        return text
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
@@ -59,6 +63,8 @@ def readings(cell: Cell) -> Mapping[str, float]:
     """Return the cell's value under each decimal mark with which it is a finite number."""
     if not isinstance(cell, str):
         return dict.fromkeys(_FORMS, cell) if math.isfinite(cell) else {}
+    if _PLAIN.fullmatch(cell):
+        return {".": float(cell)} if "." in cell else dict.fromkeys(_FORMS, float(cell))
     text = _FOOTNOTE.sub("", cell).removeprefix("'")
     if any(unicodedata.category(letter) == "No" for letter in text):
         return {}  # Normalising would turn a superscript or a fraction into more digits.

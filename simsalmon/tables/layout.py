@@ -15,6 +15,8 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"((foot)?notes?|(data )?sources?)\s*(:|$)|[*†‡]|# |[a-z][)/] ", re.IGNORECASE)
+_AGE = re.compile(r"\D*\d([.,_]?\d|[.,]\d+)?\D*")
+_PERIOD = re.compile(r"\d{4} ?(-|–|to) ?(\d\d|\d{4})")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[#%-]|no\.?|n|units?|text|name|y(ea)?rs?|yyyy|fish|numbers?( of \w+)?|count|km|m"
     r"|kg|°c|percent|proportion|fraction|(in )?(thousands|millions)( of \w+)?|'?000s",
@@ -30,6 +32,7 @@ class Layout:
     labels: list[str]
     rows: list[Row]
     notes: list[str]
+    headings: dict[int, str]
 
 
 def lay_out(grid: Grid, place: str, header: bool) -> Layout:
@@ -75,6 +78,7 @@ def lay_out(grid: Grid, place: str, header: bool) -> Layout:
         [labels[n] for n in keep],
         [Row(row.line, [row.cells[n] for n in keep]) for row in body],
         notes,
+        {row.line: as_text(cells[0][1]) for row, _ in skipped if len(cells := _filled(row)) == 1},
     )
 
 
@@ -152,7 +156,9 @@ def _continues_header(header: Row, row: Row, numeric: set[int]) -> bool:
     first = min(named)
     lead = row.cells[first] if first < len(row.cells) else ""
     unnamed = [n for n, _ in _filled(row) if n not in named and n > first]
-    return bool(unnamed) and first in numeric and not is_number(lead) and not _is_prose(lead)
+    small = all(len(as_text(cell)) < 4 for cell in row.cells if is_number(cell))
+    ages = bool(unnamed) or (small and _misfits(row, numeric) > 1)
+    return ages and first in numeric and not is_number(lead) and not _is_prose(lead)
 
 
 def _body(
@@ -184,12 +190,15 @@ def _body(
             why = "the header again"
         elif re.match(r"#(\s|\d{4}$)", text) or (text[0] == "#" and is_word(first) and not numbers):
             why = "a comment"
-        elif _SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1)):
+        elif (out_of_place and _PERIOD.fullmatch(text)) or (
+            _SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1))
+        ):
             why = "a summary of other rows"
         elif (
             (len(filled) == 1 and out_of_place and len(numeric) > 1)
             or (numeric and not numbers and (apart or _is_prose(first)))
             or (below and _is_prose(first) and (out_of_place or numbers < len(numeric) / 2))
+            or (below and out_of_place and (apart or (len(text) == 1 and not numbers)))
             or (below and _REMARK.match(text) and is_word(first))
             or (below and len(filled) == 2 and len(text) < 3 and _is_prose(filled[1][1]))
         ):
@@ -246,7 +255,7 @@ def _names(headers: list[list[str]], above: Row | None, width: int) -> tuple[lis
     columns, labels = [], []
     for n in range(width):
         parts = [header[n] for header in headers if n < len(header) and header[n]]
-        ages = [part for part in parts[1:] if is_number(part)]
+        ages = [part for part in parts[1:] if _AGE.fullmatch(part)]
         over = as_text(top.get(n, ""))
         name = (ages or parts or [over])[0]
         columns.append(name.removeprefix("# ") if n == 0 and " of " not in name else name)

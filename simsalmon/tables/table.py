@@ -32,6 +32,7 @@ class Table:
         labels: Each header with the words of any header rows above and below it.
         lines: The line in the file of each row.
         notes: What was skipped, and why.
+        headings: The text of each skipped line that has a single cell, by line.
     """
 
     def __init__(
@@ -47,8 +48,10 @@ class Table:
         self.labels = layout.labels
         self.lines = [row.line for row in layout.rows]
         self.notes = layout.notes
+        self.headings = layout.headings
         self._cells = list(zip(*(row.cells for row in layout.rows), strict=True))
         self._separator = grid.separator
+        self._marks: dict[int, str | None] = {}
         self._decimal = _MARKS[decimal]
 
     def __len__(self) -> int:
@@ -129,7 +132,9 @@ class Table:
         return found
 
     def _mark(self, at: int) -> str | None:
-        return self._decimal or cells.decimal_mark(self._cells[at], self._evidence, self._separator)
+        if self._decimal is None and at not in self._marks:
+            self._marks[at] = cells.decimal_mark(self._cells[at], self._evidence, self._separator)
+        return self._decimal or self._marks[at]
 
     def _number(self, at: int, row: int, mark: str | None) -> float:
         cell: Cell = self._cells[at][row]

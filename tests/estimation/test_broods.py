@@ -85,6 +85,7 @@ def test_usual_headers(saved, headers):
         ("1.1", "1.2", "2.2"),
         ("-0.2", "-2.1", "-1.3"),
         ("R1.1", "R0.3", "R1.3"),
+        ("1.1000000000000001", "1.20", "2.2"),
         ("age11", "age12", "age13"),
         ("recruits_age32", "recruits_age42", "recruits_age53"),
         ("3_2", "4_2", "5_2"),
@@ -223,6 +224,21 @@ BASE = {"year": YEARS, "spawners": SPAWNERS}
             "could be wild recruits or hatchery recruits",
             {"recruits": "wild recruits+hatchery recruits"},
         ),
+        (
+            {"BY": YEARS, "S": SPAWNERS, "age3": BY_BROOD[3], "4": BY_BROOD[4], "Total": RECRUITS},
+            "--columns recruits=Total",
+            {"recruits": "Total"},
+        ),
+        (
+            {"BY": YEARS, "S": SPAWNERS, **headed("{}", BY_BROOD), "2.1S1": YEARS},
+            "2.1S1 looks like an age",
+            {"ages": "3+4+5"},
+        ),
+        (
+            {"smolt year": YEARS, "spawners": SPAWNERS, "smolts": RECRUITS},
+            "--columns smolts=smolts",
+            {"smolts": "smolts"},
+        ),
         (BASE | {"young": RECRUITS}, "--columns recruits=HEADER", {"smolts": "young"}),
         (
             {"year": YEARS, "weir": SPAWNERS, "recruits": RECRUITS},
@@ -270,6 +286,33 @@ def test_names_written_once_or_in_another_case(saved):
     assert assert_broods(read_broods(saved(columns))[:1]).stock == "Elk"
     columns["river"] = ["Elk", *[""] * 11, "Bear", *[""] * 11]
     assert_broods(read_broods(saved(columns))[:1])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Brood,Total,Age,,,Total\nYear,Escapement,1.1,1.2,1.3,Return",
+        "Brood,Spawning,Age,Age,Age,Total\nyear,escapement,3,4,5,return",
+        "Brood year,Escapement,Return by age,,,Total\n,,Age 3,Age 4,Age 5,",
+        "Table 4. Broods\n,,Return by age,,,\nBrood year,Escapement,3,4,5,Total",
+    ],
+)
+def test_a_report_s_headers_and_footers(saved, header):
+    path = saved(BASE | headed("{}", BY_BROOD) | {"total": RECRUITS})
+    rows = path.read_text(encoding="utf-8").split("\n", 1)[1].replace("2011,", "2011 a,")
+    footer = "2000-2011,1900,,,,4800\n\nGoal,1500,,,,\na,Incomplete\n"
+    path.write_text(f"{header}\n{rows}{footer}", encoding="utf-8")
+    table = assert_broods(read_broods(path))
+    assert table.age_shares == pytest.approx(SHARES)
+    assert noted(table, "Warning: a note in the file")
+
+
+def test_blocks_under_headings_are_stocks(saved):
+    path = saved(BASE | {"recruits": RECRUITS})
+    block = path.read_text(encoding="utf-8")
+    path.write_text(f"Elk River\n{block}\nBear River\n{block}", encoding="utf-8")
+    assert [table.stock for table in read_broods(path)] == ["Elk River", "Bear River"]
+    assert_broods(read_broods(path, stock="Bear River"))
 
 
 def test_species_in_one_river_are_separate_stocks(saved):

@@ -14,6 +14,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.headers import word_set, words
 from simsalmon.model.arrays import Array
+from simsalmon.tables.cells import readings
 
 _AGE = re.compile(
     r"(?P<before>\D*)(?P<first>\d)(?:(?P<join>[.,_(-]| ?sub ?|)(?P<second>\d)\)?)?(?P<after>\D*)"
@@ -72,6 +73,8 @@ def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> l
     reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in headers)
     for header in headers:
         text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", header))
+        if (value := min(readings(text).values(), default=0)) % 1:
+            text = f"{value:.6g}"  # A spreadsheet may write 1.1 as 1.10 or 1.1000000000000001.
         if match := _AGE.fullmatch(re.sub(r"\([^)]*000[^)]*\)", "", text)):
             said = frozenset(words(f"{match['before']} {match['after']}"))
             if named or said <= _NEUTRAL:
@@ -87,6 +90,14 @@ def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> l
             if min(ages.values()) > 0:
                 found.append(AgeColumns(ages, notation, bool(said & _OF_BROODS)))
     return found
+
+
+def looks_like_age(header: str) -> bool:
+    """Return whether a header has a number and only words that go with ages, as 2.1S1 has."""
+    said = words(header)
+    numbers = [word for word in said if word.isdigit()]
+    others = {word for word in said if len(word) > 1 and word not in numbers}
+    return bool(numbers) and len(numbers[0]) < 3 and others <= _NEUTRAL | {"column", "and", "older"}
 
 
 def _total_ages(family: dict[str, re.Match[str]], place: str) -> tuple[dict[str, int], str]:

@@ -83,8 +83,25 @@ class Alignment:
         if counts and self._ages_by_brood(counts[0]):
             totals = panel.candidates("total") + panel.candidates("run")
             sums = [c for c in totals if any(agree(panel.hint(c), a.total) for a in counts)]
+            for total in [] if sums or "ages" in self.chosen else panel.candidates("total"):
+                raise InputError(
+                    f"the ages ({counts[0].column}) do not add up to {total}.",
+                    f"Say which are the recruits: {option('recruits', str(total))} or "
+                    f"{option('ages', str(counts[0].column))}.",
+                    total.source.place,
+                )
             return self._by_brood(sums[0] if sums else None, "recruits")
         if column := panel.only("smolts"):
+            if _year_role(column) == "return_year":
+                raise InputError(
+                    f"{column} may be those that left in each year, and not those of each brood.",
+                    f"Line them up with their parents, and add {option('smolts', str(column))}.",
+                    column.source.place,
+                )
+            if _year_role(column) == "year":
+                panel.notes.append(
+                    f"Warning: {column} were taken to be the young of the spawners in their row."
+                )
             return self._by_brood(column, "smolts")
         for column in panel.candidates("run") + panel.candidates("total"):
             if _year_role(column) == "brood_year" and not self._is_run(column):
@@ -188,7 +205,9 @@ class Alignment:
             )
         return families[0] if families else None
 
-    def _use(self, ages: Ages) -> None:
+    def _use(self, ages: Ages, *, summed: bool = False) -> None:
+        if summed and "ages" not in self.chosen:
+            self.panel.check_whole(ages)
         self.panel.used["ages"] = ages.column
         if ages.family.notation != "total":
             header, age = list(ages.family.ages.items())[-1]
@@ -204,9 +223,7 @@ class Alignment:
         if column is None:
             ages = self._one_family([a for a in counts if a.family.of_broods] or counts)
             assert ages is not None
-            self._use(ages)
-            if unread := panel.unread_ages(ages):
-                panel.notes.append(f"Warning: the recruits leave out {', '.join(unread)}.")
+            self._use(ages, summed=True)
             scale = self._scales({"ages": (ages.column, ages.total)})
             return Returns(self.spawners * scale["spawners"], by_age=ages.times(scale["ages"]))
         recruits = panel.counts(column)
@@ -248,10 +265,17 @@ class Alignment:
         totals = [column for column in found if "total" in words(str(column))]
         column = panel.only(role, totals if len(totals) == 1 else found)
         if ages is not None:
-            self._use(ages)
+            if _year_role(ages.column) == "brood_year" and column is not None:
+                year = (ages.column.source.year or ("", ""))[1]
+                raise InputError(
+                    f"building broods from {column} needs ages by return year, but these are by "
+                    f"{year}.",
+                    f"If each row is a year's returning fish, add {option('return_year', year)}.\n"
+                    "If a column holds each brood's recruits, add --columns recruits=HEADER.",
+                    ages.column.source.place,
+                )
+            self._use(ages, summed=True)
             by_age: ByAge = ages
-            if _year_role(ages.column) == "brood_year" and ages.are_shares:
-                panel.notes.append("Warning: the ages were read as shares of each year's run.")
         elif self.chosen.get("ages", "").isdigit():
             by_age = ByAge.single(int(self.chosen["ages"]), len(panel.keys))
         else:
@@ -268,17 +292,16 @@ class Alignment:
                 f"For an unfished stock, add {option('run', str(panel.used['spawners']))}.",
                 panel.place,
             )
-        if (
-            len(set(panel.stocks)) > 1
-            and role != "harvest_rate"
-            and not column.source.stock_headers
-        ):
+        if len(set(panel.stocks)) > 1 and role != "harvest_rate" and not column.source.names_stocks:
             raise InputError(
                 f"{column} names no stock, but the spawners are of several.",
                 "Add a stock column, or choose the stock that it belongs to: --stock NAME.",
                 column.source.place,
             )
         panel.used[role] = column
+        for header in (name for source in panel.sources for name in source.headers):
+            if role != "run" and "broodstock" in words(header) and header not in column.headers:
+                panel.notes.append(f"Warning: the run leaves out {header}.")
         values = panel.counts(column)
         if role == "harvest_rate":
             run = run_from_rate(self.spawners, _fraction(values, column), column.source.place)
@@ -297,7 +320,8 @@ class Alignment:
             return InputError(
                 f"there are no recruits, and broods cannot be built from {run} without ages.",
                 "Add a file of ages by year, or give the one age of return: --columns ages=4.\n"
-                "If a column holds each brood's recruits, name it: --columns recruits=HEADER.",
+                "If a column holds each brood's recruits, name it: --columns recruits=HEADER.\n"
+                "If columns hold the ages, name them: --columns ages=HEADER+HEADER.",
                 self.panel.place,
             )
         headers = ", ".join(name for source in self.panel.sources for name in source.headers)

@@ -36,7 +36,7 @@ _DERIVED = _YEAR | word_set(
     "per ratio ln log cv sd se std var variance error err goal target lower upper lcl ucl lci uci "
     "ci min max rate percent pct prop proportion ppn fraction method source quality type flag id "
     "code note notes comment comments date timing survival resid residual residuals pred predicted "
-    "fitted forecast msy lag lagged age length weight size temp flow days rank"
+    "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks"
 )
 _COUNTS = {
     "spawners": "spawners spawner spawn spawning escapement escapements escape esc spwn spwnrs spn "
@@ -104,6 +104,8 @@ def role_of(header: str) -> str | None:
         return "brood_year" if found & {"brood", "parent"} else "year"
     if found & _YEAR and found <= _YEAR | word_set("return run calendar catch adult of"):
         return "return_year"
+    if found & _YEAR and found <= _YEAR | word_set("smolt outmigration migration ocean entry sea"):
+        return "return_year"  # Like a return year, it dates the young and not their parents.
     if found <= _STOCKS and found & {*STOCK_WORDS, "name"}:
         return "stock"
     if "km" in said and found & {"length", "stream", "habitat"} and "per" not in said:

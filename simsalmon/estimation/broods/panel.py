@@ -1,6 +1,5 @@
 """The columns of one or more tables, lined up by stock and year."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -8,8 +7,8 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns
-from simsalmon.estimation.broods.headers import scale_of
+from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns, looks_like_age
+from simsalmon.estimation.broods.headers import scale_of, words
 from simsalmon.estimation.broods.sources import Source, name_key, option
 from simsalmon.model.arrays import Array
 
@@ -63,12 +62,15 @@ class Panel:
         self.keys = [(stock, year) for stock in years for year in sorted(years[stock])]
         self.stocks = np.array([stock for stock, _ in self.keys], dtype=object)
         self.years = np.array([year for _, year in self.keys], dtype=int)
+        self._candidates: dict[str, list[Column]] = {}
+        self._texts: dict[Column, list[str]] = {}
+        self._numbers: dict[Column, Array] = {}
         self.used: dict[str, Column] = {}
 
     def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
         """Return each stock's name in `source`."""
         theirs = {name_key(stock): stock for stock, _ in source.rows}
-        if not source.stock_headers:
+        if not source.names_stocks:
             return dict.fromkeys(stocks, "")
         if stocks == [""] and len(theirs) > 1:
             raise InputError(
@@ -82,6 +84,11 @@ class Panel:
 
     def candidates(self, role: str) -> list[Column]:
         """Return the columns that could have a role. Those that repeat another count once."""
+        if role not in self._candidates:
+            self._candidates[role] = self._find(role)
+        return self._candidates[role]
+
+    def _find(self, role: str) -> list[Column]:
         if role in self.chosen:
             return [Column(s, tuple(named)) for s in self.sources if (named := s.named(role))][:1]
         distinct: dict[object, Column] = {}
@@ -109,13 +116,18 @@ class Panel:
 
     def texts(self, column: Column) -> list[str]:
         """Return a column as typed."""
-        return self._aligned(column.source, column.source.texts(column.headers[0]), "")
+        if column not in self._texts:
+            cells = column.source.texts(column.headers[0])
+            self._texts[column] = self._aligned(column.source, cells, "")
+        return self._texts[column]
 
     def numbers(self, column: Column) -> Array:
         """Return a column's numbers, with NaN where it has none."""
-        source = column.source
-        parts = [self._aligned(source, source.numbers(name), np.nan) for name in column.headers]
-        return np.sum(np.array(parts, dtype=float), axis=0)
+        if column not in self._numbers:
+            source = column.source
+            parts = [self._aligned(source, source.numbers(name), np.nan) for name in column.headers]
+            self._numbers[column] = np.sum(np.array(parts, dtype=float), axis=0)
+        return self._numbers[column]
 
     def counts(self, column: Column) -> Array:
         """Return a column of fish, in which a negative number such as -99 means missing."""
@@ -184,18 +196,26 @@ class Panel:
             fish[rows] = part
         return Ages(ages, fish, Column(source, tuple(family.ages)), family)
 
-    def unread_ages(self, ages: Ages) -> list[str]:
-        """Return headers beside `ages` that look like further ages, such as 2.1S1 or Other."""
-        source = ages.column.source
-        known = {name for family in age_columns(source.headers, "") for name in family.ages}
-        return [
-            header
-            for header in source.headers
-            if header not in known | set(ages.family.ages)
-            and re.search(
-                r"^\W*(age\W*)?\d\.\w|^(others?|jacks?|repeats?)\b", header, re.IGNORECASE
-            )
-        ]
+    def check_whole(self, ages: Ages) -> None:
+        """Stop if a column among or beside `ages` may be a further age that was not understood."""
+        source, headers = ages.column.source, ages.column.source.headers
+        known = {name for found in age_columns(headers, source.place) for name in found.ages}
+        places = [headers.index(name) for name in ages.family.ages]
+        for header in headers[max(0, min(places) - 1) : max(places) + 2]:
+            outer = not min(places) < headers.index(header) < max(places)
+            if header in known or header in source.roles or (outer and header.startswith("column")):
+                continue
+            if not (self.hint(Column(source, (header,))) > 0).any():
+                continue
+            if looks_like_age(header):
+                raise InputError(
+                    f"{header} looks like an age, but is not written like {ages.column}.",
+                    "Head it like the others. Or, to leave it out, add "
+                    f"{option('ages', str(ages.column))}.",
+                    source.place,
+                )
+            if {"other", "others", "jack", "jacks", "repeat", "repeats"} & set(words(header)):
+                self.notes.append(f"Warning: the ages leave out {header}.")
 
     def scales(self, fish: Mapping[str, tuple[Column, Array]]) -> dict[str, float]:
         """Return what to multiply each role by, so that all are in one unit."""
@@ -206,6 +226,9 @@ class Panel:
         }
         stated = {role: scale for role in sizes if (scale := scale_of(fish[role][0].label))}
         if not stated:
+            for line, text in self.sources[0].table.headings.items():
+                if scale_of(text):
+                    self.notes.append(f"Warning: line {line} gives a unit, which the fit keeps.")
             return dict.fromkeys(fish, 1.0)
         lead, unit = next(iter(stated.items()))
         scales = dict.fromkeys(fish, unit) | stated

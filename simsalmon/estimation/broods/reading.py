@@ -15,7 +15,7 @@ from simsalmon.estimation.broods.completeness import check_ages, check_totals
 from simsalmon.estimation.broods.headers import checked_roles, words
 from simsalmon.estimation.broods.panel import NONE, Column, Panel
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
-from simsalmon.estimation.broods.sources import Source, name_key, option
+from simsalmon.estimation.broods.sources import UNFINISHED, Source, name_key, option
 from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
 from simsalmon.model.arrays import Array
 from simsalmon.tables import read_tables
@@ -135,7 +135,7 @@ def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source],
             f"The sheet {source.name} was skipped: it has no years." for source in undated
         ]
     if len(leads) > 1:  # Catch or ages that name no stock cannot be shared among several.
-        shared = [s for s in others if s.stock_headers or s.named("covariate")]
+        shared = [s for s in others if s.names_stocks or s.named("covariate")]
         for lead in leads:
             lead.notes += [
                 f"{source.place} was not used: it does not say which stock it belongs to."
@@ -145,7 +145,7 @@ def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source],
         others = shared
     if not asked:
         return [([lead, *others], None) for lead in leads]
-    if len(leads) == len(asked) == 1 and not leads[0].stock_headers:
+    if len(leads) == len(asked) == 1 and not leads[0].names_stocks:
         leads[0].name = asked[0]
     held = {lead: [name or lead.name for name in lead.stocks if name is not None] for lead in leads}
     names = list(dict.fromkeys(name for lead in leads for name in held[lead]))
@@ -183,7 +183,7 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
     assert recruits is not None
     faults = {"outside the years asked for": outside, **faults}
     for column in panel.candidates("use")[:1]:
-        marks = np.char.lower(np.array(panel.texts(column), dtype=str)[rows])
+        marks = [panel.texts(column)[row].casefold() for row in np.flatnonzero(rows)]
         unwanted = np.isin(marks, ["0", "0.0", "false", "f", "no", "n"])
         if "use" in panel.chosen:
             faults[f"marked in {column}"], panel.used["use"] = unwanted, column
@@ -195,6 +195,7 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
     name = stock or panel.sources[0].name
     table = usable_broods(name, years, spawners, recruits, by_age, faults)
     kept = np.flatnonzero(rows)[np.isin(years, table.years)]
+    notes += _remarks(panel, stock, table.years)
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
     covariate = _covariate(panel)
     length = _length(panel, rows, notes)
@@ -209,6 +210,17 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         notes=tuple(dict.fromkeys([*_file_notes(panel), *panel.notes, *table.notes, *notes])),
         source=panel.place,
     )
+
+
+def _remarks(panel: Panel, stock: str, years: Array) -> Iterator[str]:
+    """Yield warnings about what the file's own words say of the broods that were kept."""
+    lead = panel.sources[0]
+    if doubted := [year for year in years if (stock, year) in lead.doubts]:
+        yield f"Warning: the file calls {spans(doubted)} incomplete. They were kept: see --years."
+    if any(map(UNFINISHED.search, [*lead.table.notes, *lead.table.headings.values()])):
+        yield "Warning: a note in the file says that something is incomplete. Check which broods."
+    if {"female", "females", "efs"} & set(words(panel.used["spawners"].label)):
+        yield "Warning: the spawners seem to be females, and scenarios count both sexes."
 
 
 def _covariate(panel: Panel) -> Array | None:

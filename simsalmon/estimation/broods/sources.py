@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -18,6 +19,7 @@ from simsalmon.tables.cells import is_missing
 Key: TypeAlias = tuple[str, int]  # A stock, which is "" in a table that names none, and a year.
 
 YEAR_ROLES = ("brood_year", "return_year", "year")
+UNFINISHED = re.compile(r"\b(incomplete|unfinished|partial|not (yet )?complete)", re.IGNORECASE)
 _TEXT_ROLES = ("stock", "species", "use", "age", *YEAR_ROLES)
 _SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d)")
 _TALLIES = word_set(
@@ -57,6 +59,7 @@ class Source:
             for header in self.find("stock"):  # As in "stock and recruitment".
                 if words(header)[0] == "stock" and self._counts_fish(header):
                     self.roles[header] = "spawners"
+            self.roles |= {name: "spawners" for name in self.headers if words(name) == ["females"]}
 
     def _role(self, header: str, label: str) -> str | None:
         role, fuller = role_of(header), role_of(label)
@@ -146,7 +149,7 @@ class Source:
     def stocks(self) -> list[str | None]:
         """Each row's stock: "" if the table names none, and None if the row's is blank."""
         if not self.stock_headers:
-            return [""] * len(self.table)
+            return self._sections() or [""] * len(self.table)
         columns = zip(*map(self._filled_down, self.stock_headers), strict=True)
         names = [" ".join(filter(None, parts)) for parts in columns]
         spellings: dict[str, str] = {}
@@ -154,6 +157,30 @@ class Source:
             if spellings.setdefault(name_key(name), name) != name:
                 self._note(f"{name} was taken to be the same stock as {spellings[name_key(name)]}.")
         return [spellings[name_key(name)] or None for name in names]
+
+    def _sections(self) -> list[str | None]:
+        """Return the heading above each row, if the table is in blocks that each have one."""
+        lines, headings = self.table.lines, self.table.headings
+        starts = sorted(line for line in headings if line < lines[-1])
+        if not starts or starts[0] > lines[0] or self.year is None or "stock" in self.chosen:
+            return []
+        names = [headings[starts[bisect(starts, line) - 1]] for line in lines]
+        years = self.table.texts(self.year[1])
+        repeated = len(set(years)) < len(set(zip(names, years, strict=True))) == len(years)
+        return [*names] if len(set(names)) > 1 and (repeated or lines[0] - 1 in headings) else []
+
+    @cached_property
+    def doubts(self) -> set[Key]:
+        """The rows in which a cell says that something is incomplete."""
+        texts = [
+            " ".join(row) for row in zip(*map(self.table.texts, self.table.columns), strict=True)
+        ]
+        return {key for key, rows in self.rows.items() if UNFINISHED.search(texts[rows[0]])}
+
+    @property
+    def names_stocks(self) -> bool:
+        """Whether the rows say which stock they belong to."""
+        return any(self.stocks)
 
     def _filled_down(self, header: str) -> list[str]:
         texts = self.table.texts(header)
