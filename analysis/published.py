@@ -48,6 +48,12 @@ def show(title: str, figures: Iterable[Figure]) -> None:
     print("|---|--:|--:|--:|---|")
     for figure in figures:
         tolerance = f"{figure.tolerance * 100:g}%" if figure.relative else number(figure.tolerance)
-        cells = figure.name, number(figure.published), number(figure.ours), tolerance, figure.verdict
+        cells = (
+            figure.name,
+            number(figure.published),
+            number(figure.ours),
+            tolerance,
+            figure.verdict,
+        )
         print("| " + " | ".join(cells) + " |")
     print()

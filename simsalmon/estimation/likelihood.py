@@ -133,7 +133,8 @@ class Likelihood:
         centre = math.log(crowding) if crowding > 0 else low
         grid = np.r_[np.linspace(low, high, 400), centre, centre - near, centre + near]
         grid = np.unique(np.clip(grid, low, high))
-        inside, ends = _ends(self.given(np.exp(grid)[:, None]), most / self.penalty)
+        tried = np.r_[0.0, np.exp(grid[1:])]  # The first stands for no density dependence.
+        inside, ends = _ends(self.given(tried[:, None]), most / self.penalty)
         spans = {"ln_capacity": (ends[..., 0] - grid[inside]).ravel()}
         if inside[0]:
             spans["ln_capacity"] = np.r_[spans["ln_capacity"], np.inf]

@@ -28,7 +28,7 @@ def regress(predictors: Array, response: Array) -> Regression:
     inverse = np.linalg.pinv(np.swapaxes(predictors / size, -1, -2)) / size
     coefficients = np.einsum("...kn,...n->...k", inverse, response)
     residuals = response - np.einsum("...kn,...k->...n", predictors, coefficients)
-    rss = np.maximum((residuals**2).sum(axis=-1), 1e-24)
+    rss = np.maximum((residuals**2).sum(axis=-1), 1e-18)
     return Regression(coefficients, rss, inverse @ np.swapaxes(inverse, -1, -2))
 
 

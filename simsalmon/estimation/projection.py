@@ -53,7 +53,7 @@ class Member:
     #: The best parameters within the limits that the draws keep to.
     best: dict[str, float] = field(default_factory=dict)
     draws: pd.DataFrame = field(default_factory=pd.DataFrame)
-    #: The share of draws that are held at one of those limits.
+    #: The share of draws that those limits changed.
     held: float = 0.0
     index: Index | None = None
 
@@ -183,15 +183,25 @@ class Projection:
                 rows = np.linspace(0, len(member.source.draws) - 1, self.trials).astype(int)
                 member.draws = member.source.draws.iloc[rows]
                 member.best = {name: getattr(fit, name) for name in member.draws}
-                continue
-            own = shocks[:, np.searchsorted(years, fit.years), column]
-            member.draws = bootstrap(fit, self.trials, seed=rng, plausible=True, shocks=own)
-            member.best = plausible_estimate(fit)
-            crowding = (member.draws["productivity"] / member.draws["capacity"]).to_numpy()
-            limits = crowding_limits(fit)[: 1 if fit.b is not None else 2]
-            member.held = np.isclose(crowding[:, None], limits, 1e-5, 0).any(axis=1).mean()
-            if member.index and fit.covariate is not None:
-                shift = member.index.values.mean() - fit.covariate.mean()
-                for name in ("productivity", "capacity"):
-                    member.draws[name] *= np.exp(member.draws["covariate_effect"] * shift)
-                    member.best[name] *= math.exp(member.best["covariate_effect"] * shift)
+            else:
+                _bootstrap(member, shocks[:, np.searchsorted(years, fit.years), column], rng)
+
+
+def _bootstrap(member: Member, shocks: Array, rng: np.random.Generator) -> None:
+    """Give a member its draws. A few wild ones would rule every mean, so they are replaced."""
+    fit = member.fit
+    draws = bootstrap(fit, len(shocks), seed=rng, plausible=True, shocks=shocks)
+    best = plausible_estimate(fit)
+    wild = np.abs(np.log(draws["productivity"].to_numpy() / best["productivity"])) > math.log(10)
+    wild |= draws["sd"].to_numpy() > 3 * best["sd"]
+    tame = draws[~wild] if not wild.all() else pd.DataFrame([best])
+    draws.loc[wild] = tame.to_numpy()[rng.integers(len(tame), size=wild.sum())]
+    crowding = (draws["productivity"] / draws["capacity"]).to_numpy()
+    limits = crowding_limits(fit)[: 1 if fit.b is not None else 2]
+    member.held = (wild | np.isclose(crowding[:, None], limits, 1e-5, 0).any(axis=1)).mean()
+    if member.index and fit.covariate is not None:
+        shift = member.index.values.mean() - fit.covariate.mean()
+        for name in ("productivity", "capacity"):
+            draws[name] *= np.exp(draws["covariate_effect"] * shift)
+            best[name] *= math.exp(best["covariate_effect"] * shift)
+    member.draws, member.best = draws, best

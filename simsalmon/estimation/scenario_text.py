@@ -192,8 +192,8 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
     if member.held >= 0.01:
         yield from _comment(
             12,
-            f"ASSUMED: the data leave this open, so {member.held:.0%} of the draws are held at "
-            "a limit that keeps its bend near the spawners seen. Results depend on that limit.",
+            f"ASSUMED: the data leave this open, so {member.held:.0%} of the draws were reined "
+            "in, to keep the curve near the fish that were seen. Results depend on those limits.",
         )
     if fit.lagged_b:
         lags = [best[name] for name in best if re.fullmatch(r"b\d", name)]

@@ -58,7 +58,7 @@ def has_footnote(cell: Cell) -> bool:
     return isinstance(cell, str) and _FOOTNOTE.search(cell) is not None
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 17)
 def readings(cell: Cell) -> Mapping[str, float]:
     """Return the cell's value under each decimal mark with which it is a finite number."""
     if not isinstance(cell, str):

@@ -166,16 +166,16 @@ def _body(
 ) -> list[Row]:
     repeats = [[name.casefold() for name in header if name] for header in headers]
     firsts = Counter(_filled(row)[0][1] for row in rows)
-    last = max(
+    last = next(
         (
             n
-            for n, row in enumerate(rows)
+            for n, row in reversed(list(enumerate(rows)))
             if _is_data(row, numeric)
             and not _misfits(row, numeric)
             and not _REMARK.match(label := as_text(_filled(row)[0][1]))
             and not _SUMMARY.fullmatch(label)
         ),
-        default=-1,
+        -1,
     )
     body, apart = [], False
     for n, row in enumerate(rows):

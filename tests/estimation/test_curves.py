@@ -103,9 +103,10 @@ def test_schnute_kronlund_finds_its_shape():
 
 
 @pytest.mark.parametrize("curve", FORMULAS)
-def test_no_density_dependence_is_said_and_has_no_capacity(curve):
+@pytest.mark.parametrize("power", [1.1, 1 + 1e-12])
+def test_no_density_dependence_is_said_and_has_no_capacity(curve, power):
     spawners = broods()[0]
-    fit = est.fit_curve(spawners, spawners**1.1, curve)
+    fit = est.fit_curve(spawners, spawners**power, curve)
     assert fit.capacity == fit.reference_points().smsy == math.inf
     assert "no density dependence" in fit.warnings[0]
 

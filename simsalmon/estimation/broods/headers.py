@@ -140,6 +140,8 @@ def checked_roles(columns: Mapping[str, object] | None) -> dict[str, str]:
         if role not in ROLES:
             raise InputError(f"--columns has no role {given}.", suggest(given, ROLES, "roles"))
         chosen[role] = str(header).strip()
+    if chosen.get("ages", "").isdigit() and chosen["ages"] not in map(str, range(1, 21)):
+        raise InputError(f"no fish return at age {chosen['ages']}.", "Give an age from 1 to 20.")
     for first, second in (("recruits", "smolts"), ("brood_year", "return_year")):
         if first in chosen and second in chosen:
             raise InputError(f"--columns gives both {first} and {second}.", "Give one of them.")

@@ -132,6 +132,10 @@ class Panel:
     def counts(self, column: Column) -> Array:
         """Return a column of fish, in which a negative number such as -99 means missing."""
         parts = [self.numbers(Column(column.source, (name,))) for name in column.headers]
+        for name, part in zip(column.headers, parts, strict=True):
+            for row in np.flatnonzero((part > 1e15) | ((part > 0) & (part < 1e-100)))[:1]:
+                cause = f"{name} is {part[row]:g} in {self.years[row]}, which cannot be fish."
+                raise InputError(cause, "Correct it, or leave it blank.", column.source.place)
         return np.sum([np.where(part < 0, np.nan, part) for part in parts], axis=0)
 
     def hint(self, column: Column) -> Array:

@@ -231,7 +231,7 @@ class Source:
         values = dict(zip(plain, self.table.numbers(header, plain).tolist(), strict=True))
         values |= {row: float(match[1]) for row, match in spanning.items()}
         known = [year for year in values.values() if not np.isnan(year)]
-        middle = np.median(known) if known else 0
+        middle = sorted(known)[len(known) // 2] if known else 0
         wraps = 99 in known and 0 in known and 50 not in known
         for row, year in values.items():
             far = abs(year - middle) > max(200, len(known)) or abs(year) > 1e6

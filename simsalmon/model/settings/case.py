@@ -44,6 +44,14 @@ class CaseSettings(Settings):
         times = Counter(stock for _, stock in pairs)
         return {(u, s): s if times[s] == 1 else f"{u}/{s}" for u, s in pairs}
 
+    @cached_property
+    def stock_owners(self) -> dict[tuple[str, str], str]:
+        """The name that each (unit, stock) draws by. The first of one name keeps it plain."""
+        owners: dict[tuple[str, str], str] = {}
+        for unit, stock in self.stock_labels:
+            owners[unit, stock] = f"{unit}/{stock}" if stock in owners.values() else stock
+        return owners
+
     def _check_burn_in(self) -> Iterator[Fault]:
         if self.burn_in >= self.years:
             cause = f"is {self.burn_in}, which leaves none of the {self.years} years to score."

@@ -1,0 +1,93 @@
+"""What a metric is."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array
+from simsalmon.model.configurable import Configurable, signature_of
+from simsalmon.model.history import History
+from simsalmon.model.settings.base import checked
+from simsalmon.model.settings.values import Name
+
+
+class Weighted(NamedTuple):
+    """Scores whose mean over trials is weighted, as for a ratio of totals."""
+
+    values: Array
+    weights: Array
+
+
+class _TakingName(type(Configurable)):  # type: ignore[misc]
+    def __call__(cls, *args: Any, **keys: Any) -> Any:
+        name = None if "name" in signature_of(cls).parameters else keys.pop("name", None)
+        metric = super().__call__(*args, **keys)
+        if name is not None:
+            vars(metric)["name"] = checked(Name, name, "name")
+        return metric
+
+
+class _DefaultName:
+    def __get__(self, metric: Any, kind: type) -> Any:
+        return None if metric is None else metric.default_name()
+
+
+class Metric(Configurable, metaclass=_TakingName):
+    """A score for each trial, which results average. Subclass it and write `score`.
+
+    Its parameters are its constructor's arguments. Every metric also takes `name`.
+
+    Attributes:
+        name: Its column in the scores. By default it is made from the class's name.
+        better: Whether a ``higher`` or a ``lower`` score is better, if either is.
+        is_fraction: Whether displays show it as a percentage.
+    """
+
+    name: str = _DefaultName()  # type: ignore[assignment]
+    better: Literal["higher", "lower"] | None = None
+    is_fraction: bool = False
+
+    def score(self, history: History) -> Any:
+        """Return an array with a score for each trial. Trials with NaN are left out of the mean.
+
+        Return `Weighted` for a weighted mean. A mapping by label gives a column for each, as in
+        ``catch.troll``. The score of one trial must not depend on the others.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs a method score(self, history)")
+
+    def default_name(self) -> str:
+        """Return its name when it is given none."""
+        return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(self).__name__).lower()
+
+    @property
+    def description(self) -> str:
+        """What it measures, in a sentence. By default, the first line of the class's docstring."""
+        return (vars(type(self)).get("__doc__") or self.name).strip().splitlines()[0]
+
+    def columns(self, history: History) -> dict[str, Weighted]:
+        """Return `score` as checked columns. A trial with no score has weight 0."""
+        scores = self.score(history)
+        if not isinstance(scores, Mapping):
+            scores = {None: scores}
+        return {
+            self.name if label is None else f"{self.name}.{label}": self._sound(one, history.trials)
+            for label, one in scores.items()
+        }
+
+    def _sound(self, score: Any, trials: int) -> Weighted:
+        given = score if isinstance(score, Weighted) else (score, np.ones(trials))
+        fix = f"Return one number for each trial: an array of shape ({trials},)."
+        try:
+            values, weights = (np.array(part, dtype=float) for part in given)
+        except (TypeError, ValueError):
+            raise InputError(f"the metric {self.name} returned {score!r:.60}.", fix) from None
+        if values.shape != (trials,) or weights.shape != (trials,):
+            raise InputError(f"the metric {self.name} returned shape {values.shape}.", fix)
+        if np.isinf(values).any() or (weights < 0).any():
+            cause = f"the metric {self.name} returned an infinite score or a negative weight."
+            raise InputError(cause, "Return NaN for a trial that has no score.")
+        scored = ~np.isnan(values) & (weights > 0)
+        return Weighted(np.where(scored, values, np.nan), np.where(scored, weights, 0.0))

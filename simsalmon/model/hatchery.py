@@ -1,0 +1,138 @@
+"""Hatcheries: broodstock, releases and surplus fish. Arrays are (trials, populations)."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simsalmon.model.arrays import Array, add, ratio
+from simsalmon.model.life_cycle import MARKED, NATURAL, UNMARKED, FishClass
+from simsalmon.model.part import Part, sound
+from simsalmon.model.settings.populations import HatcherySettings
+
+if TYPE_CHECKING:
+    from simsalmon.model.stock import Stock
+
+
+class Hatchery(Part):
+    """A hatchery on a population. It takes a scenario file's keys.
+
+    Override `broodstock` to change which fish it takes.
+    """
+
+    _settings_class = HatcherySettings
+    columns: slice
+    release_age: int
+
+    def broodstock(self, unmarked: Array, marked: Array, year: int) -> tuple[Any, Any]:
+        """Return how many `unmarked` and `marked` fish to take, of those that reach the river.
+
+        Unmarked hatchery fish pass for natural ones. It aims at `natural_share`, and makes up a
+        shortfall of either kind with the other, within `max_natural_take`. No more fish are
+        taken than there are, whatever is returned.
+        """
+        need = self.settings.release / self.settings.smolts_per_spawner
+        allowed = unmarked * self.settings.max_natural_take
+        of_marked = np.minimum(
+            need - np.minimum(need * self.settings.natural_share, allowed), marked
+        )
+        return np.minimum(need - of_marked, allowed), of_marked
+
+    def is_open(self, year: int) -> bool:
+        """Say whether it takes a brood in `year`."""
+        first, last = self.settings.first_year, self.settings.last_year
+        return (first is None or year >= first) and (last is None or year <= last)
+
+
+class Hatcheries:
+    """All the hatcheries of a stock, and their fish that have yet to reach the sea.
+
+    Attributes:
+        success: The relative success of hatchery fish in each stream. A stream without a
+            hatchery has the mean of those of the stock.
+        brood: This year's broodstock: all, and those of natural origin.
+    """
+
+    def __init__(self, stock: "Stock") -> None:
+        self.stock, self.each = stock, []
+        settings, width = stock.settings, stock.width
+        self.success = np.full(width, np.mean([h.relative_success for h in settings.hatcheries]))
+        self.stray_rate = np.full(width, settings.straying.rate if settings.straying else 0.0)
+        self._removal, self._mark_rate = np.zeros(width), np.zeros(width)
+        self._survival = np.zeros(stock.shape)
+        for population in settings.populations:
+            if (keys := population.hatchery) is None:
+                continue
+            columns, age = stock.source.columns[population.name], keys.release_age
+            hatchery = Hatchery._copy_for(keys, stock.world)
+            age = min(settings.ages_of(population)[0]) if age is None else age
+            vars(hatchery).update(columns=columns, release_age=age)
+            self.each.append(hatchery)
+            self.success[columns], self._mark_rate[columns] = keys.relative_success, keys.mark_rate
+            self._removal[columns] = keys.surplus_removal
+            if keys.stray_rate is not None:
+                self.stray_rate[columns] = keys.stray_rate
+            relative = keys.relative_survival
+            self._survival[:, columns] = (
+                keys.survival / stock.survival if relative is None else relative
+            )
+        self.young: dict[int, Array] = {}
+        self.brood = stock.zeros(), stock.zeros()
+
+    def take_broodstock(self, year: int) -> None:
+        """Take broodstock and surplus fish from the river, and rear the young."""
+        stock, fish = self.stock, self.stock.returning
+        kinds = [[c for c in fish if (c.origin == MARKED) == marked] for marked in (False, True)]
+        present = [stock.spread(add(fish[c] for c in classes)) for classes in kinds]
+        wanted = stock.zeros(), stock.zeros()
+        for hatchery in (h for h in self.each if h.is_open(year)):
+            there = [kind[:, hatchery.columns].copy() for kind in present]
+            takes = hatchery.broodstock(there[0], there[1], year)
+            for want, take in zip(wanted, takes, strict=True):
+                if not stock.world.sealed:
+                    take = sound(
+                        take, there[0].shape, f"{type(hatchery).__name__}.broodstock", stock.world
+                    )
+                want[:, hatchery.columns] = take
+        brood, natural = stock.zeros(), stock.zeros()
+        for classes, there, want in zip(kinds, present, wanted, strict=True):
+            share, so_far, taken_so_far = np.minimum(ratio(want, there), 1.0), 0.0, 0.0
+            for kind in classes:  # Rounding the running sum keeps the total of whole fish.
+                so_far = so_far + fish[kind]
+                taken = np.minimum(stock.chance.rounded(so_far * share) - taken_so_far, fish[kind])
+                taken = np.maximum(taken, 0.0)
+                taken_so_far = taken_so_far + taken
+                stock.remove("broodstock", fish, kind, taken)
+                brood += taken
+                if kind.origin == NATURAL:
+                    natural += taken
+        self.brood = brood, natural
+        if self._removal.any():
+            for kind in kinds[1]:
+                surplus = stock.chance.take(fish[kind], self._removal, ("surplus", *kind), year)
+                stock.remove("surplus", fish, kind, surplus)
+
+    def rear(self, year: int) -> None:
+        """Rear the young of this year's broodstock."""
+        stock = self.stock
+        for hatchery in (h for h in self.each if h.is_open(year)):
+            keys, columns = hatchery.settings, hatchery.columns
+            young = np.minimum(self.brood[0][:, columns] * keys.smolts_per_spawner, keys.release)
+            waiting = self.young.setdefault(year + hatchery.release_age, stock.zeros())
+            waiting[:, columns] += stock.chance.rounded(young)
+
+    def assume_full_brood(self, year: int) -> None:
+        """Stand in for the broodstock of a year before the first."""
+        self.brood = stock_brood = self.stock.zeros(), self.stock.zeros()
+        for hatchery in (h for h in self.each if h.is_open(year)):
+            keys = hatchery.settings
+            stock_brood[0][:, hatchery.columns] = keys.release / keys.smolts_per_spawner
+
+    def release(self, year: int, ocean: Any) -> None:
+        """Put this year's young to sea, where natural fish survive at the rate `ocean`."""
+        stock = self.stock
+        young = stock.counts["release"] = self.young.pop(year, stock.zeros())
+        alive = stock.chance.take(young, np.minimum(ocean * self._survival, 1.0), "release", year)
+        marked = stock.chance.take(alive, self._mark_rate, "marking", year)
+        stock.at_sea[FishClass(MARKED, 1)] = marked
+        if any(hatchery.settings.mark_rate < 1 for hatchery in self.each):
+            stock.at_sea[FishClass(UNMARKED, 1)] = alive - marked

@@ -1,0 +1,103 @@
+"""What populations, hatcheries, stocks and units have in common."""
+
+import copy
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array
+from simsalmon.model.settings.base import ClassSettings
+from simsalmon.model.world import World
+
+
+class Part:
+    """An object made from a scenario file's keys.
+
+    One that a user makes only describes itself. A run steps copies of it, which hold arrays.
+
+    Attributes:
+        settings: The keys, checked.
+        given: The keys, as they were passed.
+    """
+
+    _settings_class: ClassVar[type[ClassSettings]]
+    settings: Any
+    world: World
+
+    def __init__(self, **keys: Any) -> None:
+        place = f"{type(self).__name__} {keys.get('name', '')}".strip()
+        vars(self).update(given=keys, settings=self._settings_class.read(keys, place))
+
+    @classmethod
+    def _copy_for(cls, settings: Any, world: World) -> Self:
+        """Return an object to run: of the user's class and with its state, if there is one."""
+        kind = cls if settings.template is None else type(settings.template)
+        part = kind.__new__(kind)
+        vars(part).update(
+            copy.deepcopy(own_state(settings.template)), settings=settings, world=world
+        )
+        return part
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self._settings_class.model_fields and "settings" in vars(self):
+            return getattr(self.settings, name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        state = vars(self)
+        if name not in state and name in self._settings_class.model_fields and "settings" in state:
+            if "world" not in state or not isinstance(getattr(type(self), name, None), property):
+                raise AttributeError(
+                    f"setting {name} here would have no effect on a run. Pass it to the "
+                    f"constructor, or use scenario.replace(set={{PATH: value}})."
+                )
+        object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {getattr(self.settings, 'name', '')}>".replace(" >", ">")
+
+
+def own_state(template: Part | None) -> dict[str, Any]:
+    """Return the attributes that a user's subclass has given an object."""
+    state = {} if template is None else vars(template)
+    return {name: value for name, value in state.items() if name not in ("given", "settings")}
+
+
+def sound(
+    values: Any, shape: tuple[int, ...], source: str, world: World, most: float = 1e300
+) -> Array:
+    """Return what a user's method gave as an array of this shape, or say what is wrong with it."""
+    axes = "(trials, populations)" if len(shape) > 1 else "one for each trial"
+    try:
+        if values is None or isinstance(values, str):
+            raise TypeError
+        array = np.asarray(values, dtype=float)
+        if array.shape != shape:
+            array = np.array(np.broadcast_to(array, shape), order="C")
+    except (TypeError, ValueError):
+        found = f"shape {values.shape}" if hasattr(values, "shape") else repr(values)[:60]
+        raise InputError(
+            f"{source} returned {found}.", f"Return a number, or an array of shape {shape}: {axes}."
+        ) from None
+    if not (np.minimum.reduce(array, None) >= 0 and np.maximum.reduce(array, None) <= most):
+        at = tuple(np.argwhere(~((array >= 0) & (array <= most)))[0])
+        allowed = "from 0 to 1" if most == 1 else "finite and not negative"
+        raise BadValue(
+            f"{source} returned {'NaN' if np.isnan(array[at]) else format(array[at], 'g')}",
+            allowed,
+            world.trials[at[0]],
+        )
+    return array
+
+
+class BadValue(InputError):
+    """A user's method gave an impossible number in one trial."""
+
+    def __init__(self, cause: str, allowed: str = "", trial: int = 0) -> None:
+        fix = "A history is NaN where unobserved, and empty in the first year."
+        super().__init__(
+            f"{cause}, but it must be {allowed}.",
+            fix if "NaN" in cause else "Keep it in that range, with np.clip if need be.",
+        )
+        self.trial = trial

@@ -1,0 +1,141 @@
+"""A resolved scenario as plain JSON data, and back.
+
+An argument of a class that JSON cannot hold is a block whose one key begins with ``$``.
+"""
+
+import hashlib
+import math
+import os
+import pickle
+from collections.abc import Mapping
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.model.configurable import Configurable
+from simsalmon.model.curves import CURVES
+from simsalmon.model.settings.values import Multiple
+from simsalmon.scenario.cases import Labelled
+from simsalmon.scenario.code import Loader
+from simsalmon.scenario.entries import Verbatim, arguments_of, built_in_name
+from simsalmon.scenario.grids import as_number, text_of
+from simsalmon.scenario.nodes import NOWHERE, Block, Entries, copied, pairs
+from simsalmon.scenario.paths import as_class
+from simsalmon.scenario.sources import Sources
+
+_RULES = ("policies", "metrics")
+
+
+def encode(document: Block, sources: Sources) -> dict[str, Any]:
+    """Return a scenario as JSON data. `sources` gains the source of its classes."""
+    return {key: _plain(value, sources, key in _RULES) for key, value in document.items()}
+
+
+def _is_ours(kind: Any) -> bool:
+    return kind.__module__.startswith("simsalmon.")
+
+
+def _plain(value: Any, sources: Sources, exact: bool) -> Any:
+    """Encode a value. With `exact`, keys that are not text keep their type."""
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else {"$float": str(value)}
+    if isinstance(value, Labelled):
+        return {"$label": value.label, "value": _plain(value.value, sources, exact)}
+    if isinstance(value, Verbatim):
+        return _argument(value.value, sources)
+    if isinstance(value, Block) and value.get("class") is not None:
+        kind = value["class"] if isinstance(value["class"], type) else type(value["class"])
+        if _is_ours(kind):
+            value = value.without("class")
+        elif kind is not value["class"]:
+            value = as_class(value)
+    if isinstance(value, Mapping):
+        if exact and not all(isinstance(key, str) for key in value):
+            return {
+                "$pairs": [
+                    [_plain(k, sources, True), _plain(v, sources, True)] for k, v in value.items()
+                ]
+            }
+        return {str(key): _plain(inner, sources, exact) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner, sources, exact) for inner in value]
+    if isinstance(value, type):
+        curve = next((name for name, kind in CURVES.items() if kind is value), None)
+        return built_in_name(value) or curve or sources.reference(value)
+    if isinstance(value, Configurable):
+        ours = _is_ours(type(value))
+        keys = {
+            k: _plain(v, sources, exact) if ours else _argument(v, sources)
+            for k, v in arguments_of(value).items()
+        }
+        return {"type": _plain(type(value), sources, exact), **keys}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist(), sources, exact)
+    if isinstance(value, Multiple):
+        return f"{value.factor!r} * {Multiple(1, value.point, value.base)}"
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, FunctionType) and value.__name__.isidentifier():
+        return {"$function": sources.reference(value)}
+    return {"$lost": f"{type(value).__name__} {_fingerprint(value)}"}
+
+
+def _argument(value: Any, sources: Sources) -> Any:
+    """Encode what a user's constructor was given in Python, so that it gets the same again."""
+    if isinstance(value, np.ndarray):
+        return {"$array": _plain(value, sources, True)}
+    if isinstance(value, str) and as_number(value) is not value:
+        return {"$text": value}
+    return _plain(value, sources, True)
+
+
+def _fingerprint(value: Any) -> str:
+    """Return text that changes when a value that cannot be stored does."""
+    if isinstance(value, FunctionType):
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        code = value.__code__
+        data = code.co_code + text_of([code.co_consts, code.co_names, cells]).encode()
+    elif hasattr(value, "to_csv"):
+        data = value.to_csv().encode()
+    elif isinstance(value, set | frozenset):
+        data = repr(sorted(map(repr, value))).encode()
+    else:
+        try:
+            data = pickle.dumps(value, protocol=4)
+        except Exception:
+            data = text_of(value).encode()
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+def decode(node: Any, loader: Loader, rules: bool = False) -> Any:
+    """Return stored nodes with their ``$`` blocks turned back into values."""
+    if not isinstance(node, Block | Entries):
+        return node
+    found = copied(node)
+    for key, inner in pairs(node):
+        found[key] = decode(inner, loader, rules or key in _RULES)
+    tag, inner = (
+        next(iter(found.items())) if isinstance(found, Block) and len(found) == 1 else ("", None)
+    )
+    if tag == "$lost":
+        raise InputError(
+            f"a class in the scenario was given a {str(inner).split()[0]}, which is not stored.",
+            "Build the scenario in Python again, with the same objects.",
+        )
+    readers: dict[str, Any] = {
+        "$float": float,
+        "$pairs": Block,
+        "$function": lambda name: loader.load(name, NOWHERE),
+        "$array": np.array,
+        "$text": Verbatim if rules else str,
+    }
+    try:
+        return readers[tag](inner) if tag in readers else found
+    except InputError:
+        raise
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(f"the stored {tag} is damaged.", "Load the scenario's file.") from None

@@ -1,0 +1,295 @@
+"""Building one policy or metric from its entry, and naming one as a file would."""
+
+import inspect
+import math
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.metrics import METRICS, Metric
+from simsalmon.model.configurable import Configurable, signature_of
+from simsalmon.model.settings.base import Fault, SettingsError, shown
+from simsalmon.model.settings.values import Multiple
+from simsalmon.policies import POLICIES, HarvestPolicy
+from simsalmon.scenario.code import explained, folder_of
+from simsalmon.scenario.grids import as_number
+from simsalmon.scenario.nodes import FAILED, Block, Place, copied, key_in, pairs
+
+
+class Family(NamedTuple):
+    """Policies or metrics."""
+
+    base: type
+    built_in: Mapping[str, type]
+    noun: str
+    #: Keys that every member takes, whatever its constructor says.
+    options: tuple[str, ...]
+
+
+POLICY = Family(HarvestPolicy, POLICIES, "policy", ("name", "control"))
+METRIC = Family(Metric, METRICS, "metric", ("name",))
+_YES_NO = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
+
+
+class Verbatim(NamedTuple):
+    """A stored argument, which reaches the constructor just as it is."""
+
+    value: Any
+
+
+def built_in_name(kind: type) -> str | None:
+    """Return the `type` of a built-in policy or metric."""
+    return next(
+        (name for name, known in (*POLICIES.items(), *METRICS.items()) if known is kind), None
+    )
+
+
+def type_name(kind: type) -> str:
+    """Return a class as a scenario file names it."""
+    folder, module = folder_of(kind.__module__)
+    source = folder.written.get(module, module) if folder else module
+    return built_in_name(kind) or f"{source}:{kind.__qualname__}"
+
+
+def arguments_of(thing: Any) -> dict[str, Any]:
+    """Return the keys that would make a policy, metric or curve again, but for empty defaults."""
+    known = signature_of(type(thing)).parameters
+    keys = {**getattr(thing, "options", {}), **thing.parameters}
+    if "name" not in known and vars(thing).get("name") is not None and isinstance(thing, Metric):
+        keys = {"name": thing.name, **keys}
+    return {
+        k: v
+        for k, v in keys.items()
+        if v is not None or k not in known or known[k].default is not None
+    }
+
+
+def policy_entry(policy: HarvestPolicy) -> dict[str, Any]:
+    """Return a policy as it is written in a scenario file."""
+    return {"type": type_name(type(policy)), **_written(arguments_of(policy))}
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, HarvestPolicy):
+        return policy_entry(value)
+    if isinstance(value, Mapping):
+        return {key: _written(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_written(inner) for inner in value]
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return str(value) if isinstance(value, Multiple) else value
+
+
+def with_value(node: Any, name: str, value: Any, place: Place | None = None) -> Any:
+    """Return an entry, policy, block or list with the value at a dotted name replaced."""
+    is_object = isinstance(node, Configurable)
+    items = node.parameters if is_object else node
+    keys = [key for key, _ in pairs(items)]
+    fits = [key for key in keys if f"{name}.".startswith(f"{key}.")]
+    if not fits and "." not in name and isinstance(items, Mapping):
+        if "type" in items or (is_object and name in POLICY.options):
+            fits = [name]
+    if not fits:
+        raise InputError(
+            f"there is no {name} to set.", suggest(name.partition(".")[0], keys, "parts")
+        )
+    key = max(fits, key=lambda key: len(str(key)))
+    if rest := name[len(str(key)) + 1 :]:
+        value = with_value(items[key], rest, value, place)
+    if is_object:
+        return node.replace(**{key: value})
+    changed = copied(node) if place else dict(node) if isinstance(node, Mapping) else list(node)
+    changed[key] = value
+    if place and not rest:
+        changed.places[key] = place
+    return changed
+
+
+def value_at(node: Any, name: str) -> Any:
+    """Return the value at a dotted name in an entry or a policy, or None."""
+    items = node.parameters if isinstance(node, Configurable) else node
+    if (key := key_in(items, name)) is not None:
+        return items[key]
+    fits = [key for key, _ in pairs(items) if name.startswith(f"{key}.")]
+    return value_at(items[fits[0]], name[len(str(fits[0])) + 1 :]) if fits else None
+
+
+def with_parameters(policy: HarvestPolicy, values: Mapping[str, Any]) -> HarvestPolicy:
+    """Return a new policy with some parameters changed.
+
+    A dotted name reaches into a list or a wrapped policy: ``rates.0``, ``policy.max_rate``.
+    The values change together, so a floor and its ceiling can both move.
+    """
+    entry = _opened(policy)
+    for name, value in values.items():
+        entry = with_value(entry, name, value)
+    return _closed(entry)
+
+
+class _Opened(dict[str, Any]):
+    """The class and the arguments of a policy that is being changed."""
+
+
+def _opened(value: Any) -> Any:
+    if isinstance(value, HarvestPolicy):
+        return {"type": _Opened(kind=type(value)), **_opened(arguments_of(value))}
+    if isinstance(value, dict):
+        return {key: _opened(inner) for key, inner in value.items()}
+    return [_opened(inner) for inner in value] if type(value) in (list, tuple) else value
+
+
+def _closed(value: Any) -> Any:
+    if isinstance(value, dict):
+        keys = {key: _closed(inner) for key, inner in value.items()}
+        if not isinstance(value.get("type"), _Opened):
+            return keys
+        kind = keys.pop("type")["kind"]
+        if faults := _signature_faults(kind, keys, POLICY):
+            raise SettingsError.at(faults)
+        return kind(**keys)
+    return [_closed(inner) for inner in value] if type(value) is list else value
+
+
+def as_entry(written: Any, place: Place) -> Any:
+    """Return a bare type as an entry with no parameters."""
+    is_bare = isinstance(written, str | type) or written is FAILED
+    return Block({"type": written}, place) if is_bare else written
+
+
+def build(entry: Any, family: Family) -> Any:
+    """Return the policy or metric of an entry, or raise a `SettingsError` with all its faults."""
+    if isinstance(entry, family.base):
+        return entry
+    example = f"Write {{type: {next(iter(family.built_in))}, ...}}."
+    if not isinstance(entry, Mapping):
+        raise SettingsError.at(
+            [Fault((), f"is {shown(entry)}, but must be a {family.noun}.", example)]
+        )
+    if entry.get("type") is None:
+        raise SettingsError.at([Fault((), "needs a type.", example)])
+    kind = _class_of(entry["type"], family)
+    known = signature_of(kind).parameters
+    keys, faults = {}, list[Fault]()
+    for key, value in entry.items():
+        if key != "type":
+            try:
+                keys[key] = value if key == "name" else _argument(value, known.get(key))
+            except SettingsError as error:
+                keys[key] = value
+                faults += [fault.under(key) for fault in error.faults]
+    wrong = _signature_faults(kind, keys, family)
+    if wrong and built_in_name(kind):  # Its other keys can still be checked.
+        keys = {key: value for key, value in keys.items() if key in (*known, *family.options)}
+        keys |= {k: FAILED for k, p in known.items() if k not in keys and _is_needed(p)}
+    elif wrong or (faults and not built_in_name(kind)):
+        raise SettingsError.at(wrong + faults)
+    said = {f.location[0] for f in faults} | {key for key in keys if keys[key] is FAILED}
+    try:
+        made = _construct(kind, keys, family)
+    except SettingsError as error:
+        faults += [
+            f for f in error.faults if (f.location[0] not in said if f.location else not wrong)
+        ]
+    except InputError:
+        if not (wrong or faults):
+            raise
+    if wrong or faults or said:
+        raise SettingsError.at(wrong + faults)
+    return made
+
+
+def _construct(kind: type, keys: dict[str, Any], family: Family) -> Any:
+    try:
+        return kind(**keys)
+    except InputError:
+        raise
+    except Exception as error:
+        raise explained(error, f"the {family.noun} {kind.__name__} cannot be made") from error
+
+
+def _class_of(kind: Any, family: Family) -> type:
+    if isinstance(kind, str) and kind in family.built_in:
+        return family.built_in[kind]
+    if isinstance(kind, type) and issubclass(kind, family.base):
+        return kind
+    if isinstance(kind, type) or callable(kind):
+        cause = (
+            f"is {getattr(kind, '__name__', shown(kind))}, which is not a {family.base.__name__}."
+        )
+        fix = f"Make it a subclass of simsalmon.{family.base.__name__}."
+    else:
+        cause = f"is {shown(kind)}, which is not a {family.noun}."
+        fix = suggest(kind, family.built_in, "types") + " For your own, write my_file.py:Class."
+    raise SettingsError.at([Fault(("type",), cause, fix)])
+
+
+def _is_needed(parameter: inspect.Parameter) -> bool:
+    varying = (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+    return parameter.default is parameter.empty and parameter.kind not in varying
+
+
+def _signature_faults(kind: type, keys: Mapping[Any, Any], family: Family) -> list[Fault]:
+    known = signature_of(kind).parameters
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
+    names = [k for k, p in known.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    names += [key for key in family.options if key not in names]
+    title = built_in_name(kind) or kind.__name__
+    unknown = [key for key in keys if key not in names and not (takes_any and isinstance(key, str))]
+    choices = names + ["grid", "search"] * (family is POLICY)
+    meant = {
+        close for key in unknown for close in get_close_matches(str(key).lower(), choices, 1, 0.65)
+    }
+    faults = [
+        Fault((key,), f"is not a parameter of {title}.", suggest(key, choices, "keys"))
+        for key in unknown
+    ]
+    return faults + [
+        Fault((key,), "is missing.", f"Add the key {key}, which {title} needs.")
+        for key, parameter in known.items()
+        if _is_needed(parameter)
+        and key not in keys
+        and key not in meant
+        and not meant & {"grid", "search"}
+    ]
+
+
+def _argument(value: Any, parameter: inspect.Parameter | None) -> Any:
+    """Return a written value as a constructor should get it."""
+    if isinstance(value, Verbatim):
+        return value.value
+    if isinstance(value, Mapping) and "type" in value:
+        return build(value, POLICY)
+    if isinstance(value, Mapping | list):
+        parts, faults = {}, []
+        for key, inner in pairs(value):
+            try:
+                parts[key] = _argument(inner, None)
+            except SettingsError as error:
+                faults += [fault.under(key) for fault in error.faults]
+        if faults:
+            raise SettingsError.at(faults)
+        return parts if isinstance(value, Mapping) else list(parts.values())
+    if isinstance(value, float) and math.isnan(value):
+        raise SettingsError.at(
+            [Fault((), "is nan, but must be a number.", "Write the value meant.")]
+        )
+    if not isinstance(value, str) or _takes(parameter, str):
+        return value
+    if _takes(parameter, bool):
+        return _YES_NO.get(value.lower(), value)
+    if re.fullmatch(r"(?i)[-+]?\d+([, ]\d+)+(\.\d*)?%?|nan", value):
+        fix = "Write it with no separator between thousands, and a point for decimals."
+        raise SettingsError.at([Fault((), f"is {shown(value)}, but must be a number.", fix)])
+    return as_number(value)
+
+
+def _takes(parameter: inspect.Parameter | None, kind: type) -> bool:
+    if parameter is None:
+        return False
+    unmarked = parameter.annotation is parameter.empty or kind is bool
+    return parameter.annotation in (kind, kind.__name__) or (
+        unmarked and isinstance(parameter.default, kind)
+    )

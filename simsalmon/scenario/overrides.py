@@ -1,0 +1,107 @@
+"""``--set PATH=VALUE``: changing a scenario without editing its file."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.model.settings.case import CaseSettings
+from simsalmon.scenario.cases import Applied, apply, resolve_value, resolve_variations, setting_of
+from simsalmon.scenario.entries import as_entry, with_value
+from simsalmon.scenario.inputs import Inputs
+from simsalmon.scenario.keys import RunSettings, shapes_of
+from simsalmon.scenario.nodes import Block, Place, adopt, get, key_in, pairs, place_of, put
+from simsalmon.scenario.parsing import parse
+from simsalmon.scenario.paths import targets
+
+#: Values by path, or ``PATH=VALUE`` with the value in YAML.
+Overrides = Mapping[str, Any] | Iterable[str] | str | None
+
+
+def resolved(keys: Block, inputs: Inputs) -> Block:
+    """Return some of a scenario's top keys with their tables read and their classes loaded."""
+    block = Block(keys, keys.place)
+    for key, value in keys.items():
+        if key in ("policies", "metrics"):
+            block[key] = inputs.classes(value, place_of(keys, key))
+        elif key in ("sweep", "cases"):
+            block[key] = resolve_variations(inputs, key, value)
+        elif key in ("units", "covariates"):
+            block[key] = inputs.resolve(key, value, place_of(keys, key))
+    return block
+
+
+def overridden(
+    document: Block, overrides: Overrides, folder: Path | None, inputs: Inputs
+) -> tuple[Block, Applied]:
+    """Return a scenario with the overrides made, and the keys of its world that they reached."""
+    place, settings = Place("--set", folder=folder), []
+    items = overrides.items() if isinstance(overrides, Mapping) else overrides or ()
+    for item in [overrides] if isinstance(overrides, str) else items:
+        try:
+            path, value = _read(item, place, inputs)
+            top = path.partition(".")[0]
+            if top in shapes_of(RunSettings):
+                document = _with_top_key(document, path, value, place, inputs)
+            elif top not in shapes_of(CaseSettings) and (fix := _misspelt(document, path)):
+                raise InputError(f"the path {path} fits nothing in the scenario.", fix)
+            else:
+                settings.append(setting_of(path, resolve_value(inputs, path, value, place), place))
+        except InputError as error:
+            inputs.report.include(error, place)
+    return apply(document, settings, inputs.report)
+
+
+def _read(item: Any, place: Place, inputs: Inputs) -> tuple[str, Any]:
+    if isinstance(item, tuple) and len(item) == 2:
+        return str(item[0]).strip(), adopt(item[1], place)
+    path, _, text = (part.strip() for part in str(item).partition("="))
+    if not path or not text:
+        fix = "Write PATH=VALUE, as in marine.survival=0.03. To remove a key, write PATH=null."
+        raise InputError(f"{item} is not a path and a value.", fix)
+    key = path.rpartition(".")[2] or path
+    if key in ("name", "description") and text[0] not in "'\"":
+        return path, text
+    return path, parse(text, place._replace(file=f"--set {path}"), inputs.report, key)
+
+
+def _misspelt(document: Block, path: str) -> str:
+    """Return the fix, if a path fits nothing and is close to a key that only --set takes."""
+    try:
+        targets(document, path)
+    except InputError:
+        fix = suggest(path, ["trials", "policies", "record.trials", "record.population_trials"])
+        return fix if fix.startswith("Did") else ""
+    return ""
+
+
+def _with_top_key(document: Block, path: str, value: Any, place: Place, inputs: Inputs) -> Block:
+    top, _, rest = path.partition(".")
+    if top == "extends":
+        raise InputError("extends cannot be set.", "Write it in a scenario file.")
+    if not rest:
+        return put(document, (top,), resolved(Block({top: value}, place), inputs)[top], place)
+    node = document.get(top)
+    if top in ("policies", "metrics"):
+        for index, entry in pairs(node if isinstance(node, list) else None):
+            for word in (get(entry, ("name",)) or getattr(entry, "name", None), index):
+                if word is not None and rest.startswith(f"{word}."):
+                    name, at = rest[len(str(word)) + 1 :], place_of(node, index)
+                    value = inputs.classes(value, place, name == "type")
+                    entry = with_value(as_entry(entry, at), name, value, place._replace(path=path))
+                    return put(document, (top, index), entry, at)
+        fix = f"Lead with its name or its position from 0, as in {top}.0.rate."
+        raise InputError(f"the path {path} fits none of the {top}.", fix)
+    if top not in ("record", "sweep", "cases"):
+        raise InputError(f"the path {path} fits nothing in the scenario.", f"Did you mean {top}?")
+    if top == "cases" and isinstance(node, Block) and key_in(node, rest) is None:
+        for name in (name for name in node if rest.startswith(f"{name}.")):
+            inner = rest[len(str(name)) + 1 :]
+            return put(
+                document, (top, name, inner), resolve_value(inputs, inner, value, place), place
+            )
+    change = resolved(Block({top: Block({rest: value}, place)}, place), inputs)[top]
+    block = put(node if isinstance(node, Block) else None, (rest,), change[rest], place)
+    return put(
+        document, (top,), block.without(rest) if value is None else block, place_of(document, top)
+    )

@@ -1,0 +1,251 @@
+"""`Scenario`: everything that a run needs, checked."""
+
+import copy
+import dataclasses
+import os
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Self
+
+from simsalmon.errors import InputError
+from simsalmon.metrics import Metric
+from simsalmon.model.settings.base import SettingsError
+from simsalmon.model.settings.case import CaseSettings
+from simsalmon.model.settings.units import ManagementUnitSettings
+from simsalmon.policies import HarvestPolicy
+from simsalmon.scenario.cases import Case, build_cases
+from simsalmon.scenario.code import Loader
+from simsalmon.scenario.document import decode, encode
+from simsalmon.scenario.files import FORMAT, extended, find_scenario, read_scenario
+from simsalmon.scenario.inputs import Inputs
+from simsalmon.scenario.keys import Record, RunSettings, shapes_of
+from simsalmon.scenario.nodes import NOWHERE, Block, adopt, place_of
+from simsalmon.scenario.overrides import Overrides, overridden, resolved
+from simsalmon.scenario.policies import Search, build_metrics, build_policies
+from simsalmon.scenario.sources import Sources
+
+
+class Scenario:
+    """A world, its cases, and the policies to try in them.
+
+    It takes the keys of a scenario file, and checks them in the same way. `units` may hold
+    `ManagementUnit` objects, `policies` may hold `HarvestPolicy` objects, `metrics` may hold
+    `Metric` objects, and a table may be a path or a DataFrame. Use `replace` to change one.
+
+    Attributes:
+        path: The file that it came from, if it came from one.
+        cases: The named cases crossed with the sweep, or else one case called ``base``.
+        policies: The policies, with grids expanded.
+        labels: The label of each policy.
+        searches: The policies that have bounds to search.
+        metrics: The metrics that it adds to the standard seven.
+        tables: The text of each table that it read, by name.
+        files: The scenario files and tables that it read.
+    """
+
+    path: Path | None = None
+    cases: list[Case]
+    policies: list[HarvestPolicy]
+    labels: list[str]
+    searches: list[Search]
+    metrics: list[Metric]
+    tables: dict[str, str]
+    files: list[Path]
+
+    def __init__(self, **keys: Any) -> None:
+        inputs = Inputs()
+        self._build(extended(adopt(keys), inputs.report, inputs.files), None, inputs)
+
+    @classmethod
+    def from_document(
+        cls, document: Mapping[str, Any], sources: Mapping[str, str] | None = None
+    ) -> Self:
+        """Return the scenario of a `document`. Users' code runs only if `sources` is given."""
+        if not isinstance(document, Mapping) or document.get("extends") is not None:
+            raise InputError("this is not a resolved scenario.", "Give a scenario's document.")
+        inputs = Inputs(Loader(stored=True, sources=sources))
+        keys = extended(adopt(document), inputs.report, [])
+        scenario = cls.__new__(cls)
+        scenario._build(decode(keys, inputs.loader), None, inputs)
+        return scenario
+
+    def replace(self, *, set: Overrides = None, **keys: Any) -> Self:
+        """Return a copy with some top keys replaced, and then the paths in `set` set.
+
+        A key that is given as None stays as it is.
+        """
+        if keys.get("extends") is not None:
+            raise InputError("extends cannot be replaced.", "Write Scenario(extends=...).")
+        inputs = Inputs(tables=self.tables)
+        inputs.files += self.files
+        scenario = copy.copy(self)
+        changes = adopt({key: value for key, value in keys.items() if value is not None})
+        scenario._build(changes, set, inputs, self._keys)
+        return scenario
+
+    def _build(
+        self, keys: Block, overrides: Overrides, inputs: Inputs, old: Block | None = None
+    ) -> None:
+        """Check `keys`, laid over the `old` ones. What they leave alone is not checked again."""
+        report, document = inputs.report, Block(old or {}, old.place if old else keys.place)
+        for key, value in resolved(keys, inputs).items():
+            document.add(key, value, place_of(keys, key))
+        folder = self.path.parent if self.path else None
+        document, preset = overridden(document, overrides, folder, inputs)
+        document = document.without(
+            *(
+                key
+                for key in document
+                if document[key] is None and key in (*RunSettings.keys(), "covariates")
+            )
+        )
+        changed = {
+            key
+            for key in (*document, *(old or ()))
+            if old is None or document.get(key) is not old.get(key)
+        }
+        own = [key for key in document if _is_run_key(key)]
+        try:
+            self._run = RunSettings.read({key: document[key] for key in own})
+        except SettingsError as error:
+            report.add(error.faults, document)
+        if (
+            old is None
+            or changed - {*own, "policies", "metrics", "seed"}
+            or changed & {"sweep", "cases"}
+            or ("seed" in changed and not self._reseed(document.get("seed")))
+        ):
+            self.cases = build_cases(document, document.without(*own), preset, report)
+        if old is None or "policies" in changed:
+            found = build_policies(document, report)
+            self.policies, self.labels, self.searches = found.policies, found.labels, found.searches
+        if old is None or "metrics" in changed:
+            self.metrics = build_metrics(document, report)
+        report.finish()
+        self._keys, self.tables, self.files = document, inputs.tables, inputs.files
+        self._stored: tuple[dict[str, Any], dict[str, str]] | None = None
+
+    def _reseed(self, seed: Any) -> bool:
+        """Give the cases a new seed without checking them again, if it is plainly valid."""
+        if type(seed) is not int or not 0 <= seed < 2**63:
+            return False
+        base = self.base.model_copy(update={"seed": seed})
+        self.cases = [
+            dataclasses.replace(
+                case, base=base, settings=case.settings.model_copy(update={"seed": seed})
+            )
+            for case in self.cases
+        ]
+        return True
+
+    @property
+    def base(self) -> CaseSettings:
+        """The world as written, before any case or sweep."""
+        return self.cases[0].base
+
+    @property
+    def name(self) -> str:
+        """Its title."""
+        return self._run.name
+
+    @property
+    def description(self) -> str:
+        """Its summary."""
+        return self._run.description
+
+    @property
+    def trials(self) -> int:
+        """The number of trials of each case and policy."""
+        return self._run.trials
+
+    @property
+    def record(self) -> Record:
+        """How many trials keep their trajectories. None means all."""
+        return self._run.record
+
+    @property
+    def seed(self) -> int:
+        """The seed of all random draws."""
+        return self.base.seed
+
+    @property
+    def years(self) -> int:
+        """The years to simulate, with the burn-in."""
+        return self.base.years
+
+    @property
+    def burn_in(self) -> int:
+        """The first years, which are not scored."""
+        return self.base.burn_in
+
+    @property
+    def first_year(self) -> int:
+        """The label of the first year."""
+        return self.base.first_year
+
+    @property
+    def units(self) -> list[ManagementUnitSettings]:
+        """The settings of its units, as written."""
+        return self.base.units
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The scenario as JSON data, with tables inlined and classes as ``module:Class``."""
+        return copy.deepcopy(self._store()[0])
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The source of the users' classes in it, and of the modules beside them that they use."""
+        return dict(self._store()[1])
+
+    def _store(self) -> tuple[dict[str, Any], dict[str, str]]:
+        if self._stored is None:
+            sources = Sources()
+            settled = {
+                "format": FORMAT,
+                "name": self.name,
+                "trials": self.trials,
+                "seed": self.seed,
+            }
+            self._stored = settled | encode(self._keys, sources) | settled, sources.texts
+        return self._stored
+
+    def __repr__(self) -> str:
+        counts = {"cases": len(self.cases), "policies": len(self.policies), "trials": self.trials}
+        sizes = ", ".join(f"{key}={count}" for key, count in counts.items())
+        return f"<Scenario {self.name!r}: {sizes}, years={self.years}>"
+
+
+def _is_run_key(key: Any) -> bool:
+    """Say whether a top key is, or is a misspelling of, one that no case can change."""
+    close = get_close_matches(
+        str(key).lower(), [*RunSettings.keys(), *CaseSettings.keys()], 1, 0.65
+    )
+    return bool(close) and close[0] in shapes_of(RunSettings)
+
+
+def load_scenario(source: str | os.PathLike[str], set: Overrides = None) -> Scenario:
+    """Read a scenario file, or else the bundled scenario of that name.
+
+    A scenario that names a Python file runs that code.
+
+    Args:
+        source: The path or the name.
+        set: Values by path, or ``PATH=VALUE`` strings, which change what the file says.
+
+    Raises:
+        InputError: With every fault found, each with its line, its cause and its fix.
+    """
+    path, inputs = find_scenario(os.fspath(source), NOWHERE), Inputs()
+    try:
+        keys = read_scenario(path, inputs.report, inputs.files)
+    except InputError as error:
+        inputs.report.include(error)
+        inputs.report.finish()
+    if keys.get("name") is None:
+        keys.add("name", path.stem.strip() or "scenario", keys.place)
+    scenario = Scenario.__new__(Scenario)
+    scenario.path = path.absolute()
+    scenario._build(keys, set, inputs)
+    return scenario

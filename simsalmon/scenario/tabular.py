@@ -1,0 +1,214 @@
+"""Tables as the values of a scenario: populations, draws, correlations and series."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from simsalmon.errors import InputError, suggest
+from simsalmon.model.curves import CURVES
+from simsalmon.model.settings.distributions import Distribution
+from simsalmon.model.settings.populations import PopulationSettings
+from simsalmon.scenario.keys import Shape, rivals, shapes_of
+from simsalmon.scenario.nodes import Block, Entries, Place, copied, get, put
+from simsalmon.tables import Table
+from simsalmon.tables.cells import is_missing, is_word
+
+_LISTS = ("lagged_b", "initial_spawners", "initial_run")
+
+
+def _place(table: Table, row: int, column: int = 0, path: str = "") -> Place:
+    return Place(table.name, table.lines[row], column, table.path.parent.absolute(), path)
+
+
+def _as_key(word: str, keys: Iterable[str]) -> str:
+    """Return the key that a word is in another letter case or with spaces, or else the word."""
+    plain = re.sub(r"[\s_-]+", "_", word.strip().casefold())
+    return plain if plain in keys else word.strip()
+
+
+def _column_path(header: str) -> list[Any]:
+    """Return the keys that a header such as ``Hatchery.Release`` stands for."""
+    shape, path = Shape("block", PopulationSettings), list[Any]()
+    for word in header.split("."):
+        if shape.form in ("block", "value"):
+            shapes = shapes_of(shape.inner or Distribution)
+            word = _as_key(word, shapes)
+            shape = shapes.get(word, Shape("value"))
+        else:
+            word = _as_key(word, shape.names)
+            shape = Shape("block", shape.inner) if shape.form == "list" else shape.inner
+        path.append(int(word) if re.fullmatch(r"[0-9]{1,6}", word) else word)
+    return path
+
+
+def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
+    """Return a population for each row, over the keys that the rows share."""
+    skipped = {table.index(str(column)) for column in ignore}
+    paths = {n: _column_path(header) for n, header in enumerate(table.columns) if n not in skipped}
+    if ["name"] not in paths.values():
+        named = [n for n in paths if table.columns[n].casefold() in ("population", "stream")]
+        if not named:
+            fix = f"Add a column called name. Its columns are: {', '.join(table.columns[:20])}."
+            raise InputError("the table does not name its populations.", fix, table.name)
+        paths[named[0]] = ["name"]
+    known, records = shapes_of(PopulationSettings), table.records()
+    unknown = [n for n, path in paths.items() if path[0] not in known]
+    if "class" not in shared and ["class"] not in paths.values():
+        wrong = [table.columns[n] for n in unknown if any(table.texts(n))]
+        if errors := [_unknown_column(table, header) for header in wrong]:
+            raise InputError.of(error.problems[0] for error in errors)
+    names = table.texts(next(n for n, path in paths.items() if path == ["name"]))
+    rows = Entries()
+    for row, record in enumerate(records):
+        cells = {
+            n: names[row] or None if path == ["name"] else record[table.columns[n]]
+            for n, path in paths.items()
+        }
+        given = {n: value for n, value in cells.items() if value is not None}
+        own = {paths[n][0] for n in given}
+        block = shared.without(*(k for key in own for k in rivals(PopulationSettings, key)))
+        block = block.without(*own.intersection(_LISTS))
+        block.place = _place(table, row)
+        for n, value in given.items():
+            value = (
+                _as_key(value, CURVES)
+                if paths[n][-1] == "curve" and isinstance(value, str)
+                else value
+            )
+            block = _with_cell(block, paths[n], value, _place(table, row, n, table.columns[n]))
+        for key in own.intersection(_LISTS):
+            if isinstance(block[key], Block) and set(block[key]) == set(
+                range(1, len(block[key]) + 1)
+            ):
+                block[key] = Entries([block[key][n] for n in sorted(block[key])], block.place)
+        rows.add(block, block.place)
+    return rows
+
+
+def _unknown_column(table: Table, header: str) -> InputError:
+    fix = suggest(header, PopulationSettings.keys(), "keys")
+    fix += f"\nTo leave it out, write {{table: {table.path.name}, ignore: [{header}]}}."
+    return InputError(f"the column {header} is not a key of a population.", fix, table.name)
+
+
+def _with_cell(block: Block, path: list[Any], value: Any, place: Place) -> Any:
+    if path[0] == "stages" and len(path) > 2:
+        stages = copied(block["stages"]) if isinstance(block.get("stages"), list) else Entries()
+        names = [str(get(stage, ("name",))).casefold() for stage in stages]
+        if (name := str(path[1])).casefold() not in names:
+            stages.add(Block({"name": name}, block.place), block.place)
+            names.append(name.casefold())
+        block = put(block, ("stages",), stages, block.place)
+        path = ["stages", names.index(name.casefold()), *path[2:]]
+    elif len(path) > 1 and isinstance(block.get(path[0]), list):
+        block = block.without(path[0])
+    return put(block, tuple(path), value, place)
+
+
+def draws(table: Table) -> Block:
+    """Return the columns of a table of draws."""
+    records, block = table.records(), Block(place=Place(table.name))
+    for header in table.columns:
+        if header.casefold() == "population":
+            block["population"] = table.texts(header)
+            continue
+        *lead, last = header.split(".")
+        keys = [*PopulationSettings.keys(), "survival"]
+        if lead and _as_key(lead[0], keys) in keys:
+            key = ".".join([_as_key(lead[0], keys), *lead[1:], last])
+        else:
+            key = ".".join([*lead, _as_key(last, keys)])
+        block[key] = [record[header] for record in records]
+    return block
+
+
+def series(table: Table, column: Any) -> Block:
+    """Return a column's value in each year."""
+    headers = table.columns
+    dated = [n for n, header in enumerate(headers) if re.search(r"(?i)(\b|_)(year|yr)\b", header)]
+    year = min(dated, key=lambda n: len(headers[n]), default=0)
+    others = [header for n, header in enumerate(headers) if n != year and table.is_numeric(n)]
+    if column is None and len(others) != 1:
+        raise InputError(
+            f"a series needs a column of years and one of values, but {table.path.name} has: "
+            f"{', '.join(headers[:20])}.",
+            f"Write {{file: {table.path.name}, column: {others[0] if others else 'NAME'}}}.",
+        )
+    at = table.index(others[0] if column is None else str(column))
+    block, seen = Block(place=Place(table.name)), set()
+    for row, (when, value) in enumerate(zip(table.numbers(year), table.numbers(at), strict=True)):
+        if when % 1 or when in seen:
+            cause = f"{headers[year]} is {table.texts(year)[row] or 'blank'}"
+            cause += " for a second time." if when in seen else ", which is not a year."
+            raise InputError(cause, "Give one row for each year.", table.place(row))
+        seen.add(when)
+        if not math.isnan(value):
+            block.add(int(when), float(value), _place(table, row, at, headers[at]))
+    return block
+
+
+def matrix(table: Table) -> Block | Entries:
+    """Return a matrix as rows, or as a block of blocks if the table names its populations."""
+    cells = [table.texts(n) for n in range(len(table.columns))]
+    corner, extra = cells[0][0], len(table) - len(cells)
+    both = extra == 0 and (is_word(corner) or is_missing(corner))
+    top, left = int(both or extra == 1), int(both or extra == -1)
+    size = len(cells) - left
+    if abs(extra) > 1 or size < 1:
+        cause = f"the matrix has {len(table)} rows and {len(cells)} columns, but must be square."
+        raise InputError(cause, "Give a row and a column for each population.", table.name)
+    across = [column[0] for column in cells[left:]] if top else cells[0]
+    down = cells[0][top:] if left else across
+    if both and not across[-1] and corner:  # R leaves out the corner of the header.
+        across = [corner, *across[:-1]]
+    if sorted(down) != sorted(across):  # R turns "Big Creek" into Big.Creek in a header.
+        spelt = {_squeezed(name): name for name in down}
+        across = [spelt.get(_squeezed(name), name) for name in across]
+    columns = [table.numbers(left + j, range(top, top + size)) for j in range(size)]
+    rows = Entries(place=Place(table.name))
+    for i in range(size):
+        values = [columns[j][i] for j in range(size)]
+        if across == down or not (top and left):  # One triangle is enough.
+            values = [columns[i][j] if math.isnan(v) else v for j, v in enumerate(values)]
+        place = _place(table, top + i)
+        rows.add(Entries(map(float, values), place), place)
+    if not (top or left) or (top and _is_counting(across) and _is_counting(down)):
+        return rows
+    if len(set(down)) < size or set(down) != set(across):
+        cause = "the matrix must name each population once, and alike in its rows and columns."
+        raise InputError(cause, "Give the rows and the columns the same names.", table.name)
+    block = Block(place=rows.place)
+    for name, row in zip(down, rows, strict=True):
+        block.add(name, Block(zip(across, row, strict=True), row.place), row.place)
+    return block
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _is_counting(names: list[str]) -> bool:
+    """Say whether names are those that R or pandas make up: V1, V2, ... or 0, 1, ..."""
+    counts = [
+        [f"{lead}{n + first}" for n in range(len(names))]
+        for lead, first in (("V", 1), ("X", 1), ("", 0), ("", 1))
+    ]
+    return names in counts
+
+
+def in_order(named: Block, labels: list[str]) -> Entries:
+    """Return the rows of a matrix by name in the order of a stock's populations."""
+    names = {str(name): name for name in named}
+    loose = {_squeezed(name): key for name, key in names.items()}
+    for label in labels:
+        if label not in names and (_squeezed(label) not in loose or len(loose) < len(names)):
+            raise InputError(
+                f"has no row for the population {label}.", suggest(label, names, "rows")
+            )
+    order = [names[label] if label in names else loose[_squeezed(label)] for label in labels]
+    rows = Entries(place=named.place)
+    for name in order:
+        place = named.places.get(name, named.place)
+        rows.add(Entries([get(named[name], (other,)) for other in order], place), place)
+    return rows
