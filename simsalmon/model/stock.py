@@ -272,7 +272,9 @@ class Stock(Part):
         groups = self.populations
         slopes = [g.productivity * g.scale * (1.0 if g.eggs is None else g.eggs) for g in groups]
         to_adults = self.adults_per_smolt(None) * self.conditions.typical_recruitment(None)
+        lengths = self.source.gather(self.settings.populations, "length_km", np.nan)
         return self.source.drawn | {
+            "length_km": self.spread(np.nan if lengths is None else lengths),
             "productivity": self.assemble([group.productivity for group in groups]),
             "capacity": self.assemble([group.capacity for group in groups]),
             "adult_productivity": self.assemble(slopes) * to_adults,

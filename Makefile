@@ -1,0 +1,39 @@
+# Each target sets up what it needs in .venv. Set PYTHON to choose the interpreter.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test test-slow lint docs benchmark
+
+demo: $(VENV)/.plain
+	$(BIN)/simsalmon run southern_bc_coho -o demo.h5 --force
+	$(BIN)/simsalmon report demo.h5 -o demo.html --force
+
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
+
+# The long replications, the Bayesian fit, the cluster, installing, and the browser (Chromium).
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 -m slow
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
+benchmark: $(VENV)/.plain
+	$(BIN)/python -m analysis.speed
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.plain: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
