@@ -98,7 +98,7 @@ class Simulation:
         return self
 
     def trajectories(self, name: str, level: str = "unit") -> "xr.DataArray":
-        """Return the years so far in float64, labelled by trial, year and, below the unit, `level`."""
+        """Return the years so far in float64, labelled by trial, year and `level`."""
         import xarray as xr
 
         history = self.history

@@ -11,10 +11,11 @@ Array: TypeAlias = np.ndarray[Any, Any]
 def total(fish: Array) -> Array:
     """Sum over the last axis, which is populations."""
     width = fish.shape[-1]
-    if width >= 8:
-        return np.add.reduce(np.ascontiguousarray(fish), axis=-1)
-    # Reducing a short axis is slow, so add its columns.
-    return add(fish[..., column] for column in range(width))
+    if width < 5:  # Reducing a short axis is slow, so add its columns.
+        return add(fish[..., column] for column in range(width))
+    fish = np.ascontiguousarray(fish)
+    # einsum is twice as fast, but may split a row that is longer than its buffer.
+    return np.einsum("...i->...", fish) if width <= 4096 else np.add.reduce(fish, axis=-1)
 
 
 def add(arrays: Iterable[Any]) -> Any:

@@ -39,6 +39,8 @@ class Fishery:
             errors(stock.world, stock.owner, process, keys.population_sd, width=stock.width)
             for stock in stocks
         ]
+        # NumPy takes a minimum faster with an array than with a number.
+        self._caps = [stock.spread(self.max_rate) for stock in stocks]
         self._tag = self.name if len(unit.fisheries) > 1 else None
         self._in_adults = any(fishery.where == "ocean" for fishery in unit.fisheries)
         labels = iter(unit.labels)
@@ -91,7 +93,7 @@ class Fishery:
                 own = np.clip(1 - (1 - own) * own_error[year], 0.0, self.max_rate) * (own > 0)
             else:
                 own = own * own_error[year]
-                np.minimum(own, self.max_rate, out=own)
+                np.minimum(own, self._caps[index], out=own)
             fish = self._fish_of(stock)
             for kind in fish:
                 weight = self._weight(index, stock, kind)

@@ -64,7 +64,7 @@ class History:
         return self._yearly(self._unit.truth.limits, False)
 
     def threshold(self, value: Any, level: str = "unit", burn_in: bool = False) -> Any:
-        """Return a number as it is, and a multiple such as ``"0.8 * smsy"`` in the shape of `get`."""
+        """Return a number as it is, and a multiple like ``"0.8 * smsy"`` shaped as by `get`."""
         truth = self._unit.truth
         if isinstance(first := truth.of(value, self._unit.world.first_year, level), int | float):
             return first
@@ -76,15 +76,8 @@ class History:
 
         It is NaN for a population without a limit.
         """
-        truth, first = self._unit.truth, self._unit.world.first_year
-        limits = truth.limits(first)
-        count = np.zeros(limits.shape, np.min_scalar_type(len(self.years)))
-        if any(stock.has_limits for stock in self._unit.stocks):
-            spawners = self._record.by_year("natural_escapement", "population", self._scored)
-            varying = any(stock.relative_limits for stock in self._unit.stocks)
-            for year, fish in zip(self.years.tolist(), spawners, strict=True):
-                count += (fish < (truth.limits(year) if varying else limits)).view(np.uint8)
-        return read_only(np.where(np.isnan(limits), np.nan, count))
+        limits = self._unit.truth.limits(self._unit.world.first_year)
+        return read_only(np.where(np.isnan(limits), np.nan, np.hstack(self._unit.failures)))
 
     def _yearly(self, of: Callable[[int], Array], burn_in: bool) -> Array:
         years = (self.all_years if burn_in else self.years).tolist()

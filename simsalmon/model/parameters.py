@@ -98,7 +98,7 @@ class Parameters:
         )
 
     def limits(self) -> tuple[Array, dict[Multiple, list[int]]]:
-        """Return the limits that are numbers of fish, and the columns of those that are multiples."""
+        """Return the limits that are numbers, and the columns of those that are multiples."""
         fixed, relative = np.full((self.world.size, self.width), np.nan), {}  # type: ignore[var-annotated]
         for p in self.stock.populations:
             columns = self.columns[p.name]

@@ -4,6 +4,7 @@ They are written with years first, which is fast, and handed out with trials fir
 so that a sum over years rounds alike whatever the number of trials.
 """
 
+from collections import deque
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
@@ -13,8 +14,8 @@ from simsalmon.model.arrays import Array, add, read_only, total
 from simsalmon.model.stock import Stock
 from simsalmon.model.trajectories import OF_UNITS_ONLY, RATIOS, check_name, stand_ins
 
-#: Scores always need these by population.
-ALWAYS_KEPT = ("escapement", "natural_escapement")
+#: The last generation of these is always kept by population, to score extirpation.
+_LATEST_KEPT = ("escapement", "natural_escapement")
 
 
 class NotKept(BaseException):
@@ -30,8 +31,12 @@ class NotKept(BaseException):
 class StockRecord:
     """The counts of one stock: (years, trials) in total, and (years, trials, populations)."""
 
-    def __init__(self, stock: Stock, tag: str, kept: Collection[str] | None, sampled: int) -> None:
-        self.stock, self._tag, self._kept, self._sampled = stock, tag, kept, sampled
+    def __init__(
+        self, stock: Stock, kept: Collection[str] | None, sampled: int, generation: int
+    ) -> None:
+        self.stock, self._kept, self._sampled = stock, kept, sampled
+        self._latest: deque[Mapping[Any, Array]] = deque(maxlen=generation)
+        self._years = 0
         self.totals: dict[Hashable, Array] = {}
         self.each: dict[Hashable, Array] = {}
 
@@ -44,14 +49,14 @@ class StockRecord:
             totals[key][index] = stock.due_total if fish is stock.due else total(fish)
             if (rows := each.get(key)) is not None:
                 rows[index] = fish[: rows.shape[1]]
+        self._latest.append({key: counts[key] for key in _LATEST_KEPT if key in counts})
+        self._years = index + 1
 
     def _make_room(self, key: Any) -> None:
         world, stock = self.stock.world, self.stock
         years = world.settings.years
         self.totals[key] = np.zeros((years, world.size))
-        if key in ALWAYS_KEPT:
-            self.each[key] = world.scratch((self._tag, stock.owner, key), (years, *stock.shape))
-        elif isinstance(key, str):
+        if isinstance(key, str):
             whole = self._kept is None or key in self._kept
             if trials := (world.size if whole else self._sampled):
                 self.each[key] = np.zeros((years, trials, stock.width))
@@ -72,9 +77,12 @@ class StockRecord:
         if name == "marine_survival":
             return self._survival(years, trials)
         if name in self.totals:
-            if name not in self.each or self.each[name].shape[1] < trials:
+            if name in self.each and self.each[name].shape[1] >= trials:
+                return self.each[name][years, :trials]
+            ago = [index - self._years for index in range(self._years)[years]]
+            if name not in _LATEST_KEPT or not ago or -ago[0] > len(self._latest):
                 raise NotKept(name)
-            return self.each[name][years, :trials]
+            return np.array([self._latest[index][name][:trials] for index in ago])
         if name == "fitness":
             return 1.0
         return add(self.by_population(other, years, trials) for other in self._stand_ins(name))
@@ -98,7 +106,6 @@ class Record:
     Args:
         stocks: Its stocks.
         fisheries: The names of its fisheries.
-        tag: Tells this record's scratch space from that of another of the same unit.
         kept: The counts to keep by population for all trials. None means all.
         sampled: The first trials, for which all are kept.
     """
@@ -107,11 +114,11 @@ class Record:
         self,
         stocks: Sequence[Stock],
         fisheries: Sequence[str],
-        tag: str,
         kept: Collection[str] | None,
         sampled: int,
     ) -> None:
-        self.stocks = [StockRecord(stock, tag, kept, sampled) for stock in stocks]
+        generation = max(stock.settings.generation for stock in stocks)
+        self.stocks = [StockRecord(stock, kept, sampled, generation) for stock in stocks]
         self.world, self.fisheries, self.years = stocks[0].world, fisheries, 0
         shape = self.world.settings.years, self.world.size
         self.of_unit = {name: np.zeros(shape) for name in OF_UNITS_ONLY}

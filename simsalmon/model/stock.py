@@ -289,7 +289,7 @@ class Stock(Part):
         return total(self.survivals[year])
 
     def limits_with(self, points: Callable[[bool], ReferencePoints]) -> Array:
-        """Return every limit, given the reference points of the case (False) and the base (True)."""
+        """Return every limit. `points` gives those of the case (False) or the base (True)."""
         limits = self.limits.copy()
         for multiple, columns in self.relative_limits.items():
             limits[:, columns] = in_fish(multiple, points(multiple.base))[:, columns]

@@ -140,6 +140,8 @@ class ManagementUnit(Part):
         record.of_unit["target"][index] = target
         for own in record.stocks:
             own.note(index, own.stock.counts)
+        if index >= self.world.settings.burn_in:
+            self._count_failures(year)
         if self.seen is not record:
             self._note_observations(index, year)
         else:
@@ -161,6 +163,12 @@ class ManagementUnit(Part):
             fishery.at_rate(self.stocks, ratio(share * target, 1 - earlier * target), year)
         else:
             fishery.at_rate(self.stocks, target if share == 1 else share * target, year)
+
+    def _count_failures(self, year: int) -> None:
+        limits = self.truth.limits(year)
+        for stock, columns, count in zip(self.stocks, self.columns, self.failures, strict=True):
+            spawners = stock.counts["natural_escapement" if stock.hatcheries else "escapement"]
+            count += (spawners < limits[:, columns]).view(np.uint8)
 
     def _note_observations(self, index: int, year: int) -> None:
         seen = self.observe(year)
@@ -205,15 +213,17 @@ class ManagementUnit(Part):
     def _open(self, kept: Collection[str] | None, sampled: int) -> None:
         """Start the books of one policy's run. See `Record` for the arguments."""
         keys, names = self.settings, [fishery.name for fishery in self.fisheries]
-        self.record = self.seen = Record(self.stocks, names, "true", kept, sampled)
+        self.record = self.seen = Record(self.stocks, names, kept, sampled)
         own_way = type(self).observe is not ManagementUnit.observe or "observe" in vars(self)
         if own_way or keys.observation.given(*_OBSERVED) or any(s.hatcheries for s in keys.stocks):
-            self.seen = Record(self.stocks, names, "seen", kept, 0)
+            self.seen = Record(self.stocks, names, kept, 0)
         self.assessors = [Assessor(stock, keys.assessment) for stock in self.stocks if stock.traced]
         self.truth, self.estimates = (
             Thresholds(self.stocks),
             Thresholds(self.stocks, self.assessors),
         )
+        whole = np.min_scalar_type(self.world.settings.years)
+        self.failures = [np.zeros(stock.shape, whole) for stock in self.stocks]
         self.sightings = Sightings(self.stocks, keys.observation.marine_survival)
 
 

@@ -1,4 +1,4 @@
-"""What all policies share in one block of trials: the case, its draws and scratch space."""
+"""What all policies share in one block of trials: the case and its draws."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Self, TypeVar
@@ -47,10 +47,6 @@ class World:
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]  # type: ignore[no-any-return]
-
-    def scratch(self, key: Hashable, shape: tuple[int, ...]) -> Array:
-        """Return an array that the next policy will reuse, which spares it the page faults."""
-        return self.keep(("scratch", key, shape), lambda: np.empty(shape))
 
     def by_year(self, values: Iterable[Any], before: int = 0) -> Shared:
         """Label yearly values that begin `before` years ahead of the first."""
