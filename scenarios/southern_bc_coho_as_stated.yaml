@@ -3,5 +3,5 @@ format: 1
 extends: southern_bc_coho.yaml
 name: Southern BC coho, as stated
 description: The same study with the median capacity that the paper states, which misses its table.
-cases:
-  as stated: {capacity_per_km: {lognormal: {median: 1292, sd: 0.692}}}
+set:
+  capacity_per_km.lognormal.median: 1292

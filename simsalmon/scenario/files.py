@@ -5,7 +5,7 @@ from pathlib import Path
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.scenario import limits
-from simsalmon.scenario.nodes import Block, Place, Report, merged, place_of
+from simsalmon.scenario.nodes import Block, Place, Report, place_of
 from simsalmon.scenario.parsing import parse
 from simsalmon.tables import read_text
 
@@ -64,8 +64,8 @@ def refuse_large(path: Path, most: int, fix: str) -> None:
             )
 
 
-def read_scenario(path: Path, report: Report, chain: list[Path]) -> Block:
-    """Return a file's keys, merged over those that it extends. `chain` gains each file read."""
+def read_scenario(path: Path, report: Report, chain: list[Path]) -> list[Block]:
+    """Return the keys of each file that one extends, then its own. `chain` gains each file read."""
     if path.suffix.lower() in (".h5", ".hdf5", ".csv", ".xlsx", ".py"):
         raise InputError("this is not a scenario.", "Name a scenario's .yaml file.", str(path))
     refuse_large(path, limits.BYTES, "Move populations, draws and series to tables.")
@@ -80,12 +80,12 @@ def read_scenario(path: Path, report: Report, chain: list[Path]) -> Block:
     return extended(keys, report, chain)
 
 
-def extended(keys: Block, report: Report, chain: list[Path]) -> Block:
-    """Return `keys` merged over the scenario that they extend, if they name one."""
+def extended(keys: Block, report: Report, chain: list[Path]) -> list[Block]:
+    """Return the keys of each file that `keys` extend, then `keys` themselves."""
     _refuse_newer(keys)
     name, place = keys.get("extends"), place_of(keys, "extends")
     if name is None:
-        return keys.without("extends")
+        return [keys.without("extends")]
     if not isinstance(name, str):
         raise InputError("extends must name one file.", "Write extends: base.yaml.", str(place))
     path = find_scenario(name, place)
@@ -95,8 +95,7 @@ def extended(keys: Block, report: Report, chain: list[Path]) -> Block:
     if len(chain) >= limits.EXTENDS:
         cause = f"extends makes a chain of more than {limits.EXTENDS} files."
         raise InputError(cause, "Merge some of them.", str(place))
-    base = read_scenario(shortened(path), report, chain)
-    return merged(base.without("name", "description"), keys.without("extends"))
+    return [*read_scenario(shortened(path), report, chain), keys.without("extends")]
 
 
 def shortened(path: Path) -> Path:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from simsalmon.errors import InputError, suggest
+from simsalmon.policies import POLICIES
 from simsalmon.scenario import limits, tabular
 from simsalmon.scenario.code import Loader
 from simsalmon.scenario.files import find, refuse_large, shortened
@@ -53,16 +54,29 @@ class Inputs:
             self.report.include(error, place)
             return FAILED
 
-    def classes(self, entry: Any, place: Place, bare: bool = True) -> Any:
-        """Return policies or metrics with the classes that they name loaded."""
-        if bare and isinstance(entry, str):
-            return self.resolve("type", entry, place)
-        if not isinstance(entry, Block | Entries):
-            return entry
-        node = copied(entry)
-        for key, value in pairs(entry):
-            is_type = key == "type" or (bare and isinstance(entry, list))
-            node[key] = self.classes(value, place_of(entry, key), is_type)
+    def rules(self, entries: Any, place: Place) -> Any:
+        """Return policies or metrics with their classes loaded and their tables read."""
+        if not isinstance(entries, Entries):
+            return self.argument(None, "type", entries, place)
+        node = copied(entries)
+        node[:] = (self.argument(None, "type", e, place_of(entries, n)) for n, e in pairs(entries))
+        return node
+
+    def argument(self, kind: Any, key: Any, value: Any, place: Place) -> Any:
+        """Return the value of a key in a rule of this kind. A user's class opens its own files."""
+        if key == "type" and isinstance(value, str):
+            return self.resolve(key, value, place)
+        if key == "rates" and _is_table(value):
+            if not isinstance(kind, type) or kind in POLICIES.values():
+                return self.resolve("series", value, place)
+        if not isinstance(value, Block | Entries):
+            return value
+        node = copied(value)
+        if isinstance(value, Block) and "type" in value:
+            kind = node["type"] = self.resolve("type", value["type"], place_of(value, "type"))
+        for at, inner in pairs(node):
+            name = key if isinstance(node, list) else at
+            node[at] = self.argument(kind, name, inner, place_of(value, at))
         return node
 
     def _resolve(self, key: Any, value: Any, place: Place) -> Any:

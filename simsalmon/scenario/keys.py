@@ -4,8 +4,6 @@ from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from pydantic import Field
-
 from simsalmon.model.settings.base import Settings, refuse, shown
 from simsalmon.model.settings.distributions import Distribution, Lognormal
 from simsalmon.model.settings.populations import (
@@ -57,17 +55,19 @@ class RunSettings(Settings):
     """A summary of it."""
     extends: Any = None
     """A scenario file or a bundled scenario to start from. Blocks merge, and lists replace."""
+    set: Any = None
+    """Values by path, as `{marine.survival: 0.035}`, which change what `extends` brought in."""
     trials: Annotated[int, read_by(Range(1, 10**9, whole=True))] = 1000
     """The number of simulated futures for each case and policy."""
-    policies: Any = Field(None)
+    policies: Any = None
     """The harvest rules to try."""
-    metrics: Any = Field(None)
+    metrics: Any = None
     """Scores to add to the standard seven."""
     record: Record = Record()
     """What the results file keeps."""
-    sweep: Any = Field(None)
+    sweep: Any = None
     """A list of values for each path. Every combination is a case."""
-    cases: Any = Field(None)
+    cases: Any = None
     """Named cases, each with a value for some paths. They are crossed with the sweep."""
 
 

@@ -128,8 +128,13 @@ def put(node: Any, location: Location, value: Any, place: Place) -> Any:
 
 
 def merged(base: Any, over: Any) -> Any:
-    """Merge blocks key by key. Anything else replaces what was there, and null removes it."""
+    """Merge blocks key by key. Anything else replaces what was there, and null removes it.
+
+    Values by year count as one value, so that two series are never mixed.
+    """
     if not (isinstance(base, Block) and isinstance(over, Block)):
+        return over
+    if over and all(isinstance(key, int) and not isinstance(over[key], Block) for key in over):
         return over
     block = Block(base, over.place)
     for key, value in over.items():

@@ -1,16 +1,17 @@
-"""``--set PATH=VALUE``: changing a scenario without editing its file."""
+"""Changing a scenario from outside: ``extends``, ``set`` and ``--set PATH=VALUE``."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from simsalmon.errors import InputError, suggest
+from simsalmon.model.settings.base import shown
 from simsalmon.model.settings.case import CaseSettings
 from simsalmon.scenario.cases import Applied, apply, resolve_value, resolve_variations, setting_of
 from simsalmon.scenario.entries import as_entry, with_value
 from simsalmon.scenario.inputs import Inputs
 from simsalmon.scenario.keys import RunSettings, shapes_of
-from simsalmon.scenario.nodes import Block, Place, adopt, get, key_in, pairs, place_of, put
+from simsalmon.scenario.nodes import Block, Place, adopt, get, key_in, merged, pairs, place_of, put
 from simsalmon.scenario.parsing import parse
 from simsalmon.scenario.paths import targets
 
@@ -23,7 +24,7 @@ def resolved(keys: Block, inputs: Inputs) -> Block:
     block = Block(keys, keys.place)
     for key, value in keys.items():
         if key in ("policies", "metrics"):
-            block[key] = inputs.classes(value, place_of(keys, key))
+            block[key] = inputs.rules(value, place_of(keys, key))
         elif key in ("sweep", "cases"):
             block[key] = resolve_variations(inputs, key, value)
         elif key in ("units", "covariates"):
@@ -31,15 +32,41 @@ def resolved(keys: Block, inputs: Inputs) -> Block:
     return block
 
 
+def combined(layers: list[Block], inputs: Inputs) -> Block:
+    """Return files' keys, each merged over those before it and then changed by its own `set`."""
+    document = Block()
+    for layer in layers:
+        own = resolved(layer.without("set"), inputs)
+        document = merged(document.without("name", "description"), own)
+        if isinstance(block := layer.get("set"), Block):
+            changes = [(str(path).strip(), block[path], place_of(block, path)) for path in block]
+            document = _changed(document, changes, inputs)[0]
+        elif block is not None:
+            cause = f"set is {shown(block)}, but must be a block of paths."
+            inputs.report.say(place_of(layer, "set"), cause, "Write set: {marine.survival: 0.03}.")
+    return document
+
+
 def overridden(
     document: Block, overrides: Overrides, folder: Path | None, inputs: Inputs
 ) -> tuple[Block, Applied]:
     """Return a scenario with the overrides made, and the keys of its world that they reached."""
-    place, settings = Place("--set", folder=folder), []
+    place, changes = Place("--set", folder=folder), []
     items = overrides.items() if isinstance(overrides, Mapping) else overrides or ()
     for item in [overrides] if isinstance(overrides, str) else items:
         try:
-            path, value = _read(item, place, inputs)
+            changes.append((*_read(item, place, inputs), place))
+        except InputError as error:
+            inputs.report.include(error, place)
+    return _changed(document, changes, inputs)
+
+
+def _changed(
+    document: Block, changes: list[tuple[str, Any, Place]], inputs: Inputs
+) -> tuple[Block, Applied]:
+    settings = []
+    for path, value, place in changes:
+        try:
             top = path.partition(".")[0]
             if top in shapes_of(RunSettings):
                 document = _with_top_key(document, path, value, place, inputs)
@@ -77,8 +104,8 @@ def _misspelt(document: Block, path: str) -> str:
 
 def _with_top_key(document: Block, path: str, value: Any, place: Place, inputs: Inputs) -> Block:
     top, _, rest = path.partition(".")
-    if top == "extends":
-        raise InputError("extends cannot be set.", "Write it in a scenario file.")
+    if top in ("extends", "set"):
+        raise InputError(f"{top} cannot be set.", "Write it at the top of a scenario file.")
     if not rest:
         return put(document, (top,), resolved(Block({top: value}, place), inputs)[top], place)
     node = document.get(top)
@@ -87,7 +114,8 @@ def _with_top_key(document: Block, path: str, value: Any, place: Place, inputs: 
             for word in (get(entry, ("name",)) or getattr(entry, "name", None), index):
                 if word is not None and rest.startswith(f"{word}."):
                     name, at = rest[len(str(word)) + 1 :], place_of(node, index)
-                    value = inputs.classes(value, place, name == "type")
+                    kind = entry.get("type") if isinstance(entry, Block) else type(entry)
+                    value = inputs.argument(kind, name.rpartition(".")[2], value, place)
                     entry = with_value(as_entry(entry, at), name, value, place._replace(path=path))
                     return put(document, (top, index), entry, at)
         fix = f"Lead with its name or its position from 0, as in {top}.0.rate."

@@ -21,7 +21,7 @@ from simsalmon.scenario.files import FORMAT, extended, find_scenario, read_scena
 from simsalmon.scenario.inputs import Inputs
 from simsalmon.scenario.keys import Record, RunSettings, shapes_of
 from simsalmon.scenario.nodes import NOWHERE, Block, adopt, place_of
-from simsalmon.scenario.overrides import Overrides, overridden, resolved
+from simsalmon.scenario.overrides import Overrides, combined, overridden, resolved
 from simsalmon.scenario.policies import Search, build_metrics, build_policies
 from simsalmon.scenario.sources import Sources
 
@@ -55,7 +55,8 @@ class Scenario:
 
     def __init__(self, **keys: Any) -> None:
         inputs = Inputs()
-        self._build(extended(adopt(keys), inputs.report, inputs.files), None, inputs)
+        layers = extended(adopt(keys), inputs.report, inputs.files)
+        self._build(combined(layers, inputs), None, inputs)
 
     @classmethod
     def from_document(
@@ -65,9 +66,9 @@ class Scenario:
         if not isinstance(document, Mapping) or document.get("extends") is not None:
             raise InputError("this is not a resolved scenario.", "Give a scenario's document.")
         inputs = Inputs(Loader(stored=True, sources=sources))
-        keys = extended(adopt(document), inputs.report, [])
+        (keys,) = extended(adopt(document), inputs.report, [])
         scenario = cls.__new__(cls)
-        scenario._build(decode(keys, inputs.loader), None, inputs)
+        scenario._build(combined([decode(keys, inputs.loader)], inputs), None, inputs)
         return scenario
 
     def replace(self, *, set: Overrides = None, **keys: Any) -> Self:
@@ -81,7 +82,7 @@ class Scenario:
         inputs.files += self.files
         scenario = copy.copy(self)
         changes = adopt({key: value for key, value in keys.items() if value is not None})
-        scenario._build(changes, set, inputs, self._keys)
+        scenario._build(resolved(changes, inputs), set, inputs, self._keys)
         return scenario
 
     def _build(
@@ -89,7 +90,7 @@ class Scenario:
     ) -> None:
         """Check `keys`, laid over the `old` ones. What they leave alone is not checked again."""
         report, document = inputs.report, Block(old or {}, old.place if old else keys.place)
-        for key, value in resolved(keys, inputs).items():
+        for key, value in keys.items():
             document.add(key, value, place_of(keys, key))
         folder = self.path.parent if self.path else None
         document, preset = overridden(document, overrides, folder, inputs)
@@ -219,9 +220,8 @@ class Scenario:
 
 def _is_run_key(key: Any) -> bool:
     """Say whether a top key is, or is a misspelling of, one that no case can change."""
-    close = get_close_matches(
-        str(key).lower(), [*RunSettings.keys(), *CaseSettings.keys()], 1, 0.65
-    )
+    known = [*RunSettings.keys(), *CaseSettings.keys()]
+    close = [key] if key in known else get_close_matches(str(key).lower(), known, 1, 0.65)
     return bool(close) and close[0] in shapes_of(RunSettings)
 
 
@@ -239,7 +239,7 @@ def load_scenario(source: str | os.PathLike[str], set: Overrides = None) -> Scen
     """
     path, inputs = find_scenario(os.fspath(source), NOWHERE), Inputs()
     try:
-        keys = read_scenario(path, inputs.report, inputs.files)
+        keys = combined(read_scenario(path, inputs.report, inputs.files), inputs)
     except InputError as error:
         inputs.report.include(error)
         inputs.report.finish()
