@@ -70,36 +70,32 @@ def reference_points(
     """
     largest = np.asarray(largest, dtype=float)
 
-    def sustained(spawning: Array) -> tuple[Array, Array, Array]:
+    def merit(spawning: Array) -> Array:
+        # Where there is no yield, coming nearer to replacement leads towards some.
         recruits = replacement(spawning)
-        rate, spawners, catch = per_recruit(np.minimum(ratio(spawning, recruits, 1.0), 1.0))
-        return rate, spawners * recruits, catch * recruits
+        needed = np.minimum(ratio(spawning, recruits, 1.0), 1.0)
+        return np.where(needed < 1, per_recruit(needed)[2] * recruits, recruits / spawning - 1)
+
+    def falling(spawning: Array) -> Array:
+        before, after = merit(spawning * (1 - 1e-6)), merit(spawning * (1 + 1e-6))
+        return np.where((before > -1) | (after > -1), before - after, spawning - best)
 
     # A scan finds the hump, since depensation and thresholds leave flats that mislead a search.
     step = 1.5
-    best, best_yield = largest, np.zeros_like(largest)
+    best, best_merit = largest, np.full_like(largest, -1.0)
     for power in range(40):
         spawning = largest * step**-power
-        catch = sustained(spawning)[2]
-        best, best_yield = (
-            np.where(catch > best_yield, spawning, best),
-            np.maximum(catch, best_yield),
-        )
-    peak = bisect(
-        lambda s: _falling(sustained(s * (1 - 1e-6))[2], sustained(s * (1 + 1e-6))[2], s > best),
-        best / step,
-        best * step,
-        steps=36,
-    )
+        own = merit(spawning)
+        best, best_merit = np.where(own > best_merit, spawning, best), np.maximum(own, best_merit)
+    peak = bisect(falling, best / step, best * step, steps=36)
     # At a corner or a cliff, the better side of the last bracket is the answer.
     for nearby in (peak * (1 - 1e-6), peak * (1 + 1e-6)):
-        peak = np.where(sustained(nearby)[2] > sustained(peak)[2] * (1 + 1e-9), nearby, peak)
-    umsy, smsy, msy = sustained(peak)
+        there, here = merit(nearby), merit(peak)
+        peak = np.where(there > here + 1e-9 * abs(here), nearby, peak)
+    recruits = replacement(peak)
+    umsy, spawners, catch = per_recruit(np.minimum(ratio(peak, recruits, 1.0), 1.0))
+    smsy, msy = spawners * recruits, catch * recruits
     equilibrium = bisect(lambda s: s - replacement(s), peak, largest * (1 + 1e-9))
     sgen = bisect(lambda s: replacement(s) - smsy, np.zeros_like(peak), peak)
     points = (smsy, umsy, sgen, equilibrium, msy)
-    return ReferencePoints(*(np.where(best_yield > 0, point, 0.0) for point in points))
-
-
-def _falling(before: Array, after: Array, on_a_flat: Array) -> Array:
-    return np.where((before > 0) | (after > 0), before - after, np.where(on_a_flat, 1.0, -1.0))
+    return ReferencePoints(*(np.where(umsy > 1e-12, point, 0.0) for point in points))

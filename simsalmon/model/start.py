@@ -6,7 +6,7 @@ from simsalmon.model.arrays import Array, add, ratio
 from simsalmon.model.settings.populations import PopulationSettings
 from simsalmon.model.settings.stock_checks import list_column
 from simsalmon.model.settings.values import Multiple
-from simsalmon.model.stock import Stock
+from simsalmon.model.stock import Stock, put
 from simsalmon.model.sustainability import in_fish, written_points
 
 
@@ -32,10 +32,11 @@ def start(stock: Stock) -> None:
     for year, spawners in enumerate(fish, first - depth):
         if year < first - stock.years_before:
             for group in (group for group in stock.populations if group.lagged_b):
-                group.remember(spawners.take(group.columns, axis=1))
+                past = np.where(from_run, spawners * passing, spawners)
+                group.remember(past.take(group.columns, axis=1))
             continue
         if from_run.any():
-            _promise(stock, spawners * from_run / run, year)
+            recruits = spawners * from_run / run
             spawners = stock.chance.rounded(np.where(from_run, spawners * passing, spawners))
         stock.begin(year, fished_at_sea=True)
         stock.come_home(year)  # These adults give way to the spawners that were written.
@@ -43,6 +44,8 @@ def start(stock: Stock) -> None:
         if stock.hatcheries is not None:
             stock.hatcheries.assume_full_brood(year)
         stock.spawn(year, ~from_run if from_run.any() else None)
+        if from_run.any():
+            _promise(stock, recruits, year)
         stock.go_to_sea(year)
 
 
@@ -63,4 +66,7 @@ def _promise(stock: Stock, recruits: Array, brood_year: int) -> None:
     for age, share in stock.life.smolt_shares.items():
         fish = stock.chance.rounded(recruits * share / stock.life.adults)
         before = stock.promised.get(brood_year + age, (0.0, 0.0))
-        stock.promised[brood_year + age] = before[0] + fish, before[1] + ratio(fish, stock.survival)
+        smolts = ratio(fish, stock.survival)
+        stock.promised[brood_year + age] = before[0] + fish, before[1] + smolts
+        if stock.traced:  # Or later broods that go to sea with them would get the credit.
+            put(stock._broods[brood_year + age], brood_year, smolts)

@@ -13,6 +13,7 @@ from simsalmon.model.curves import UNLIMITED, Larkin, Ricker
 from simsalmon.model.population import Population
 from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
 from simsalmon.model.settings.values import Multiple
+from simsalmon.model.world import World
 
 if TYPE_CHECKING:
     from simsalmon.model.stock import Stock
@@ -50,7 +51,10 @@ def as_written(stock: "Stock") -> "Stock":
                 f"no base_ reference points.",
                 "Leave base_ out, or give every case the same populations.",
             )
-        written = type(stock)._copy_for(keys, world)
+        # Its covariates are as written too, but its draws are those of this case.
+        settings = world.settings.model_copy(update={"covariates": world.base.covariates})
+        own = World(settings, world.base, world.trials, world.sealed)
+        written = type(stock)._copy_for(keys, own)
         written._prepare(stock.owner)
         return written
 
@@ -63,13 +67,9 @@ def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UN
     Fish that cannot replace themselves have no such point, and no number of them is enough.
     """
     value = getattr(points, multiple.point)
-    if multiple.point != "umsy":
-        value = np.where(points.smsy > 0, value, unreachable)
-    return (
-        multiple.factor * value
-        if multiple.point != "umsy"
-        else np.minimum(multiple.factor * value, 1.0)
-    )
+    if multiple.point == "umsy":
+        return np.minimum(multiple.factor * value, 1.0)
+    return np.where(points.smsy > 0, multiple.factor * value, unreachable * (multiple.factor > 0))
 
 
 def _inputs(stock: "Stock", year: int | None) -> list[Array]:

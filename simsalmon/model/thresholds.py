@@ -8,6 +8,7 @@ import numpy as np
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.arrays import Array, read_only, total
 from simsalmon.model.assessment import Assessor
+from simsalmon.model.curves import UNLIMITED
 from simsalmon.model.reference import ReferencePoints
 from simsalmon.model.settings.base import checked
 from simsalmon.model.settings.values import Multiple, Rate, Threshold
@@ -55,15 +56,11 @@ class Thresholds:
         return self._remembered(("points", level, base), parts, join)
 
     def limits(self, year: int, level: str = "population") -> Array:
-        """Return the limits, with NaN for a population without one, which adds nothing to a sum."""
-        parts = [self._limits_of(index, year) for index in range(len(self._stocks))]
+        """Return the limits, with NaN for a population without one."""
+        parts = [self.limits_of(index, year) for index in range(len(self._stocks))]
 
         def join() -> Array:
-            if level == "population":
-                return read_only(at_level(parts, level))
-            any_limit = at_level([1.0 - np.isnan(part) for part in parts], level) > 0
-            sums = at_level([np.nan_to_num(part) for part in parts], level)
-            return read_only(np.where(any_limit, sums, np.nan))
+            return read_only(_limits_at(parts, level))
 
         if not self._stocks[0].world.sealed:  # A user may have changed a limit in place.
             return join()
@@ -87,8 +84,7 @@ class Thresholds:
             )
         if value.base:
             parts = [stock.as_written.limits_with(_written(stock)) for stock in self._stocks]
-            sums = at_level([np.nan_to_num(part) for part in parts], level)
-            return value.factor * (at_level(parts, level) if level == "population" else sums)
+            return value.factor * _limits_at(parts, level)
         return value.factor * self.limits(year, level)
 
     def _points_of(self, index: int, year: int, base: bool) -> ReferencePoints:
@@ -98,7 +94,8 @@ class Thresholds:
             return self._assessors[index].points(year)
         return true_points(self._stocks[index], year)
 
-    def _limits_of(self, index: int, year: int) -> Array:
+    def limits_of(self, index: int, year: int) -> Array:
+        """Return the limits of the stock at this index."""
         stock = self._stocks[index]
         if not stock.relative_limits:
             return stock.limits
@@ -114,6 +111,16 @@ class Thresholds:
         if last is None or any(new is not old for new, old in zip(inputs, last[0], strict=True)):
             last = self._memo[key] = inputs, make()
         return last[1]  # type: ignore[no-any-return]
+
+
+def _limits_at(parts: Sequence[Array], level: str) -> Array:
+    """Add up limits. One that is missing or out of reach adds nothing, unless all are."""
+    if level == "population":
+        return at_level(parts, level)
+    sums = at_level([np.where(part < UNLIMITED, part, 0.0) for part in parts], level)
+    in_reach = at_level([1.0 * (part < UNLIMITED) for part in parts], level) > 0
+    any_limit = at_level([1.0 - np.isnan(part) for part in parts], level) > 0
+    return np.where(in_reach, sums, np.where(any_limit, UNLIMITED, np.nan))
 
 
 def _written(stock: Stock) -> Callable[[bool], ReferencePoints]:
