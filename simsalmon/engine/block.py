@@ -111,6 +111,9 @@ class Block:
                 return self._outcome(unit)
             except NotKept as wanted:
                 self._kept.add(wanted.name)
+            finally:  # Its parts refer to one another, and would wait for the garbage collector.
+                for part in (*unit.stocks, unit):
+                    vars(part).clear()
 
     def _start(self, index: int) -> ManagementUnit:
         if self._started is None or self._started[0] != index:

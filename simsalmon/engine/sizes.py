@@ -5,7 +5,7 @@ from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.settings.units import ManagementUnitSettings
 
 #: Trials times populations in one array: enough to hide Python's overhead, and still in the cache.
-_ELEMENTS = 25_000
+_ELEMENTS = 50_000
 _MOST_TRIALS = 1000
 _BLOCK_BYTES = 256_000_000
 

@@ -16,7 +16,7 @@ from simsalmon.model.noise import errors
 from simsalmon.model.settings.units import FisherySettings, Implementation, ManagementUnitSettings
 from simsalmon.model.stock import Stock
 
-#: Effort that leaves under one fully vulnerable fish in 10^13.
+#: Effort that leaves under one fish in 10^13, at a weight of 1.
 _MOST_EFFORT = 30.0
 
 
@@ -60,12 +60,12 @@ class Fishery:
 
     def at_rate(self, stocks: Sequence[Stock], rate: Array, year: int) -> None:
         """Aim to kill a share of the fully vulnerable fish."""
-        self._take(stocks, self._missed(rate, year), year)
+        self._take(stocks, year, self._missed(rate, year))
 
     def to_quota(self, stocks: Sequence[Stock], fish: Array, year: int) -> None:
         """Aim to kill a number of fish."""
         exposed = [(fish[kind], weight) for _, fish, kind, weight in self._classes(stocks)]
-        self._take(stocks, rate_that_kills(self._missed(fish, year), exposed), year)
+        self._take(stocks, year, *rate_that_kills(self._missed(fish, year), exposed))
 
     def to_escapement(
         self, stocks: Sequence[Stock], adults: Array, share: Array, year: int
@@ -76,15 +76,21 @@ class Fishery:
             for stock, fish, kind, weight in self._classes(stocks)
         ]
         surplus = add(total(fish) for fish, _ in exposed) - self._missed(adults, year)
-        rate = rate_that_kills(share * np.maximum(surplus, 0.0), exposed)
-        self._take(stocks, rate, year, on_escapement=True)
+        rate, effort = rate_that_kills(share * np.maximum(surplus, 0.0), exposed)
+        self._take(stocks, year, rate, effort, on_escapement=True)
 
     def _missed(self, aim: Array, year: int) -> Array:
         return aim if self._error is None else aim * self._error[year]
 
     def _take(
-        self, stocks: Sequence[Stock], rate: Array, year: int, on_escapement: bool = False
+        self,
+        stocks: Sequence[Stock],
+        year: int,
+        rate: Array,
+        effort: Array | None = None,
+        on_escapement: bool = False,
     ) -> None:
+        """Fish at `rate`. `effort` is -ln(1 - rate), which holds on where the rate rounds to 1."""
         for index, (stock, own_error) in enumerate(zip(stocks, self._own_errors, strict=True)):
             own = rate[:, None]
             if own_error is None:
@@ -98,7 +104,10 @@ class Fishery:
             for kind in fish:
                 weight = self._weight(index, stock, kind)
                 if not isinstance(weight, float) or weight not in (0, 1):
-                    share = 1 - (1 - own) ** weight
+                    if effort is not None and own_error is None and self.max_rate == 1:
+                        share = -np.expm1(effort[:, None] * -weight)
+                    else:
+                        share = 1 - (1 - own) ** weight
                     if self.settings.killed(kind.origin == MARKED) <= self._reference:
                         share = np.minimum(share, self.max_rate)
                     self._kill(stock, fish, kind, share, year)
@@ -149,10 +158,17 @@ class Fishery:
         return keys.stock.get(stock.settings.name, 1.0) * own
 
 
-def rate_that_kills(wanted: Array, exposed: Sequence[tuple[Array, Any]]) -> Array:
-    """Return the rate at which `wanted` fish die, of classes given as (fish, weight)."""
+def rate_that_kills(
+    wanted: Array, exposed: Sequence[tuple[Array, Any]]
+) -> tuple[Array, Array | None]:
+    """Return the rate at which `wanted` fish die, of classes given as (fish, weight).
+
+    The effort comes with it if the weights differ.
+    """
     if all(isinstance(weight, float) and weight in (0, 1) for _, weight in exposed):
-        return np.minimum(ratio(wanted, add(total(n) for n, weight in exposed if weight)), 1.0)
+        vulnerable = add(total(fish) for fish, weight in exposed if weight)
+        return np.minimum(ratio(wanted, vulnerable), 1.0), None
+    most = _MOST_EFFORT / min(np.min(w, initial=1.0, where=np.greater(w, 0)) for _, w in exposed)
     # Deaths are concave in effort, so Newton's method climbs to the root from 0. A trial that
     # has arrived stands still, and so gets the same answer in any company.
     exposed = [(total(n)[:, None], w) if isinstance(w, float) else (n, w) for n, w in exposed]
@@ -164,7 +180,7 @@ def rate_that_kills(wanted: Array, exposed: Sequence[tuple[Array, Any]]) -> Arra
         pairs = list(zip(exposed, dying, strict=True))
         short = wanted - add(total(n * share) for (n, _), share in pairs)
         slope = add(total(n * weight * (1 - share)) for (n, weight), share in pairs)
-        moving &= (short > 1e-13 * wanted) & (effort < _MOST_EFFORT)
-        stepped = np.minimum(effort + ratio(short, slope, _MOST_EFFORT), _MOST_EFFORT)
+        moving &= (short > 1e-13 * wanted) & (effort < most)
+        stepped = np.minimum(effort + ratio(short, slope, most), most)
         effort = np.where(moving, stepped, effort)
-    return -np.expm1(-effort)
+    return -np.expm1(-effort), effort

@@ -1,7 +1,7 @@
 """What populations, hatcheries, stocks and units have in common."""
 
 import copy
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -9,6 +9,28 @@ from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.model.settings.base import ClassSettings
 from simsalmon.model.world import World
+
+
+class _Key:
+    """A scenario key as an attribute: the run's own value if it has one, or else as written."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, part: Any, kind: type) -> Any:
+        if part is None:
+            return self
+        state = part.__dict__
+        return state[self.name] if self.name in state else getattr(part.settings, self.name)
+
+    def __set__(self, part: Any, value: Any) -> None:
+        state = part.__dict__
+        if self.name not in state and "settings" in state:
+            raise AttributeError(
+                f"setting {self.name} here would have no effect on a run. Pass it to the "
+                f"constructor, or use scenario.replace(set={{PATH: value}})."
+            )
+        state[self.name] = value
 
 
 class Part:
@@ -39,20 +61,14 @@ class Part:
         )
         return part
 
-    def __getattr__(self, name: str) -> Any:
-        if name in self._settings_class.model_fields and "settings" in vars(self):
-            return getattr(self.settings, name)
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+    def __init_subclass__(cls) -> None:
+        if "_settings_class" in vars(cls):
+            for name in cls._settings_class.model_fields.keys() - vars(cls).keys():
+                setattr(cls, name, _Key(name))
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        state = vars(self)
-        if name not in state and name in self._settings_class.model_fields and "settings" in state:
-            if "world" not in state or not isinstance(getattr(type(self), name, None), property):
-                raise AttributeError(
-                    f"setting {name} here would have no effect on a run. Pass it to the "
-                    f"constructor, or use scenario.replace(set={{PATH: value}})."
-                )
-        object.__setattr__(self, name, value)
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {getattr(self.settings, 'name', '')}>".replace(" >", ">")

@@ -88,7 +88,9 @@ class StockRecord:
         return add(self.by_population(other, years, trials) for other in self._stand_ins(name))
 
     def _stand_ins(self, name: str) -> tuple[str, ...]:
-        return () if name.startswith("natural_") and self.stock.hatcheries else stand_ins(name)
+        if name.startswith("natural_") and self.stock.hatcheries:
+            return tuple(f"natural_{other}" for other in stand_ins(name.removeprefix("natural_")))
+        return stand_ins(name)
 
     def _survival(self, years: slice, trials: int | None) -> Any:
         stock, world = self.stock, self.stock.world

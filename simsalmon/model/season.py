@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.arrays import Array, ratio, read_only, total
+from simsalmon.model.arrays import Array, add, ratio, read_only, total
 from simsalmon.model.forecasts import from_the_past
+from simsalmon.model.life_cycle import MARKED, Fish
 from simsalmon.model.noise import errors
 from simsalmon.model.reference import ReferencePoints
 from simsalmon.model.thresholds import at_level
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 #: What is counted each year, and so known from the next year on.
 COUNTS = ("escapement", "natural_escapement", "catch", "run", "smolts")
+#: The indicators of every unit.
+INDICATORS = ("forecast", "natural_forecast", *COUNTS, "target")
 
 
 class Season:
@@ -35,10 +38,13 @@ class Season:
     forecast: Array
     _unit: "ManagementUnit"
     _due: list[Array]
+    _classes: list[Fish]
 
     def __init__(self, unit: "ManagementUnit", year: int, forecast: Array) -> None:
         due = [stock.due for stock in unit.stocks]
-        vars(self).update(_unit=unit, _due=due, year=year, forecast=read_only(forecast))
+        classes = [stock.due_by_class for stock in unit.stocks]
+        forecast = read_only(forecast)
+        vars(self).update(_unit=unit, _due=due, _classes=classes, year=year, forecast=forecast)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a season is read-only: keep state on your policy, as self.name")
@@ -125,6 +131,8 @@ class Season:
             return unit.sightings.up_to(self.year, name, level)
         if name in COUNTS:
             return unit.seen.get(name, level)[:, :past]
+        if name == "natural_forecast":
+            raise InputError(f"{name} has no history.", "Use natural_escapement for past years.")
         if name not in ("forecast", "target"):
             fix = suggest(name, self.indicators, "indicators of this unit")
             raise InputError(f"{name!r} is not something that a manager sees.", fix)
@@ -138,9 +146,19 @@ class Season:
         return read_only(np.concatenate([missing, known], axis=1))
 
     def latest(self, name: str, level: str = "unit") -> Array:
-        """Return the last value of `observed`, or NaN. Forecasts are there at every level."""
-        if name == "forecast" and name not in self._unit.sightings.names:
+        """Return the last value of `observed`, or NaN.
+
+        ``forecast`` is there at every level. So is ``natural_forecast``, which leaves out the
+        marked share of the run.
+        """
+        if name == "forecast":
             return self.forecast if level == "unit" else self._forecast_by(level)
+        if name == "natural_forecast":
+            if not any(stock.hatcheries for stock in self._unit.stocks):
+                return self.latest("forecast", level)
+            unmarked = [add(n for c, n in f.items() if c.origin != MARKED) for f in self._classes]
+            share = ratio(at_level(unmarked, level), at_level(self._due, level), 1.0)
+            return read_only(self.latest("forecast", level) * share)
         return self.recent(name, 1, level)[:, 0]
 
     def normal(self, process: str) -> Array:
@@ -175,7 +193,7 @@ class Season:
 class _Indicators(Mapping[str, Array]):
     def __init__(self, season: Season) -> None:
         self._season = season
-        self._names = dict.fromkeys(["forecast", *COUNTS, "target", *season._unit.sightings.names])
+        self._names = dict.fromkeys([*INDICATORS, *season._unit.sightings.names])
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._names:

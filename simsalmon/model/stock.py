@@ -65,10 +65,11 @@ class Stock(Part):
         self.recruits: dict[int, Array] = {}
         self.home, self._fished_at_sea = False, fished_at_sea
         if fished_at_sea:
-            self.due = self.spread(add(n * self.maturing(c, year) for c, n in self.at_sea.items()))
+            self.due_by_class = {c: n * self.maturing(c, year) for c, n in self.at_sea.items()}
+            self.due = self.spread(add(self.due_by_class.values()))
         else:
             self.come_home(year)
-            self.due = self.counts["run"]
+            self.due_by_class, self.due = dict(self.returning), self.counts["run"]
         self.due_total = total(self.due)
 
     def come_home(self, year: int) -> None:
@@ -139,7 +140,7 @@ class Stock(Part):
             fertile,
         ):
             if factor is not None:
-                young = young * factor
+                young = np.multiply(young, factor, out=young if self.world.sealed else None)
         young = self.chance.born(young, "young", year)
         if self._traits is not None:
             self._traits.note_brood(year, young)

@@ -51,18 +51,18 @@ class ManagementUnit(Part):
             forecast = from_the_past(keys, self.seen.get("run"), forecast)
         return forecast if self._error is None else forecast * self._error[year]
 
-    def harvest(self, target: Array | Mapping[str, Array], year: int) -> None:
+    def harvest(self, target: Array | dict[str, Array], year: int) -> None:
         """Run the fisheries in order. `target` has a rate for each trial, or those by fishery."""
         if not self.world.sealed:
             target = self.checked(target, f"{type(self).__name__}.harvest, to super().harvest,")
-        earlier = 0.0
+        earlier, at_sea = 0.0, self._fished_at_sea
         for fishery in self.fisheries:
-            if not fishery.at_sea:
+            if at_sea and not (at_sea := fishery.at_sea):
                 for stock in self.stocks:
                     stock.come_home(year)
             if not fishery.settings.under_policy:
                 fishery.as_written(self.stocks, year)
-            elif isinstance(target, Mapping):
+            elif isinstance(target, dict):
                 self._aim(fishery, target[fishery.name], 1.0, 0.0, year)
             else:
                 self._aim(fishery, target, self._shares[fishery.name], earlier, year)
@@ -95,7 +95,7 @@ class ManagementUnit(Part):
     def begin(self, year: int) -> Season:
         """Open the year, and forecast its run."""
         for stock in self.stocks:
-            stock.begin(year, self.fisheries[0].at_sea)
+            stock.begin(year, self._fished_at_sea)
         self.due = add(stock.due_total for stock in self.stocks)
         forecast = self.forecast(year)
         if not self.world.sealed:
@@ -131,11 +131,11 @@ class ManagementUnit(Part):
             raise InputError(cause, "Give every fishery that it controls one; 0 closes it.")
         return {name: sound(target[name], shape, source, self.world, most=1) for name in names}
 
-    def end(self, target: Array | Mapping[str, Array], year: int) -> None:
+    def end(self, target: Array | dict[str, Array], year: int) -> None:
         """Count the year's fish, as they are and as the manager sees them."""
         record, index = self.record, year - self.world.first_year
-        if isinstance(target, Mapping):
-            target = 1 - math.prod(1 - rate for rate in target.values())  # type: ignore[assignment]
+        if isinstance(target, dict):
+            target = _overall(list(target.values()), self.control)
         record.of_unit["forecast"][index] = self.season.forecast
         record.of_unit["target"][index] = target
         for own in record.stocks:
@@ -165,10 +165,12 @@ class ManagementUnit(Part):
             fishery.at_rate(self.stocks, target if share == 1 else share * target, year)
 
     def _count_failures(self, year: int) -> None:
-        limits = self.truth.limits(year)
-        for stock, columns, count in zip(self.stocks, self.columns, self.failures, strict=True):
-            spawners = stock.counts["natural_escapement" if stock.hatcheries else "escapement"]
-            count += (spawners < limits[:, columns]).view(np.uint8)
+        for index, stock in enumerate(self.stocks):
+            if stock.has_limits:
+                spawners = stock.counts["natural_escapement" if stock.hatcheries else "escapement"]
+                self.failures[index] += (spawners < self.truth.limits_of(index, year)).view(
+                    np.uint8
+                )
 
     def _note_observations(self, index: int, year: int) -> None:
         seen = self.observe(year)
@@ -202,6 +204,7 @@ class ManagementUnit(Part):
             stocks.append(stock)
         fisheries = [Fishery(fishery, keys, self.owner, stocks) for fishery in keys.fisheries]
         vars(self).update(stocks=stocks, fisheries=fisheries)
+        self._fished_at_sea = fisheries[0].at_sea
         ends = accumulate((stock.width for stock in stocks), initial=0)
         self.columns = [slice(*pair) for pair in pairwise(ends)]
         self._error = errors(world, self.owner, "forecast", keys.forecast.sd, keys.forecast.bias)
@@ -225,6 +228,13 @@ class ManagementUnit(Part):
         whole = np.min_scalar_type(self.world.settings.years)
         self.failures = [np.zeros(stock.shape, whole) for stock in self.stocks]
         self.sightings = Sightings(self.stocks, keys.observation.marine_survival)
+
+
+def _overall(rates: list[Array], control: str) -> Any:
+    """Return the one target that the targets of several fisheries amount to."""
+    if control == "rate":
+        return 1 - math.prod(1 - rate for rate in rates)
+    return np.minimum(add(rates), 1.0) if control == "catch" else np.max(rates or [0.0], axis=0)
 
 
 def _sound_counts(seen: Any, shape: tuple[int, int], source: str) -> dict[str, Array]:
