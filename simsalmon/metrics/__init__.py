@@ -1,9 +1,40 @@
 """`Metric`, and the built-in scores."""
 
 from simsalmon.metrics.base import Metric, Weighted
-from simsalmon.metrics.standard import Extirpation, with_standard
+from simsalmon.metrics.chances import ChanceAbove, ChanceBelow
+from simsalmon.metrics.conservation import ConservationFailure, Extirpation, WorstFailure
+from simsalmon.metrics.means import Mean
+from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED, with_standard
+from simsalmon.metrics.years import YearsAbove, YearsBelow, YearsClosed, YearsToRecover, YearsWithin
 
 #: The metrics that a scenario can ask for, by `type`.
-METRICS: dict[str, type[Metric]] = {"extirpation": Extirpation}
+METRICS: dict[str, type[Metric]] = {
+    "chance_above": ChanceAbove,
+    "chance_below": ChanceBelow,
+    "years_below": YearsBelow,
+    "years_within": YearsWithin,
+    "years_above": YearsAbove,
+    "years_closed": YearsClosed,
+    "years_to_recover": YearsToRecover,
+    "mean": Mean,
+    **ALWAYS,
+    **WHEN_NEEDED,
+}
 
-__all__ = ["METRICS", "Extirpation", "Metric", "Weighted", "with_standard"]
+__all__ = [
+    "METRICS",
+    "ChanceAbove",
+    "ChanceBelow",
+    "ConservationFailure",
+    "Extirpation",
+    "Mean",
+    "Metric",
+    "Weighted",
+    "WorstFailure",
+    "YearsAbove",
+    "YearsBelow",
+    "YearsClosed",
+    "YearsToRecover",
+    "YearsWithin",
+    "with_standard",
+]

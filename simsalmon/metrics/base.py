@@ -10,7 +10,7 @@ from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.model.configurable import Configurable, signature_of
 from simsalmon.model.history import History
-from simsalmon.model.settings.base import checked
+from simsalmon.model.settings.base import Fault, SettingsError, checked
 from simsalmon.model.settings.values import Name
 
 
@@ -27,6 +27,10 @@ class _TakingName(type(Configurable)):  # type: ignore[misc]
         metric = super().__call__(*args, **keys)
         if name is not None:
             vars(metric)["name"] = checked(Name, name, "name")
+        if re.fullmatch(r"case|unit|policy(\..*)?|.*_se", str(metric.name)):
+            cause = f"is {metric.name}, which the table of scores keeps for another column."
+            fix = "Choose one that is not case, unit or policy, and does not end in _se."
+            raise SettingsError.at([Fault(("name",), cause, fix)])
         return metric
 
 
@@ -57,6 +61,10 @@ class Metric(Configurable, metaclass=_TakingName):
         ``catch.troll``. The score of one trial must not depend on the others.
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method score(self, history)")
+
+    def companions(self) -> list["Metric"]:
+        """Return any metrics that must be scored beside it, for it to be read rightly."""
+        return []
 
     def default_name(self) -> str:
         """Return its name when it is given none."""

@@ -1,9 +1,38 @@
 """`HarvestPolicy`, and the built-in rules."""
 
 from simsalmon.policies.base import HarvestPolicy
-from simsalmon.policies.rates import FixedRate, Ramp
+from simsalmon.policies.per_trial import PerTrialPolicy
+from simsalmon.policies.rates import EscapementGoal, FixedRate, Quota, Ramp, Stepped
+from simsalmon.policies.tiers import Tiers
+from simsalmon.policies.weakest import Weakest
+from simsalmon.policies.wrappers import ByFishery, ChangeCap, Schedule
 
 #: The built-in rules, by `type`.
-POLICIES: dict[str, type[HarvestPolicy]] = {"fixed_rate": FixedRate, "ramp": Ramp}
+POLICIES: dict[str, type[HarvestPolicy]] = {
+    "fixed_rate": FixedRate,
+    "ramp": Ramp,
+    "stepped": Stepped,
+    "escapement_goal": EscapementGoal,
+    "quota": Quota,
+    "tiers": Tiers,
+    "weakest": Weakest,
+    "schedule": Schedule,
+    "change_cap": ChangeCap,
+    "by_fishery": ByFishery,
+}
 
-__all__ = ["POLICIES", "FixedRate", "HarvestPolicy", "Ramp"]
+__all__ = [
+    "POLICIES",
+    "ByFishery",
+    "ChangeCap",
+    "EscapementGoal",
+    "FixedRate",
+    "HarvestPolicy",
+    "PerTrialPolicy",
+    "Quota",
+    "Ramp",
+    "Schedule",
+    "Stepped",
+    "Tiers",
+    "Weakest",
+]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+from simsalmon.model.arrays import Array
 from simsalmon.model.configurable import Configurable, signature_of
 from simsalmon.model.settings.base import checked
 from simsalmon.model.settings.values import Name
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 Control = Literal["rate", "catch", "escapement"]
 #: A number or one for each trial, or a mapping of those by fishery.
 Target = Any
+#: An indicator's name, rising values of it, and the target rate at each.
+Shape = tuple[str, Array, Array]
 
 
 class _TakingOptions(type(Configurable)):  # type: ignore[misc]
@@ -52,6 +55,17 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
         The answer for one trial must not depend on the others.
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method target_rate(self, season)")
+
+    def shape(self, x_range: tuple[float, float] | None = None) -> Shape | None:
+        """Return the rule as a line for a report to draw: (indicator, x, target rate).
+
+        Return None, as this does, if it cannot be drawn from its parameters alone.
+
+        Args:
+            x_range: The lowest and highest value of the indicator. By default, a range that
+                shows all the rule's corners.
+        """
+        return None
 
     @property
     def options(self) -> Mapping[str, Any]:

@@ -1,0 +1,122 @@
+"""Comparing a trajectory with a threshold, year by year. Arrays are (trials, parts, years)."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.metrics.selection import (
+    FRACTIONS,
+    Selecting,
+    better_of,
+    by_part,
+    generations,
+    over_populations,
+    token,
+    words_for,
+)
+from simsalmon.model.arrays import Array
+from simsalmon.model.history import History
+from simsalmon.model.settings.values import Multiple, Rate, Share, Threshold
+from simsalmon.model.trajectories import exists
+from simsalmon.policies import indicators
+from simsalmon.policies.arguments import Arguments, Span, Years
+
+Populations = Literal["total", "every", "any"]
+Better = Literal["higher", "lower"] | None
+
+
+class Comparing(Selecting):
+    """A metric of the years in which a trajectory, or its running mean, passes a test."""
+
+    geometric_mean: Span | None = None
+    populations: Populations = "total"
+
+    def _compare(self, read: Arguments, geometric_mean: Any, populations: Any) -> None:
+        self.geometric_mean = read.optional(Years, geometric_mean, "geometric_mean")
+        self.populations = read(Populations, populations, "populations")
+        if self.populations in ("every", "any"):
+            if self.by in ("population", "fishery"):
+                read.refuse("populations", f"cannot be given with by: {self.by}.", "Keep one.")
+            elif self.of and not exists(self.of, "population"):
+                cause = f"is {self.populations}, but {self.of} is not kept by population."
+                read.refuse("populations", cause, "Omit it.")
+
+    def _read_threshold(self, read: Arguments, value: Any, *at: str | int) -> Any:
+        kind = Share if self.of in (*FRACTIONS, "fitness") else Threshold
+        threshold = read(Rate if self._is_rate else kind, value, *at)
+        if isinstance(threshold, Multiple) and self.by == "fishery":
+            read.refuse(at, "is a reference point, but fisheries have none.", "Write a number.")
+        return threshold
+
+    @property
+    def _is_rate(self) -> bool:
+        return str(self.of).endswith(("_rate", "target"))
+
+    def _better(self, when_above: bool) -> Better:
+        """Say which way is better for a score that grows when values are above, or below."""
+        more = "lower" if self._is_rate else better_of(self.of)
+        if more is None:
+            return None
+        return "higher" if (more == "higher") == when_above else "lower"
+
+    def _passes(self, history: History, test: Callable[..., Array], *thresholds: Any) -> Array:
+        """Return 1 where `test(values, *thresholds)` holds, 0 where not, and NaN where unknown."""
+        level = (self.by or "unit") if self.populations == "total" else "population"
+        window = self._window(history)
+        values = self._values(history, level, window)
+        bars = [history.threshold(value, level, burn_in=True) for value in thresholds]
+        bars = [by_part(bar[:, window]) if isinstance(bar, np.ndarray) else bar for bar in bars]
+        passes = np.where(np.isnan(sum(bars, values)), np.nan, test(values, *bars))
+        if self.populations == "total":
+            return passes
+        reduce = np.fmin if self.populations == "every" else np.fmax
+        joined = over_populations(reduce, passes, history, self.by)
+        if self.geometric_mean == "generation":  # Wait until all populations have their mean.
+            joined[:, :, : max(history.generation - 1 - window.start, 0)] = np.nan
+        return joined
+
+    def _values(self, history: History, level: str, window: slice) -> Array:
+        whole = history.get(self.of, level, burn_in=True)
+        if self.geometric_mean is None:
+            return by_part(whole[:, window])
+        own = generations(history, level) if self.geometric_mean == "generation" else None
+        spans = np.array([self.geometric_mean]) if own is None else own
+        if (longest := int(spans.max())) > window.stop:
+            raise InputError(
+                f"the metric {self.name} needs a mean of {longest} years, but only {window.stop} "
+                f"have passed by the year {history.all_years[window.stop - 1]}.",
+                "Choose a later year or a shorter mean, or give the scenario a burn-in.",
+            )
+        known = by_part(whole[:, max(window.start - longest + 1, 0) : window.stop])
+        count = window.stop - window.start
+        missing = np.full((*known.shape[:2], count + longest - 1 - known.shape[2]), np.nan)
+        known = np.concatenate([missing, known], axis=2)
+        years = [known[:, :, lag : lag + count] for lag in range(longest)]
+        means = indicators.geometric_mean(years)
+        for span in set(spans.tolist()) - {longest}:
+            means[:, spans == span] = indicators.geometric_mean(years[-span:])[:, spans == span]
+        return means
+
+    def _subject_name(self) -> list[str | None]:
+        """Return the words of its name that say what is compared, where that is not the usual."""
+        mean = self.geometric_mean
+        return [
+            None if self.of == "natural_escapement" else self.of,
+            None if mean is None else "gm" if mean == "generation" else f"gm{token(mean)}",
+            None if self.populations == "total" else self.populations,
+        ]
+
+    def _subject(self) -> str:
+        subject, mean = words_for(self.of), self.geometric_mean
+        if mean is not None:
+            span = "generational" if mean == "generation" else f"{mean}-year"
+            subject = f"the {span} geometric mean of {subject}"
+        where = {"total": "", "every": " in every population", "any": " in any population"}
+        return subject + where[self.populations]
+
+
+def count_of(passes: Array) -> Array:
+    """Return the number of years that pass, (trials, parts), or NaN if none is known."""
+    return np.where(np.isnan(passes).all(axis=2), np.nan, (passes == 1).sum(axis=2))

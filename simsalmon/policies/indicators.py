@@ -1,0 +1,58 @@
+"""Indicators: the thresholds that suit them, their means over years, and comparing them."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from simsalmon.model.arrays import Array, add
+from simsalmon.model.season import COUNTS, Season
+from simsalmon.model.settings.values import (
+    ANY,
+    FISH_POINTS,
+    Rate,
+    Share,
+    Threshold,
+    or_multiple,
+    read_by,
+)
+from simsalmon.policies.arguments import Span
+
+#: Values this close, as a share of the threshold, are equal. A rule that aims at a goal lands on
+#: it give or take rounding, which must not decide the side that it counts on.
+ROUNDING = 1e-9
+
+_AnyThreshold = Annotated[Any, read_by(or_multiple(ANY, (*FISH_POINTS, "limit")), float | str)]
+
+
+def threshold_kind(indicator: str | None) -> Any:
+    """Return the type of a threshold on an indicator. A covariate's may be negative."""
+    if indicator in ("forecast", *COUNTS):
+        return Threshold
+    return {"marine_survival": Share, "target": Rate}.get(indicator or "", _AnyThreshold)
+
+
+def above(values: Array, threshold: Any) -> Array:
+    """Say where values are above a threshold by more than rounding. NaN is not."""
+    return values > threshold + ROUNDING * abs(threshold)
+
+
+def below(values: Array, threshold: Any) -> Array:
+    """Say where values are below a threshold by more than rounding. NaN is not."""
+    return values < threshold - ROUNDING * abs(threshold)
+
+
+def geometric_mean(years: Sequence[Array]) -> Array:
+    """Return the geometric mean of arrays: 0 where one is 0, and NaN where one is NaN or less."""
+    if len(years) == 1:
+        return years[0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.exp(add(np.log(np.ascontiguousarray(year)) for year in years) / len(years))
+
+
+def last_years(season: Season, indicator: str, years: Span, level: str = "unit") -> list[Array]:
+    """Return the latest values of an indicator, an array for each year, with NaN if unknown."""
+    count = season.generation if years == "generation" else years
+    if count == 1:
+        return [season.latest(indicator, level)]
+    return list(season.recent(indicator, count, level).swapaxes(0, 1))

@@ -1,0 +1,145 @@
+"""Policies that are written for one trial at a time, with single numbers and a plain `if`."""
+
+import copy
+import functools
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simsalmon.model.part import BadValue
+from simsalmon.model.reference import ReferencePoints
+from simsalmon.model.season import Season
+from simsalmon.policies.base import HarvestPolicy, Target
+from simsalmon.policies.nesting import each_target
+
+
+class TrialSeason:
+    """One trial of a `Season`: the same names, without the axis of trials.
+
+    Attributes:
+        trial: The number of the trial.
+    """
+
+    trial: int
+    _season: Season
+    _index: int
+    _memo: dict[Any, Any]
+
+    def __init__(self, season: Season, index: int, memo: dict[Any, Any]) -> None:
+        trial = season._unit.world.trials[index]
+        vars(self).update(trial=trial, _season=season, _index=index, _memo=memo)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._memo:
+            self._memo[name] = 1 if name == "trials" else getattr(self._season, name)
+        whole = self._memo[name]
+        return functools.partial(self._call, name) if callable(whole) else self._own(whole)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._season, name, value)  # Which refuses, and says why.
+
+    def __dir__(self) -> list[str]:
+        return ["trial", *dir(self._season)]
+
+    def __repr__(self) -> str:
+        return f"<Season {self.year} of {self.unit}: trial {self.trial}>"
+
+    def _call(self, name: str, /, *args: Any, **keys: Any) -> Any:
+        key = name, args, *keys.items()
+        if key not in self._memo:
+            self._memo[key] = self._memo[name](*args, **keys)
+        return self._own(self._memo[key])
+
+    def _own(self, whole: Any) -> Any:
+        if isinstance(whole, np.ndarray):
+            return whole.item(self._index) if whole.ndim == 1 else whole[self._index]
+        if isinstance(whole, ReferencePoints):
+            return ReferencePoints(*map(self._own, whole))
+        return _Indicators(self, whole) if isinstance(whole, Mapping) else copy.copy(whole)
+
+
+class _Indicators(Mapping[str, float]):
+    def __init__(self, season: TrialSeason, whole: Mapping[str, Any]) -> None:
+        self._season, self._whole = season, whole
+
+    def __getitem__(self, name: str) -> Any:
+        return self._season.latest(name) if name in list(self._whole) else self._whole[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._whole)
+
+    def __len__(self) -> int:
+        return len(self._whole)
+
+
+class PerTrialPolicy(HarvestPolicy):
+    """A harvest rule that sees one trial at a time. It is easier to write, and slower.
+
+    In `start` and `target_rate`, ``season.forecast`` is one number, and arrays have no axis of
+    trials. Each trial has its own deep copy of the policy, so state is plain attributes.
+
+    Attributes:
+        copies: In a run, the policy of each trial.
+    """
+
+    copies: list["PerTrialPolicy"]
+
+    def __init_subclass__(cls, **keys: Any) -> None:
+        # A subclass's methods are for one trial, but the engine and other policies call them
+        # with all. So each is wrapped to tell which kind of season it has been given.
+        super().__init_subclass__(**keys)
+        for name, for_all in (("start", _start_all), ("target_rate", _target_all)):
+            setattr(cls, name, _dispatching(getattr(cls, name), for_all))
+
+
+def _dispatching(for_one: Callable[..., Any], for_all: Callable[..., Any]) -> Callable[..., Any]:
+    if getattr(for_one, "for_all", None) is for_all:
+        return for_one
+
+    @functools.wraps(for_one)
+    def method(self: PerTrialPolicy, season: Any) -> Any:
+        return (for_all if isinstance(season, Season) else for_one)(self, season)
+
+    vars(method)["for_all"] = for_all
+    return method
+
+
+def _in_each(policy: PerTrialPolicy, season: Season, method: str) -> list[Any]:
+    answers, memo = [], dict[Any, Any]()
+    for index, own in enumerate(policy.copies):
+        alone = TrialSeason(season, index, memo)
+        try:
+            answers.append(getattr(own, method)(alone))
+        except Exception as error:
+            error.add_note(f"In trial {alone.trial}, year {season.year}.")
+            raise
+    return answers
+
+
+def _start_all(policy: PerTrialPolicy, season: Season) -> None:
+    vars(policy).pop("copies", None)
+    vars(policy)["copies"] = [copy.deepcopy(policy) for _ in range(season.trials)]
+    _in_each(policy, season, "start")
+
+
+def _target_all(policy: PerTrialPolicy, season: Season) -> Target:
+    if "copies" not in vars(policy):  # A user's policy holds this one, and has not started it.
+        _start_all(policy, season)
+    source, trials = f"{type(policy).__name__}.target_rate", season._unit.world.trials
+
+    def joined(*rates: Any) -> Any:
+        for rate, trial in zip(rates, trials, strict=True):
+            is_number = isinstance(rate, float | int) or (
+                isinstance(rate, np.ndarray | np.generic) and rate.ndim == 0
+            )
+            if not (is_number and 0 <= rate <= 1):
+                found = f"{rate:g}".replace("nan", "NaN") if is_number else repr(rate)[:60]
+                error = BadValue(f"{source} returned {found}", "one number from 0 to 1", trial)
+                error.add_note(f"In trial {trial}, year {season.year}.")
+                raise error
+        return np.array(rates, dtype=float)
+
+    return each_target(joined, *_in_each(policy, season, "target_rate"))

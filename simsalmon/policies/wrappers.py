@@ -1,0 +1,166 @@
+"""Rules made of other rules: by fishery, by year, and with a cap on their change."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array, ratio
+from simsalmon.model.season import Season
+from simsalmon.model.settings.values import (
+    SHARE,
+    YEAR,
+    Share,
+    by_year,
+    read_by,
+    read_mapping,
+)
+from simsalmon.policies.arguments import Arguments, reader
+from simsalmon.policies.base import Control, HarvestPolicy, Target
+from simsalmon.policies.nesting import (
+    Policy,
+    Rule,
+    Rules,
+    answer,
+    controls_of,
+    each_target,
+    shared_control,
+    started,
+)
+
+_RulesByYear = Annotated[
+    Any, read_by(lambda v: read_mapping(v, YEAR, reader(Rule), "{2025: 0.1, 2035: 0.3}"), dict)
+]
+_Series = Annotated[dict[int, float], by_year(SHARE)]
+Basis = Literal["rate", "catch"]
+
+
+class ByFishery(HarvestPolicy):
+    """A target for each fishery, as a share of the fish that reach it.
+
+    Args:
+        rates: A rate or a policy for every fishery that has no fixed rate or quota, by name.
+        control: By default, the one that its policies have.
+    """
+
+    def __init__(self, rates: Mapping[str, Any], control: Control | None = None) -> None:
+        with Arguments() as read:
+            self.rates = read(Rules, rates, "rates")
+            self.control = shared_control(read, control, [self.rates], "rates")
+
+    def start(self, season: Season) -> None:
+        self.rates = started(self.rates, season)
+
+    def target_rate(self, season: Season) -> Target:
+        return answer(self.rates, season)
+
+
+class Schedule(HarvestPolicy):
+    """Rates or policies by year.
+
+    Args:
+        rates: A rate or a policy by the year that it starts. Each holds until the next.
+        series: Instead, a rate for every year of the run, as for a hindcast.
+        control: By default, that of the policy in force.
+    """
+
+    def __init__(
+        self,
+        rates: Mapping[int, Any] | None = None,
+        series: Mapping[int, float] | None = None,
+        control: Control | None = None,
+    ) -> None:
+        with Arguments() as read:
+            self.rates = read.optional(_RulesByYear, rates, "rates")
+            self.series = read.optional(_Series, series, "series")
+            if rates is None and series is None:
+                read.refuse((), "needs one of: rates, series.", "Add rates: {2025: 0.1}.")
+            elif rates is not None and series is not None:
+                read.refuse("series", "cannot be given with rates.", "Keep one of them.")
+            self._given = read.optional(Control, control, "control")
+            for rule in (self.rates or {}).values() if control is None else ():
+                shared_control(read, None, [rule], "rates")
+        self.control = self._given or "rate"
+        self._since: int | None = None
+
+    def target_rate(self, season: Season) -> Target:
+        if self.series is not None:
+            if season.year not in self.series:
+                fix = "Give every year, or set first_year and years to those of the series."
+                raise InputError(f"the series of rates has no value for {season.year}.", fix)
+            return self.series[season.year]
+        if (since := self._start_of(season)) != self._since:
+            self._since, self._rule = since, started(self.rates[since], season)
+        target = answer(self._rule, season)
+        self.control = self._given or min(controls_of(self._rule), default="rate")
+        return target
+
+    def _start_of(self, season: Season) -> int:
+        years, first = sorted(self.rates), season.first_year
+        if years[0] > season.year or (len(years) > 1 and years[-1] < first):
+            raise InputError(
+                f"the schedule's years go from {years[0]} to {years[-1]}, but the run starts "
+                f"in {first}.",
+                f"Give a rate for {season.year}, or set first_year to match the schedule.",
+            )
+        return int(years[bisect_right(years, season.year) - 1])
+
+
+class ChangeCap(HarvestPolicy):
+    """Another policy, with a cap on how far its target moves from one year to the next.
+
+    Args:
+        policy: The policy to follow. Targets by fishery are capped one by one.
+        max_change: The largest change: 0.05 lets a rate of 0.3 move to between 0.25 and 0.35.
+        max_decrease: Another cap for cuts. 1 lets a fishery close at once.
+        relative_to: Make the caps shares of last year's target ``rate``, or of its planned
+            ``catch``. A closed fishery then reopens with no cap.
+        initial_rate: The rate of the year before the first. Without it, the first is not capped.
+        control: By default, that of `policy`.
+    """
+
+    def __init__(
+        self,
+        policy: HarvestPolicy,
+        max_change: float,
+        max_decrease: float | None = None,
+        relative_to: Basis | None = None,
+        initial_rate: float | None = None,
+        control: Control | None = None,
+    ) -> None:
+        with Arguments() as read:
+            self.policy = read(Policy, policy, "policy")
+            self.max_change = read(Share, max_change, "max_change")
+            self.max_decrease = read.optional(Share, max_decrease, "max_decrease")
+            self.relative_to = read.optional(Basis, relative_to, "relative_to")
+            self.initial_rate = read.optional(Share, initial_rate, "initial_rate")
+            self._given = read.optional(Control, control, "control")
+        self.control = self._given or self.policy.control
+
+    def start(self, season: Season) -> None:
+        self.policy = started(self.policy, season)
+        self._last: Target = None
+        self._last_forecast = season.forecast
+
+    def target_rate(self, season: Season) -> Target:
+        target = answer(self.policy, season)
+        self.control = self._given or self.policy.control
+        if self._last is None and self.initial_rate is not None:
+            self._last = each_target(lambda _: np.full(season.trials, self.initial_rate), target)
+        if self._last is not None:
+            target = each_target(lambda *pair: self._capped(season, *pair), target, self._last)
+        self._last, self._last_forecast = target, season.forecast.copy()
+        return target
+
+    def _capped(self, season: Season, wanted: Array, last: Array) -> Array:
+        up = self.max_change
+        down = up if self.max_decrease is None else self.max_decrease
+        sound = (wanted >= 0) & (wanted <= 1)  # An impossible target goes on, to be refused.
+        if self.relative_to is None:
+            return np.where(sound, np.clip(wanted, last - down, last + up), wanted)
+        if self.relative_to == "catch":
+            last = np.minimum(ratio(last * self._last_forecast, season.forecast), 1e100)
+        capped = np.minimum(np.clip(wanted, last * (1 - down), last * (1 + up)), 1.0)
+        return np.where(sound & (last > 0), capped, wanted)
