@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from simsalmon.errors import InputError
+from simsalmon.model.settings.arguments import as_number
 from simsalmon.model.settings.base import Fault, Location, SettingsError, checked, shown
 from simsalmon.model.settings.case import CaseSettings
 from simsalmon.model.settings.values import Name
 from simsalmon.scenario import limits, paths, tabular
-from simsalmon.scenario.grids import as_number, numbered, text_of, values_of
+from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.inputs import Inputs
 from simsalmon.scenario.keys import RunSettings, rivals, shapes_of
 from simsalmon.scenario.nodes import (
@@ -176,13 +177,17 @@ def apply(document: Block, settings: list[Setting], report: Report) -> tuple[Blo
                 if _overrides(found, reached):
                     cause = f"{other.path} would be ignored, as {setting.path} is set after it."
                     report.say(other.place, cause, "Keep one of the two.")
+        if lost := paths.dropped_keys(document, found, setting.value):
+            cause = f"{setting.path} is replaced as a whole, which drops its {', '.join(lost)}."
+            fix = f"To keep them, set a path such as {setting.path}.{next(iter(setting.value))}."
+            report.warn(setting.place, cause, fix)
         applied.append((setting, found))
         document = paths.assign(document, found, setting.value, setting.place)
     return document, applied
 
 
 class _Checker:
-    """Checks each case. Populations that a case leaves alone are checked once, and shared."""
+    """Checks each case. Stocks and populations that it leaves alone are checked once."""
 
     def __init__(self, report: Report) -> None:
         self.report = report
@@ -190,11 +195,13 @@ class _Checker:
         self.base_faults: set[Fault] = set()
 
     def read(self, document: Block, case: str = "") -> CaseSettings | None:
-        document, faults = _with_ordered_matrices(document)
+        written, (document, faults) = document, _with_ordered_matrices(document)
         keys = document
-        for at, stock in _stocks(document):
+        for at, stock in _stocks(written):
             plain = get(document, (*at[:2], "class")) is None and stock.get("class") is None
-            if case and plain and isinstance(listed := stock.get("populations"), list):
+            if case and plain and id(stock) in self.known:
+                keys = put(keys, at, self.known[id(stock)], stock.place)
+            elif case and plain and isinstance(listed := stock.get("populations"), list):
                 shared = [self.known.get(id(population), population) for population in listed]
                 keys = put(keys, (*at, "populations"), shared, stock.place)
         try:
@@ -204,14 +211,14 @@ class _Checker:
         self.report.add((f for f in faults if f not in self.base_faults), document, case=case)
         if not case:
             self.base_faults = set(faults)
-            self._remember(document, settings)
+            self._remember(written, settings)
         return None if faults else settings
 
     def _remember(self, document: Block, settings: CaseSettings | None) -> None:
         for (_, u, _, s), stock in _stocks(document) if settings else ():
             if settings and not (stock.get("class") or document["units"][u].get("class")):
-                read = settings.units[u].stocks[s].populations
-                self.known |= dict(zip(map(id, stock["populations"]), read, strict=True))
+                self.known[id(stock)] = read = settings.units[u].stocks[s]
+                self.known |= zip(map(id, stock["populations"]), read.populations, strict=True)
 
 
 def _stocks(document: Block) -> Iterator[tuple[tuple[str, int, str, int], Block]]:

@@ -187,7 +187,7 @@ def is_library(file: str) -> bool:
     if file.startswith("<"):
         return file.startswith("<frozen")
     path = Path(os.path.realpath(file))
-    homes = [sysconfig.get_path("stdlib"), Path(__file__).parents[1]]
+    homes = [sysconfig.get_path("stdlib"), str(Path(__file__).parents[1])]
     return not {"site-packages", "dist-packages"}.isdisjoint(path.parts) or any(
         path.is_relative_to(os.path.realpath(home)) for home in homes
     )

@@ -16,11 +16,12 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.model.configurable import Configurable
 from simsalmon.model.curves import CURVES
+from simsalmon.model.settings.arguments import Verbatim, as_number
 from simsalmon.model.settings.values import Multiple
 from simsalmon.scenario.cases import Labelled
 from simsalmon.scenario.code import Loader
-from simsalmon.scenario.entries import Verbatim, arguments_of, built_in_name
-from simsalmon.scenario.grids import as_number, text_of
+from simsalmon.scenario.entries import arguments_of, built_in_name
+from simsalmon.scenario.grids import text_of
 from simsalmon.scenario.nodes import NOWHERE, Block, Entries, copied, pairs
 from simsalmon.scenario.paths import as_class
 from simsalmon.scenario.sources import Sources
@@ -111,13 +112,13 @@ def _fingerprint(value: Any) -> str:
     return hashlib.sha256(data).hexdigest()[:12]
 
 
-def decode(node: Any, loader: Loader, rules: bool = False) -> Any:
+def decode(node: Any, loader: Loader) -> Any:
     """Return stored nodes with their ``$`` blocks turned back into values."""
     if not isinstance(node, Block | Entries):
         return node
     found = copied(node)
     for key, inner in pairs(node):
-        found[key] = decode(inner, loader, rules or key in _RULES)
+        found[key] = decode(inner, loader)
     tag, inner = (
         next(iter(found.items())) if isinstance(found, Block) and len(found) == 1 else ("", None)
     )
@@ -131,7 +132,7 @@ def decode(node: Any, loader: Loader, rules: bool = False) -> Any:
         "$pairs": Block,
         "$function": lambda name: loader.load(name, NOWHERE),
         "$array": np.array,
-        "$text": Verbatim if rules else str,
+        "$text": Verbatim,
     }
     try:
         return readers[tag](inner) if tag in readers else found

@@ -1,8 +1,6 @@
 """Building one policy or metric from its entry, and naming one as a file would."""
 
 import inspect
-import math
-import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -10,11 +8,11 @@ from typing import Any, NamedTuple
 from simsalmon.errors import InputError, suggest
 from simsalmon.metrics import METRICS, Metric
 from simsalmon.model.configurable import Configurable, signature_of
+from simsalmon.model.settings.arguments import as_meant
 from simsalmon.model.settings.base import Fault, SettingsError, shown
 from simsalmon.model.settings.values import Multiple
 from simsalmon.policies import POLICIES, HarvestPolicy
 from simsalmon.scenario.code import explained, folder_of
-from simsalmon.scenario.grids import as_number
 from simsalmon.scenario.nodes import FAILED, Block, Place, copied, key_in, pairs
 
 
@@ -30,13 +28,6 @@ class Family(NamedTuple):
 
 POLICY = Family(HarvestPolicy, POLICIES, "policy", ("name", "control"))
 METRIC = Family(Metric, METRICS, "metric", ("name",))
-_YES_NO = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
-
-
-class Verbatim(NamedTuple):
-    """A stored argument, which reaches the constructor just as it is."""
-
-    value: Any
 
 
 def built_in_name(kind: type) -> str | None:
@@ -55,7 +46,8 @@ def type_name(kind: type) -> str:
 
 def arguments_of(thing: Any) -> dict[str, Any]:
     """Return the keys that would make a policy, metric or curve again, but for empty defaults."""
-    known = signature_of(type(thing)).parameters
+    kind: type = type(thing)
+    known = signature_of(kind).parameters
     keys = {**getattr(thing, "options", {}), **thing.parameters}
     if "name" not in known and vars(thing).get("name") is not None and isinstance(thing, Metric):
         keys = {"name": thing.name, **keys}
@@ -101,7 +93,9 @@ def with_value(node: Any, name: str, value: Any, place: Place | None = None) -> 
         value = with_value(items[key], rest, value, place)
     if is_object:
         return node.replace(**{key: value})
-    changed = copied(node) if place else dict(node) if isinstance(node, Mapping) else list(node)
+    changed: Any = (
+        copied(node) if place else dict(node) if isinstance(node, Mapping) else list(node)
+    )
     changed[key] = value
     if place and not rest:
         changed.places[key] = place
@@ -176,7 +170,7 @@ def build(entry: Any, family: Family) -> Any:
     for key, value in entry.items():
         if key != "type":
             try:
-                keys[key] = value if key == "name" else _argument(value, known.get(key))
+                keys[key] = value if key == "name" else as_meant(value, known.get(key), _wrapped)
             except SettingsError as error:
                 keys[key] = value
                 faults += [fault.under(key) for fault in error.faults]
@@ -256,40 +250,5 @@ def _signature_faults(kind: type, keys: Mapping[Any, Any], family: Family) -> li
     ]
 
 
-def _argument(value: Any, parameter: inspect.Parameter | None) -> Any:
-    """Return a written value as a constructor should get it."""
-    if isinstance(value, Verbatim):
-        return value.value
-    if isinstance(value, Mapping) and "type" in value:
-        return build(value, POLICY)
-    if isinstance(value, Mapping | list):
-        parts, faults = {}, []
-        for key, inner in pairs(value):
-            try:
-                parts[key] = _argument(inner, None)
-            except SettingsError as error:
-                faults += [fault.under(key) for fault in error.faults]
-        if faults:
-            raise SettingsError.at(faults)
-        return parts if isinstance(value, Mapping) else list(parts.values())
-    if isinstance(value, float) and math.isnan(value):
-        raise SettingsError.at(
-            [Fault((), "is nan, but must be a number.", "Write the value meant.")]
-        )
-    if not isinstance(value, str) or _takes(parameter, str):
-        return value
-    if _takes(parameter, bool):
-        return _YES_NO.get(value.lower(), value)
-    if re.fullmatch(r"(?i)[-+]?\d+([, ]\d+)+(\.\d*)?%?|nan", value):
-        fix = "Write it with no separator between thousands, and a point for decimals."
-        raise SettingsError.at([Fault((), f"is {shown(value)}, but must be a number.", fix)])
-    return as_number(value)
-
-
-def _takes(parameter: inspect.Parameter | None, kind: type) -> bool:
-    if parameter is None:
-        return False
-    unmarked = parameter.annotation is parameter.empty or kind is bool
-    return parameter.annotation in (kind, kind.__name__) or (
-        unmarked and isinstance(parameter.default, kind)
-    )
+def _wrapped(entry: Any) -> Any:
+    return build(entry, POLICY)

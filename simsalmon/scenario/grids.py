@@ -8,8 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
+from simsalmon.model.settings.arguments import as_number
 from simsalmon.model.settings.base import Fault, Settings, SettingsError, shown
-from simsalmon.model.settings.values import Number, Positive, to_number
+from simsalmon.model.settings.values import Number, Positive
 from simsalmon.scenario.nodes import Entries, Place
 
 
@@ -50,16 +51,6 @@ def values_of(written: Any, place: Place, most: int) -> Entries:
                 raise SettingsError.at([Fault((index,), cause, "Take it out.")])
             seen.add(value)
     return values
-
-
-def as_number(value: Any) -> Any:
-    """Return text such as ``40%`` or ``1e3`` as a number, and anything else as it is."""
-    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+( ?%|[eE][-+]?\d+)", value):
-        try:
-            return to_number(value)
-        except ValueError:
-            pass
-    return value
 
 
 def text_of(value: Any) -> str:

@@ -129,6 +129,8 @@ class Inputs:
             )
         source = options["file"]
         if _is_frame(source):
+            if source.ndim == 1 and key in SERIES_KEYS:
+                source = source.rename("value").rename_axis("year")
             counted = type(source.index).__name__ == "RangeIndex" and source.index.name is None
             labelled = source.index.name is not None or not (
                 counted or key in ("populations", "draws")

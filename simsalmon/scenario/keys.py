@@ -117,6 +117,7 @@ _ALTERNATIVES: list[tuple[type[Settings], tuple[str, ...]]] = [
 ]
 
 
+@cache
 def rivals(block: type[Settings] | None, key: Any) -> list[str]:
     """Return the other keys of a block that say the same thing as `key` in another way."""
     groups = [keys for kind, keys in _ALTERNATIVES if block and issubclass(block, kind)]

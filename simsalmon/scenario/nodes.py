@@ -5,13 +5,14 @@ Nodes are never changed once built: `put` copies the way down to a value, and sh
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simsalmon.errors import InputError, Problem
+from simsalmon.errors import InputError, Problem, SimsalmonWarning
 from simsalmon.model.settings.base import Fault, Location, Settings
 from simsalmon.scenario import limits
 
@@ -99,7 +100,9 @@ def pairs(node: Any) -> Iterable[tuple[Any, Any]]:
 
 def key_in(node: Any, word: Any) -> Any:
     """Return the key or position of a node that reads as `word`, or None."""
-    if isinstance(node, Mapping):
+    if isinstance(node, list | tuple) and type(word) is int:
+        return word if 0 <= word < len(node) else None
+    if isinstance(node, dict | Mapping):
         return word if word in node else next((k for k in node if str(k) == str(word)), None)
     if isinstance(node, list | tuple) and re.fullmatch(r"[0-9]{1,9}", str(word)):
         return int(word) if int(word) < len(node) else None
@@ -180,6 +183,7 @@ class Report:
 
     def __init__(self) -> None:
         self._problems: dict[Any, Problem] = {}
+        self._warnings: dict[Problem, None] = {}
 
     def __len__(self) -> int:
         return len(self._problems)
@@ -193,6 +197,10 @@ class Report:
     def say(self, place: Place | str, cause: str, fix: str) -> None:
         """Add one problem."""
         self.include(InputError(cause, fix, str(place)))
+
+    def warn(self, place: Place, cause: str, fix: str) -> None:
+        """Add something that is allowed, but may not be meant."""
+        self._warnings[Problem(cause, fix, str(place))] = None
 
     def add(self, faults: Iterable[Fault], node: Any, at: Location = (), case: str = "") -> None:
         """Add faults in `node`, which lies at `at` in the scenario and may belong to a `case`."""
@@ -216,6 +224,8 @@ class Report:
             problems = [*problems[: limits.PROBLEMS], last]
         if problems:
             raise InputError.of(problems)
+        for problem in self._warnings:
+            warnings.warn(str(problem), SimsalmonWarning, stacklevel=4)
 
 
 def _order(problem: Problem) -> tuple[str, int]:

@@ -5,12 +5,12 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.configurable import signature_of
+from simsalmon.model.configurable import Configurable, signature_of
 from simsalmon.model.settings.base import Location, Settings
 from simsalmon.model.settings.case import CaseSettings
 from simsalmon.model.settings.distributions import Distribution
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
-from simsalmon.scenario.nodes import Block, Place, adopt, get, key_in, pairs, put
+from simsalmon.scenario.nodes import Block, Place, adopt, copied, get, key_in, pairs, put
 
 #: A path that names none of these reaches all of them.
 _LEVELS = ("units", "stocks", "populations")
@@ -60,9 +60,9 @@ class _Search:
         self.expected: dict[str, dict[str, None]] = {}
 
     def follow(self, path: str, words: Any) -> Iterator[tuple[Any, str]]:
-        self.expected.setdefault(path, {}).update(dict.fromkeys(map(str, words)))
+        self.expected.setdefault(path, {}).update(dict.fromkeys(words))
         for word in words:
-            if (rest := _after(path, word)) is not None:
+            if path.startswith(str(word)) and (rest := _after(path, word)) is not None:
                 yield word, rest
 
     def block(self, node: Any, kind: type[Settings], path: str, at: Target) -> Iterator[Target]:
@@ -82,15 +82,16 @@ class _Search:
         key, kind = str(at.location[-1]), at.shape.inner
         if node is None and key == "fisheries":
             node = [{"name": "fishery"}]
+        is_key = key != "populations" or path.partition(".")[0] in shapes_of(kind)
         for index, entry in enumerate(node if isinstance(node, list) else ()):
-            if isinstance(entry, Mapping):
+            if isinstance(entry, dict):
                 here = at._replace(location=(*at.location, index))
-                for _, rest in self.follow(path, [entry.get("name", "")]):
+                for _, rest in self.follow(path, [str(entry.get("name", ""))]):
                     if rest:
                         yield from self.block(
                             entry, kind, rest, here._replace(reading=(*at.reading, key))
                         )
-                if all_of:
+                if all_of and (is_key or not index or "class" in entry or "stages" in entry):
                     yield from self.block(entry, kind, path, here)
 
     def inside(self, node: Any, path: str, at: Target) -> Iterator[Target]:
@@ -130,8 +131,8 @@ class _Search:
         if at.location[-1] == "curve":
             curve = node.get("type") if isinstance(node, Mapping) else node
             if curve is not None and not isinstance(curve, str):
-                words = signature_of(curve if isinstance(curve, type) else type(curve)).parameters
-                yield from (_step(at, key) for key, rest in self.follow(path, words) if not rest)
+                takes = signature_of(curve if isinstance(curve, type) else type(curve)).parameters
+                yield from (_step(at, key) for key, rest in self.follow(path, takes) if not rest)
         elif isinstance(node, Mapping) and node.keys() & Distribution.keys().keys():
             yield from self.block(node, Distribution, path, at)
         elif isinstance(node, Mapping | list):
@@ -186,7 +187,7 @@ def _advice(document: Block, path: str, search: _Search) -> str:
     if not search.expected:
         return "Write a path such as marine.survival."
     rest = min(search.expected, key=len)
-    lead, words = path[: len(path) - len(rest)], [w for w in search.expected[rest] if w]
+    lead, words = path[: len(path) - len(rest)], [str(w) for w in search.expected[rest] if w != ""]
     parts = rest.split(".")
     for size in range(1, min(len(parts), 4) + 1):
         lower = {word.casefold(): word for word in words}
@@ -194,9 +195,13 @@ def _advice(document: Block, path: str, search: _Search) -> str:
             other = lead + ".".join([lower[close], *parts[size:]])
             if any(_Search().block(document, CaseSettings, other, Target(()))):
                 return f"Did you mean {other}?"
-    longer = [f"{lead}{word}.{rest}" for word in words[:200]]
-    if fits := [p for p in longer if any(_Search().block(document, CaseSettings, p, Target(())))]:
-        return f"Did you mean {' or '.join(fits[:4])}?"
+    fits = {
+        longer: any(get(document, target.location) is not None for target in found)
+        for longer in (f"{lead}{word}.{rest}" for word in words[:200])
+        if (found := list(_Search().block(document, CaseSettings, longer, Target(()))))
+    }
+    if best := [longer for longer, is_written in fits.items() if is_written] or list(fits):
+        return f"Did you mean {' or '.join(best[:4])}?"
     if parts[0] in words:
         return f"{lead}{parts[0]} has no {'.'.join(parts[1:]) or 'value'} in it. Set it as a whole."
     return suggest(
@@ -206,18 +211,32 @@ def _advice(document: Block, path: str, search: _Search) -> str:
 
 def assign(document: Block, found: list[Target], value: Any, place: Place) -> Block:
     """Return the scenario with these keys set, and with their alternatives taken out."""
-    for location, kind, *_ in found:
-        document = _prepared(document, location, place)
-        parent, key = get(document, location[:-1]), location[-1]
-        if isinstance(parent, Block):
-            if value is None:
-                parent = parent.without(key)
-            else:
-                parent = put(parent.without(*rivals(kind, key)), (key,), value, place)
-            document = _swapped(document, location[:-1], parent)
-        elif value is not None:
-            document = put(document, location, value, place)
+    listed: dict[Location, list[Target]] = {}
+    for target in found:
+        if target.location[4:5] == ("populations",) and len(target.location) > 6:
+            listed.setdefault(target.location[:5], []).append(target)
+        else:
+            document = _assigned(document, target.location, target.block, value, place)
+    for at, inside in listed.items():  # A long list is copied once, not once for each entry.
+        document = _prepared(document, at, place)
+        populations = copied(get(document, at))
+        for location, kind, *_ in inside:
+            holder = Block({"it": populations[location[5]]})
+            holder = _assigned(holder, ("it", *location[6:]), kind, value, place)
+            populations[location[5]] = holder["it"]
+        document = _swapped(document, at, populations)
     return document
+
+
+def _assigned(document: Block, location: Location, kind: Any, value: Any, place: Place) -> Block:
+    document = _prepared(document, location, place)
+    parent, key = get(document, location[:-1]), location[-1]
+    if not isinstance(parent, Block):
+        return document if value is None else put(document, location, value, place)
+    if value is None:
+        return _swapped(document, location[:-1], parent.without(key))
+    parent = put(parent.without(*rivals(kind, key)), (key,), value, place)
+    return _swapped(document, location[:-1], parent)
 
 
 def _swapped(node: Any, location: Location, value: Any) -> Any:
@@ -251,8 +270,9 @@ def _prepared(document: Block, location: Location, place: Place) -> Block:
 def as_class(node: Block) -> Block:
     """Return the block of an object as its class and the arguments of its constructor."""
     template = node["class"]
-    arguments = getattr(template, "parameters", None)
-    if arguments is None:
+    if "_arguments" in vars(template):
+        arguments = vars(Configurable)["parameters"].fget(template)
+    else:
         arguments = {k: vars(template)[k] for k in own_keys(node) if k in vars(template)}
         arguments |= template.given
     given = adopt(template.given)
@@ -281,3 +301,12 @@ def refuse_unused(document: Block, path: str, found: list[Target]) -> None:
         else:
             return
     raise InputError(f"the path {path} would change nothing: {reasons[0][0]}.", reasons[0][1])
+
+
+def dropped_keys(document: Block, found: list[Target], value: Any) -> list[str]:
+    """Return the keys that are lost by setting a block to what looks like a part of itself."""
+    for target in found if isinstance(value, Mapping) and value else ():
+        old = get(document, target.location)
+        if target.shape.form == "block" and isinstance(old, Mapping) and value.keys() < old.keys():
+            return [str(key) for key in old if key not in value]
+    return []

@@ -11,6 +11,7 @@ from typing import Any
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric
 from simsalmon.model.configurable import signature_of
+from simsalmon.model.settings.arguments import as_number
 from simsalmon.model.settings.base import Fault, SettingsError, checked, shown
 from simsalmon.model.settings.values import Number
 from simsalmon.policies import HarvestPolicy
@@ -26,7 +27,7 @@ from simsalmon.scenario.entries import (
     value_at,
     with_value,
 )
-from simsalmon.scenario.grids import as_number, numbered, text_of, values_of
+from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.nodes import Block, Entries, Report, pairs, place_of
 
 Bounds = dict[str, tuple[float, float]]

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import re
 import sys
 from types import FunctionType, ModuleType
 from typing import Any
@@ -10,7 +11,8 @@ import cloudpickle
 
 from simsalmon.errors import InputError
 from simsalmon.scenario.code import folder_of
-from simsalmon.scenario.sources import imports_in, is_local, with_siblings
+from simsalmon.scenario.sources import imports_in, is_local, local_imports, with_siblings
+from simsalmon.tables import read_text
 
 _LEFT_BEHIND = ("__builtins__", "__loader__", "__spec__")
 
@@ -54,14 +56,20 @@ def _unpack(data: bytes) -> Any:
 
 def _late_imports(modules: list[str]) -> dict[str, ModuleType]:
     """Return the modules beside these that they import inside a function."""
-    late = {}
+    late: dict[str, ModuleType] = {}
     for folder, name in map(folder_of, modules):
-        if folder is not None and name:
-            for text in with_siblings(folder, name).values():
-                indented = [line.strip() for line in text.split("\n") if line.startswith(" ")]
-                for line in (line for line in indented if line.startswith(("import ", "from "))):
-                    late |= {n: folder.module(n) for n in imports_in(line) if folder.has(n)}
+        if folder is None:
+            text = _indented_imports(read_text(str(sys.modules[name].__file__)))
+            inside = sys.modules[name].__package__ or ""
+            late |= {other: sys.modules[other] for other in local_imports(text, inside)}
+        elif name:
+            for text in map(_indented_imports, with_siblings(folder, name).values()):
+                late |= {n: folder.module(n) for n in imports_in(text) if folder.has(n)}
     return late
+
+
+def _indented_imports(text: str) -> str:
+    return "\n".join(re.findall(r"(?m)^[ \t]+((?:import|from [\w.]+ import) [\w., ]*\w)", text))
 
 
 def dumps(obj: Any) -> bytes:

@@ -1,6 +1,8 @@
 """The source of users' classes, which results keep, and the name that each is stored under."""
 
 import ast
+import contextlib
+import importlib.util
 import inspect
 import linecache
 import sys
@@ -35,6 +37,18 @@ def imports_in(text: str, inside: str = "") -> Iterator[str]:
             for alias in node.names:
                 parts = [*lead, *alias.name.removesuffix("*").split(".")]
                 yield from (".".join(parts[: n + 1]) for n in range(len(parts)) if parts[n])
+
+
+def local_imports(text: str, inside: str = "") -> Iterator[str]:
+    """Yield the user's own modules that a source imports, importing any that is not yet."""
+    for name in imports_in(text, inside):
+        if name not in sys.modules and ("." not in name or is_local(name.rpartition(".")[0])):
+            with contextlib.suppress(Exception):  # If it matters, it fails where it is used.
+                spec = importlib.util.find_spec(name)
+                if spec and str(spec.origin).endswith(".py") and not is_library(str(spec.origin)):
+                    importlib.import_module(name)
+        if is_local(name):
+            yield name
 
 
 def with_siblings(folder: Folder, name: str) -> dict[str, str]:
@@ -80,7 +94,8 @@ class Sources:
             module, key = sys.modules[name], name + self._suffix(None)
             if key not in self.texts:
                 self.texts[key] = text = read_text(str(module.__file__))
-                for other in (name.rpartition(".")[0], *imports_in(text, module.__package__ or "")):
+                self._imported(name.rpartition(".")[0])
+                for other in local_imports(text, module.__package__ or ""):
                     self._imported(other)
 
     def _extract(self, thing: Any) -> str:
@@ -91,7 +106,7 @@ class Sources:
             if _define(thing.__name__, thing, lines):
                 text = "\n\n".join(filter(None, lines.values()))
                 self.texts[key] = text = f"from __future__ import annotations\n\n{text}\n"
-                for name in imports_in(text):
+                for name in local_imports(text):
                     self._imported(name)
         return self._loose[thing]
 

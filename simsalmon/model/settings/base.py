@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError,
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from simsalmon.errors import InputError, Problem, suggest
+from simsalmon.model.configurable import signature_of
 
 Location = tuple[str | int, ...]
 
@@ -80,8 +81,8 @@ def shown(value: Any) -> str:
 _SHAPES = {
     "list_type": ("a list", "Begin each entry with a dash, or write [a, b]."),
     "dict_type": ("a block of keys", "Write {key: value}."),
-    "bool_type": ("true or false", ""),
-    "bool_parsing": ("true or false", ""),
+    "bool_type": ("true or false", "Write one of those."),
+    "bool_parsing": ("true or false", "Write one of those."),
 }
 
 
@@ -229,14 +230,7 @@ class ClassSettings(Settings):
     @classmethod
     def _adopt(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and isinstance(data.get("class"), type):
-            keys = {key: value for key, value in data.items() if key != "class"}
-            try:
-                data = data["class"](**keys)
-            except SettingsError as error:
-                raise refuse_all(error.faults) from None
-            except (InputError, TypeError) as error:
-                fix = "Its constructor must pass the usual keys on: super().__init__(**keys)"
-                raise refuse_all([Fault(("class",), f"cannot be made: {error}", fix)]) from None
+            data = cls._made(data["class"], {k: v for k, v in data.items() if k != "class"})
             if not isinstance(getattr(data, "settings", None), cls):
                 base = cls.__name__.removesuffix("Settings")
                 fix = f"Subclass simsalmon.{base}, and call super().__init__(**keys)."
@@ -248,6 +242,23 @@ class ClassSettings(Settings):
                 cause = f"is {shown(data['class'])}, but must be a class."
                 raise refuse_all([Fault(("class",), cause, "Write my_file.py:Class.")])
         return data
+
+    @classmethod
+    def _made(cls, kind: type, keys: dict[Any, Any]) -> Any:
+        from simsalmon.model.settings.arguments import all_as_meant  # It imports this module.
+
+        takes, usual = signature_of(kind).parameters, cls.keys()
+        own = {key: value for key, value in keys.items() if key not in usual}
+        try:
+            return kind(**keys | all_as_meant(own, takes))
+        except SettingsError as error:
+            known = [*usual, *(name for name, p in takes.items() if p.kind is not p.VAR_KEYWORD)]
+            unknown = {(str(key),): _unknown(key, known) for key in own if key not in known}
+            raise refuse_all(unknown.get(f.location, f) for f in error.faults) from None  # type: ignore[arg-type]
+        except Exception as error:
+            cause = f"cannot be made: {type(error).__name__}: {error}"
+            fix = "Check its constructor, which must pass the usual keys to super().__init__."
+            raise refuse_all([Fault(("class",), cause, fix)]) from None
 
 
 def repeated_names(entries: Any, key: str) -> Iterator[Fault]:
@@ -262,7 +273,7 @@ def repeated_names(entries: Any, key: str) -> Iterator[Fault]:
             seen.add(str(name))
 
 
-def _unknown(key: Any, keys: Mapping[str, str]) -> Fault:
+def _unknown(key: Any, keys: Iterable[str]) -> Fault:
     if str(key).isdigit():
         fix = "If it is the end of a number such as 1,200, write that without the comma."
         return Fault((str(key),), "is not a key here.", fix)
@@ -287,4 +298,5 @@ def _ours(name: str) -> bool:
 def field_adapter(cls: type[Settings], name: str) -> TypeAdapter[Any]:
     """Return the validator of one key."""
     field = cls.model_fields[name]
-    return TypeAdapter(Annotated[(field.annotation, None, *field.metadata)])
+    kind: Any = Annotated[(field.annotation, None, *field.metadata)]
+    return TypeAdapter(kind)

@@ -1,7 +1,7 @@
 """Settings of one case: everything about a run but its policies, metrics and trials."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -12,6 +12,8 @@ from simsalmon.model.settings.base import Fault, Location, Settings
 from simsalmon.model.settings.units import FisherySettings, ManagementUnitSettings
 from simsalmon.model.settings.values import Count, Name, Range, Year, read_by
 from simsalmon.model.settings.variation import Change, Covariate
+
+_HOLD_SERIES = ("fisheries", "stocks", "marine", "upstream", "populations", "stages", "changes")
 
 
 class CaseSettings(Settings):
@@ -103,10 +105,10 @@ def _series_in(value: Any, at: Location) -> Iterator[tuple[Location, dict[int, f
         for key in ("series", "factors", "rate", "quota"):
             if isinstance(series := getattr(value, key, None), dict):
                 yield (*at, key), series
-    elif isinstance(value, Settings | Mapping | list):
-        if isinstance(value, Settings):
-            value = {
-                key: getattr(value, key) for key in value.model_fields_set - {"draws", "template"}
-            }
-        for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from _series_in(inner, (*at, key))
+    elif isinstance(value, Settings):
+        for name in _HOLD_SERIES:
+            if name in value.model_fields_set:
+                yield from _series_in(getattr(value, name), (*at, name))
+    elif isinstance(value, dict | list):
+        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _series_in(inner, (*at, part))

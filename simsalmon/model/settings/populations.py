@@ -8,7 +8,16 @@ from pydantic import Field
 from simsalmon.errors import suggest
 from simsalmon.model.configurable import signature_of
 from simsalmon.model.curves import CURVES, Curve, Larkin, SchnuteKronlund
-from simsalmon.model.settings.base import ClassSettings, Fault, Settings, refuse, refuse_all, shown
+from simsalmon.model.settings.arguments import Verbatim, all_as_meant
+from simsalmon.model.settings.base import (
+    ClassSettings,
+    Fault,
+    Settings,
+    SettingsError,
+    refuse,
+    refuse_all,
+    shown,
+)
 from simsalmon.model.settings.distributions import (
     AmountParameter,
     AnyParameter,
@@ -50,7 +59,9 @@ def _curve(value: Any) -> Curve:
     keys = dict(value) if isinstance(value, Mapping) else {"type": value}
     kind = keys.pop("type", None)
     if isinstance(kind, Curve):
-        return kind.replace(**keys) if keys else kind
+        if not keys:
+            return kind
+        kind, keys = type(kind), {k: Verbatim(v) for k, v in kind.parameters.items()} | keys
     if isinstance(kind, str) and kind in CURVES:
         kind = CURVES[kind]
     if not (isinstance(kind, type) and issubclass(kind, Curve)):
@@ -58,8 +69,10 @@ def _curve(value: Any) -> Curve:
     if kind is SchnuteKronlund and keys:
         raise refuse_all([Fault((str(key),), "goes beside curve, not in it.") for key in keys])
     try:
-        return kind(**keys)
-    except (TypeError, ValueError) as error:
+        return kind(**all_as_meant(keys, signature_of(kind).parameters))
+    except SettingsError as error:
+        raise refuse_all(error.faults) from None
+    except Exception as error:
         takes = ", ".join(signature_of(kind).parameters) or "no parameters"
         raise refuse(f"cannot be made: {error}", f"{kind.__name__} takes {takes}.") from None
 

@@ -1,5 +1,6 @@
 """Faults that only show when a stock and its populations are read together."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -150,7 +151,7 @@ def _faults_in(
                 yield Fault(location, f"has no number in row {row + 1} of the draws.", "Mend it.")
                 break
         else:
-            for value in {min(rows), max(rows), sum(rows) * 0 + rows[0]} if rows else ():
+            for value in {min(rows), max(rows), *filter(math.isnan, rows)} if rows else ():
                 try:
                     read.validate_python(value if not inner else _wrapped(inner[0], value))
                 except ValidationError as error:
@@ -167,9 +168,8 @@ def drawn_keys(population: PopulationSettings) -> Iterator[tuple[Location, str, 
     blocks: list[tuple[Location, str, Settings]] = [((), "", population)]
     blocks += [(("stages", i), f"{s.name}.", s) for i, s in enumerate(population.stages or ())]
     for at, prefix, block in blocks:
-        for key, value in block:
-            if key == "name":
-                continue
+        for key in sorted(block.model_fields_set - {"name"}):
+            value = getattr(block, key)
             if isinstance(value, str) and value == DRAWS:
                 yield (*at, key), prefix + key, block
             elif key == "covariates":

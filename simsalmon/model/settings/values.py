@@ -22,6 +22,7 @@ OLDEST_AGE = 30
 DRAWS = "draws"
 #: Rounded shares may miss a sum of 1 by this much. They are then rescaled.
 ROUNDING = 0.02
+NO_SEPARATORS = "Write it with no separator between thousands, and a point for decimals."
 
 _NUMERAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"\s*({_NUMERAL})\s*(%?)\s*", re.ASCII)
@@ -34,9 +35,9 @@ def to_number(value: Any) -> float:
         value = float(match[1]) / 100 if match[2] else float(match[1])
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         separated = isinstance(value, str) and re.fullmatch(r"[-+]?\d[\d,.\s']*%?", value)
-        fix = "Write it with no separator between thousands, and a point for decimals."
-        raise refuse(f"is {shown(value)}, but must be a number.", fix if separated else "")
-    if not abs(value) < 1e300:
+        fix = NO_SEPARATORS if separated else "Write a value such as 1200, 0.4 or 40%."
+        raise refuse(f"is {shown(value)}, but must be a number.", fix)
+    if not abs(value) < 1e300:  # type: ignore[operator]
         raise refuse(f"is {shown(value)}, but must be a finite number.", "Write the value meant.")
     return float(value)
 
@@ -56,7 +57,7 @@ class Range:
         if self.whole and not number.is_integer():
             raise refuse(f"is {shown(value)}, but must be a whole number.", "Round it.")
         if not self.allows(number):
-            fix = ""
+            fix = "Check its units, and write a value in that range."
             if self.high == 1 and 1 < number <= 100 and "%" not in str(value):
                 fix = f"For {number:g} percent, write {number / 100:g} or {number:g}%."
             raise refuse(f"is {shown(value)}, but must be {self.words(number)}.", fix)
