@@ -17,7 +17,9 @@ def signature_of(cls: type) -> inspect.Signature:
     return signature.replace(parameters=list(signature.parameters.values())[1:])
 
 
-class _Remembering(ABCMeta):
+class Remembering(ABCMeta):
+    """Makes each instance keep the arguments that it was made with."""
+
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         instance = super().__call__(*args, **keys)
         signature = signature_of(cls)
@@ -42,7 +44,7 @@ class _Remembering(ABCMeta):
         return signature_of(cls)
 
 
-class Configurable(metaclass=_Remembering):
+class Configurable(metaclass=Remembering):
     """Remembers how it was made, so that it can be labelled, stored, swept and tuned."""
 
     @property

@@ -7,6 +7,7 @@ import numpy as np
 
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
+from simsalmon.model.configurable import Remembering
 from simsalmon.model.settings.base import ClassSettings
 from simsalmon.model.world import World
 
@@ -33,7 +34,7 @@ class _Key:
         state[self.name] = value
 
 
-class Part:
+class Part(metaclass=Remembering):
     """An object made from a scenario file's keys.
 
     One that a user makes only describes itself. A run steps copies of it, which hold arrays.
@@ -77,7 +78,8 @@ class Part:
 def own_state(template: Part | None) -> dict[str, Any]:
     """Return the attributes that a user's subclass has given an object."""
     state = {} if template is None else vars(template)
-    return {name: value for name, value in state.items() if name not in ("given", "settings")}
+    ours = "given", "settings", "_arguments"
+    return {name: value for name, value in state.items() if name not in ours}
 
 
 def sound(
