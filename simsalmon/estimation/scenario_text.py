@@ -165,8 +165,8 @@ def _recruitment(projection: Projection) -> Iterator[str]:
     remark = "Of the residuals, in the order of the populations, and mended if it was impossible."
     if projection.unmeasured_pairs:
         remark += (
-            f" ASSUMED for the {projection.unmeasured_pairs} pairs with under {LEAST_OVERLAP} broods in "
-            "common: the mean of the other pairs, or else 0."
+            f" ASSUMED for the {projection.unmeasured_pairs} pairs with under {LEAST_OVERLAP} "
+            "broods in common: the mean of the other pairs, or else 0."
         )
     yield from _comment(10, remark)
     yield "          correlation:"

@@ -16,8 +16,9 @@ from typing import TypeAlias
 Cell: TypeAlias = str | float
 
 _MISSING = re.compile(
-    r"[-–—−_.…?*]*|<?n[./ ]?[ad]\.?>?|-?nan|null|none|missing|unk(nown)?\.?|no (data|count|survey)"
-    r"|not (available|sampled|surveyed|counted)|incomplete|pending|tbd|n/?s|\\n"
+    r"[-–—−_.…?*]*|<?n[./ ]?[ad]\.?>?|-?nan|null|none|missing|unk(nown)?\.?|n/?s|n/[io]"
+    r"|no (data|counts?|surveys?|weir|estimate|samples?)|incomplete|pending|tbd|\\n"
+    r"|not (available|sampled|surveyed|counted|operated|inspected|estimated)"
     r"|#(n/a|n/d|nv|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
@@ -53,9 +54,11 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 
-def has_footnote(cell: Cell) -> bool:
-    """Return whether a cell ends with a footnote's mark, as in ``2015a`` or ``1,200*``."""
-    return isinstance(cell, str) and _FOOTNOTE.search(cell) is not None
+def footnotes(cell: Cell) -> set[str]:
+    """Return the marks of footnotes that end a number, as in ``2015a,b`` or ``1,200*``."""
+    found = _FOOTNOTE.search(cell) if isinstance(cell, str) else None
+    marks = unicodedata.normalize("NFKC", found[1]) if found else ""
+    return set(re.findall(r"[*†‡]+|\w", marks))
 
 
 @lru_cache(maxsize=1 << 17)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from simsalmon.errors import InputError
 from simsalmon.tables.cells import Cell, as_text, is_number, is_word
 from simsalmon.tables.grids import Grid, Row
+from simsalmon.tables.names import Name, column_names, distinct
 
 _SUMMARY = re.compile(
     r"[\d\W]*((grand|overall|recent|last|all|long.term|years?|yrs?|geometric)[\d\W]*)*"
@@ -15,7 +16,12 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"((foot)?notes?|(data )?sources?)\s*(:|$)|[*†‡]|# |[a-z][)/] ", re.IGNORECASE)
-_AGE = re.compile(r"\D*\d([.,_]?\d|[.,]\d+)?\D*")
+# Enough to mark a summary where a number, such as the year, belongs.
+_SUMMARY_WORD = re.compile(
+    r"\b((sub)?totals?|(geo)?means?|averages?|avg|median|m(in|ax)(imum)?|goal|range|percent(ile)?"
+    r"|previous|recent)\b|^n$",
+    re.IGNORECASE,
+)
 _PERIOD = re.compile(r"\d{4} ?(-|–|to) ?(\d\d|\d{4})")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[#%-]|no\.?|n|units?|text|name|y(ea)?rs?|yyyy|fish|numbers?( of \w+)?|count|km|m"
@@ -26,13 +32,12 @@ _UNIT = re.compile(
 
 @dataclass
 class Layout:
-    """A table's parts. `labels` joins each header to the header rows above and below it."""
+    """A table's parts, as the attributes of `Table` describe them."""
 
-    columns: list[str]
-    labels: list[str]
+    names: list[Name]
     rows: list[Row]
     notes: list[str]
-    headings: dict[int, str]
+    skipped: dict[int, list[str]]
 
 
 def lay_out(grid: Grid, place: str, header: bool) -> Layout:
@@ -55,6 +60,8 @@ def lay_out(grid: Grid, place: str, header: bool) -> Layout:
         skipped += [(row, "above the numbers") for row in rows[:at]]
         headers = []
     body = _body(rows[start:], headers, numeric, skipped)
+    if headers:
+        _check_one_table(headers[0], body, numeric, place)
     if not body:
         raise InputError(
             "the table has a header, but no rows of data.",
@@ -70,15 +77,15 @@ def lay_out(grid: Grid, place: str, header: bool) -> Layout:
     width = max([*map(len, headers), *(len(row.cells) for row in body)])
     for row in body:
         row.cells += [""] * (width - len(row.cells))
-    above = rows[at - 1] if header and at and rows[at - 1].line == rows[at].line - 1 else None
-    columns, labels = _names(headers, above, width)
-    keep = [n for n in range(width) if columns[n] or any(row.cells[n] != "" for row in body)]
+    close = header and at and rows[at - 1].line == rows[at].line - 1
+    names = column_names(headers, list(map(as_text, rows[at - 1].cells)) if close else [], width)
+    keep = [n for n in range(width) if names[n].header or any(row.cells[n] != "" for row in body)]
+    columns = distinct([names[n].header or f"{'column ' * header}{n + 1}" for n in keep])
     return Layout(
-        _distinct([columns[n] or (f"column {n + 1}" if header else str(n + 1)) for n in keep]),
-        [labels[n] for n in keep],
+        [names[n]._replace(header=column) for n, column in zip(keep, columns, strict=True)],
         [Row(row.line, [row.cells[n] for n in keep]) for row in body],
         notes,
-        {row.line: as_text(cells[0][1]) for row, _ in skipped if len(cells := _filled(row)) == 1},
+        {row.line: [as_text(cell) for _, cell in _filled(row)] for row, _ in skipped},
     )
 
 
@@ -186,12 +193,15 @@ def _body(
         below = n > last >= 0
         apart = below and (apart or row.line > rows[n - 1].line + 1)
         out_of_place = column in numeric and is_word(first)
+        slots = [as_text(cell) for at, cell in enumerate(row.cells) if at in numeric]
         if [as_text(cell).casefold() for _, cell in filled] in repeats:
             why = "the header again"
         elif re.match(r"#(\s|\d{4}$)", text) or (text[0] == "#" and is_word(first) and not numbers):
             why = "a comment"
-        elif (out_of_place and _PERIOD.fullmatch(text)) or (
-            _SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1))
+        elif (
+            (out_of_place and _PERIOD.fullmatch(text))
+            or (_SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1)))
+            or _SUMMARY_WORD.search(next(iter(slots), ""))
         ):
             why = "a summary of other rows"
         elif (
@@ -208,6 +218,19 @@ def _body(
             continue
         skipped.append((row, why))
     return body
+
+
+def _check_one_table(header: list[str], body: list[Row], numeric: set[int], place: str) -> None:
+    """Stop at a second header, whose columns are not those of the first."""
+    names = {header[n].casefold() for n in numeric if n < len(header) and is_word(header[n])}
+    for row in body:
+        again = [cell for cell in row.cells if as_text(cell).casefold() in names]
+        if len(again) > 1 and _misfits(row, numeric) > 1:
+            raise InputError(
+                "a second table starts here, and its columns are not those of the first.",
+                "Give both the same columns in the same order, or a sheet or file each.",
+                f"{place}:{row.line}",
+            )
 
 
 def _check_widths(
@@ -245,31 +268,3 @@ def _check_widths(
     if not short:
         return []
     return [f"Rows that end early were taken to lack their last cells: line {', '.join(short)}."]
-
-
-def _names(headers: list[list[str]], above: Row | None, width: int) -> tuple[list[str], list[str]]:
-    """Return each column's header, and that header with the words above and below it."""
-    top = dict(_filled(above)) if above else {}
-    if set(top) == {0} and headers[0][0] and len(as_text(top[0]).split()) > 1:
-        top = {}  # A title.
-    columns, labels = [], []
-    for n in range(width):
-        parts = [header[n] for header in headers if n < len(header) and header[n]]
-        ages = [part for part in parts[1:] if _AGE.fullmatch(part)]
-        over = as_text(top.get(n, ""))
-        name = (ages or parts or [over])[0]
-        columns.append(name.removeprefix("# ") if n == 0 and " of " not in name else name)
-        labels.append(" ".join(dict.fromkeys(filter(None, [over, *parts]))))
-    return columns, labels
-
-
-def _distinct(names: list[str]) -> list[str]:
-    """Number the repeats of a header: Total, Total (2)."""
-    seen: dict[str, str] = {}
-    for name in names:
-        candidate, count = name, 1
-        while candidate in seen:
-            count += 1
-            candidate = f"{name} ({count})"
-        seen[candidate] = name
-    return list(seen)

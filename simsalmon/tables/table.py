@@ -1,11 +1,12 @@
 """A table as a user saved it, read as text or as numbers with the line of every row."""
 
+import copy
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from simsalmon.tables.cells import Cell
 from simsalmon.tables.grids import UNCALCULATED, Grid, is_workbook, text_grid, workbook_grids
 from simsalmon.tables.layout import lay_out
 from simsalmon.tables.text import PathLike, decode, read_bytes
+
+#: A cell of a rearranged table: the (row, column) that it came from, or else its value.
+Origin: TypeAlias = tuple[int, str] | Cell
 
 _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -30,9 +34,10 @@ class Table:
         sheet: The sheet of a workbook, or None.
         columns: The headers. A blank one is ``column 7``, and a repeat is ``Total (2)``.
         labels: Each header with the words of any header rows above and below it.
+        groups: The heading that spans each column and its neighbours, or "".
         lines: The line in the file of each row.
         notes: What was skipped, and why.
-        headings: The text of each skipped line that has a single cell, by line.
+        skipped: The filled cells of each line that was skipped, by line.
     """
 
     def __init__(
@@ -44,12 +49,12 @@ class Table:
         layout = lay_out(grid, self.name, header)
         self.path = Path(path)
         self.sheet = grid.sheet
-        self.columns = layout.columns
-        self.labels = layout.labels
+        self.columns, self.labels, self.groups = map(list, zip(*layout.names, strict=True))
         self.lines = [row.line for row in layout.rows]
         self.notes = layout.notes
-        self.headings = layout.headings
+        self.skipped = layout.skipped
         self._cells = list(zip(*(row.cells for row in layout.rows), strict=True))
+        self._cell_lines: dict[tuple[int, int], int] = {}
         self._separator = grid.separator
         self._marks: dict[int, str | None] = {}
         self._decimal = _MARKS[decimal]
@@ -59,6 +64,11 @@ class Table:
 
     def __repr__(self) -> str:
         return f"<Table {self.path}: {len(self)} rows of {', '.join(self.columns)}>"
+
+    @property
+    def headings(self) -> dict[int, str]:
+        """The text of each skipped line that has a single cell, by line."""
+        return {line: texts[0] for line, texts in self.skipped.items() if len(texts) == 1}
 
     def place(self, row: int) -> str:
         """Return ``file:line`` for a row, counted from 0."""
@@ -105,6 +115,26 @@ class Table:
         columns = [self._values(at) for at in range(len(self.columns))]
         return [dict(zip(self.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
+    def rearranged(self, columns: Mapping[str, Sequence[Origin]], note: str) -> Self:
+        """Return a table of these `columns`, whose cells still know their lines in the file."""
+        new, old = copy.copy(self), {name: at for at, name in enumerate(self.columns)}
+        new.columns, new.notes, new._marks = list(columns), [*self.notes, note], {}
+        new.labels = [self.labels[old[name]] if name in old else name for name in columns]
+        new.groups = [self.groups[old[name]] if name in old else "" for name in columns]
+        new._cells, new._cell_lines = [], {}
+        for at, origins in enumerate(columns.values()):
+            values = list[Cell]()
+            for row, origin in enumerate(origins):
+                if isinstance(origin, tuple):
+                    place = origin[0], old[origin[1]]
+                    new._cell_lines[row, at] = self._cell_lines.get(place, self.lines[place[0]])
+                    origin = self._cells[place[1]][place[0]]
+                values.append(origin)
+            new._cells.append(tuple(values))
+        first = {row: line for (row, _), line in reversed(new._cell_lines.items())}
+        new.lines = [first.get(row, self.lines[0]) for row in range(len(new._cells[0]))]
+        return new
+
     def _values(self, at: int) -> list[Any]:
         column = self._cells[at]
         numeric = self.is_numeric(at) and not any(re.fullmatch(r"0\d+", str(c)) for c in column)
@@ -114,7 +144,7 @@ class Table:
             if cells.is_missing(cell):
                 values.append(None)
             elif cell == UNCALCULATED or (
-                numeric and cells.is_number(cell) and not cells.has_footnote(cell)
+                numeric and cells.is_number(cell) and not cells.footnotes(cell)
             ):
                 number = self._number(at, row, mark)
                 values.append(int(number) if number % 1 == 0 and abs(number) < 2**53 else number)
@@ -163,7 +193,8 @@ class Table:
             word = "point" if mark == "." else "comma"
             cause = f'{name} is "{cell}", but the decimal mark of this column is a {word}.'
             fix = "Write all of its numbers in the same way."
-        raise InputError(cause, fix, self.place(row))
+        line = self._cell_lines.get((row, at), self.lines[row])
+        raise InputError(cause, fix, f"{self.name}:{line}")
 
 
 def _squeezed(name: str) -> str:

@@ -302,9 +302,10 @@ def test_a_report_s_headers_and_footers(saved, header):
     rows = path.read_text(encoding="utf-8").split("\n", 1)[1].replace("2011,", "2011 a,")
     footer = "2000-2011,1900,,,,4800\n\nGoal,1500,,,,\na,Incomplete\n"
     path.write_text(f"{header}\n{rows}{footer}", encoding="utf-8")
-    table = assert_broods(read_broods(path))
+    table = assert_broods(read_broods(path), 11)
     assert table.age_shares == pytest.approx(SHARES)
-    assert noted(table, "Warning: a note in the file")
+    assert noted(table, "Left out 2011: the file calls them incomplete")
+    assert_broods(read_broods(path, columns={"use": "none"}))
 
 
 def test_blocks_under_headings_are_stocks(saved):

@@ -1,6 +1,5 @@
 """samSim's tables become a scenario that means the same, and the rest is listed."""
 
-
 import pytest
 
 from simsalmon.estimation.samsim import import_samsim

@@ -23,7 +23,7 @@ _OF_BROODS = word_set("r rec recs recruit recruits recruitment brood")
 _NEUTRAL = _OF_BROODS | word_set(
     "age ages aged a x y yo p prop props proportion ppn pct percent frac share comp n no num "
     "number numbers count counts sample samples total tot year years yr old olds adult adults "
-    "of at in fish return returns ret run abundance thousands millions plus"
+    "of at in fish return returns ret run abundance thousands millions plus s class"
 )
 
 

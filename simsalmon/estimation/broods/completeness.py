@@ -97,8 +97,8 @@ def check_totals(years: Array, spawners: Array, recruits: Array, smolts: bool) -
         )
     if not smolts and usual > np.log(12):
         notes.append(
-            "Warning: there are usually over 12 recruits for each spawner. If they are juveniles, "
-            "say so with --columns smolts=HEADER."
+            "Warning: there are usually over 12 recruits for each spawner. Check their units. "
+            "If they are juveniles, say so with --columns smolts=HEADER."
         )
     if usual < np.log(0.05):
         notes.append("Warning: recruits are usually under 5% of spawners. Check their units.")

@@ -49,17 +49,25 @@ _COUNTS = {
 }
 _WHOLE = {
     "brood_year": "by brood cohort byr",
-    "return_year": "ry",
-    "spawners": "s sp",
-    "recruits": "r",
+    "return_year": "ry retyr retyear",
+    "spawners": "s sp st",
+    "recruits": "r rt",
     "harvest_rate": "er hr u exploitation",
     "total": "total sum totals",
     "length": "km streamlength",
     "use": "use useflag usefl include",
+    "complete": "complete completed iscomplete broodcomplete completebrood",
     "age": "age totalage ageclass",
+    "fresh_age": "fwage fw freshwaterage agefw agefreshwater fwyears freshwateryears",
+    "ocean_age": "oage sw swage oceanage saltage saltwaterage marineage seaage agesw oceanyears",
     "species": "species spp",
     "stock": "dataset",
 }
+_GEARS = word_set(
+    "commercial comm sport recreational subsistence personal tribal treaty nontreaty fsc "
+    "aboriginal ceremonial troll gillnet seine net fishery fisheries"
+)
+COUNT_ROLES = tuple(_COUNTS)
 # Words for a stock, with the most telling first.
 STOCK_WORDS = re.findall(
     r"\w+",
@@ -72,8 +80,8 @@ _GLUED = re.compile(
     r"(?=(year|yr|spawners|spwn|escapement|esc|recruits|rec|returns?|run|catch|name|id|rate|km)$)"
 )
 _SCALES = {
-    1e6: r"million|1,?000,?000|10\^6",
-    1e3: r"thousand|(?<![\d,])1?[,' ]?000'?s\b|[x×(] ?1[, ]?000\b|10\^3|\(k\)",
+    1e6: r"million|1,?000,?000|10\^6|10⁶|[_.]mil\b",
+    1e3: r"thousand|(?<![\d,])1?[,' ]?000'?s\b|[x×(] ?1[, ]?000\b|10\^3|10³|\(k\)|[_ .]k$",
 }
 
 
@@ -90,8 +98,9 @@ def role_of(header: str) -> str | None:
     """Return the role that a header suggests.
 
     Besides `ROLES` there are `returns` and `total`, which the numbers must settle, `species`,
-    and `age`, which is a column that holds ages.
+    `complete`, and `age`, `fresh_age` and `ocean_age`, which are columns that hold ages.
     """
+    header = re.sub(r"(?i)\b(by|at)[ _.]age( class(es)?)?\b", " ", header)
     said = words(header)
     bare = words(re.sub(r"\(.*?\)|\[.*?\]", " ", header)) or said
     if len(bare) > 1 and bare[-1] in ("a", "b", "c", "d"):
@@ -120,10 +129,20 @@ def role_of(header: str) -> str | None:
         found -= {"size"}
     if found & _DERIVED or set(said) & {"ln", "log", "percent", "per"}:
         return None
-    roles = [role for role, names in _COUNTS.items() if found & word_set(names)]
+    if found & _GEARS and found <= _GEARS | word_set("use non total ocean marine river test"):
+        return "catch"
+    roles = count_roles(" ".join(found))
+    if bare[-1:] == ["spawner"] and {"recruits", "returns", "smolts"} & set(roles):
+        return None  # Recruits/Spawner, as R rewrites it.
     if "smolts" in roles and "recruits" in roles:
         return "smolts"
     return roles[0] if roles else None
+
+
+def count_roles(text: str) -> list[str]:
+    """Return the kinds of fish that `text` mentions, such as spawners and catch."""
+    said = set(words(text))
+    return [role for role, names in _COUNTS.items() if said & word_set(names)]
 
 
 def scale_of(label: str) -> float | None:

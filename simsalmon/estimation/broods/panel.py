@@ -1,7 +1,7 @@
 """The columns of one or more tables, lined up by stock and year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -9,10 +9,8 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns, looks_like_age
 from simsalmon.estimation.broods.headers import scale_of, words
-from simsalmon.estimation.broods.sources import Source, name_key, option
+from simsalmon.estimation.broods.sources import NONE, Source, name_key, option
 from simsalmon.model.arrays import Array
-
-NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,7 @@ class Panel:
         self._texts: dict[Column, list[str]] = {}
         self._numbers: dict[Column, Array] = {}
         self.used: dict[str, Column] = {}
+        self.unit = 1.0
 
     def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
         """Return each stock's name in `source`."""
@@ -104,9 +103,12 @@ class Panel:
         found = self.candidates(role) if found is None else found
         if len(found) > 1:
             names = [str(column) for column in found]
-            fix = f"Choose one, as in {option(role, names[0])}"
-            if role in ("catch", "spawners"):
-                fix += f", or add them up: {option(role, '+'.join(names))}"
+            totals = [str(column) for column in found if "total" in words(column.label)]
+            fix = f"Choose one, as in {option(role, (totals or names)[0])}"
+            if role in ("catch", "spawners") and not totals:
+                fix += (
+                    f".\nIf they are parts of one count, add them: {option(role, '+'.join(names))}"
+                )
             raise InputError(f"the {role} could be {' or '.join(names)}.", fix + ".", self.place)
         return found[0] if found else None
 
@@ -179,7 +181,7 @@ class Panel:
         columns = [Column(source, (header,)) for header in family.ages]
         ages = np.array(list(family.ages.values()))
         fish = np.column_stack([self.counts(column) for column in columns])
-        blank = np.array([self.texts(column) for column in columns]).T == ""
+        blank = np.isin([self.texts(column) for column in columns], ["", "-", "–"]).T
         zeros_written = (fish == 0).any()
         for stock in dict.fromkeys(self.stocks):
             rows = self.stocks == stock
@@ -194,10 +196,12 @@ class Panel:
                 if (zero := np.isnan(part) & blank[rows] & rare & inside & whole).any():
                     part[zero] = 0
                     self.notes.append(
-                        "The ages have no zeros, so a rare age's blank was read as 0."
+                        "The ages have no zeros, so a rare age's blank or dash was read as 0."
                     )
             part[~seen.any(axis=1)] = np.nan
             fish[rows] = part
+        if {"recruit", "recruits", "recruitment", "brood"} & set(words(columns[0].label)):
+            family = replace(family, of_broods=True)
         return Ages(ages, fish, Column(source, tuple(family.ages)), family)
 
     def check_whole(self, ages: Ages) -> None:
@@ -231,8 +235,12 @@ class Panel:
         stated = {role: scale for role in sizes if (scale := scale_of(fish[role][0].label))}
         if not stated:
             for line, text in self.sources[0].table.headings.items():
-                if scale_of(text):
-                    self.notes.append(f"Warning: line {line} gives a unit, which the fit keeps.")
+                if scale := scale_of(text):
+                    self.unit = scale
+                    self.notes.append(
+                        f"Warning: by line {line}, the counts are in units of {scale:,.0f} fish, "
+                        "as is the fit."
+                    )
             return dict.fromkeys(fish, 1.0)
         lead, unit = next(iter(stated.items()))
         scales = dict.fromkeys(fish, unit) | stated
@@ -240,6 +248,7 @@ class Panel:
             if sizes[role] > sizes[lead] * np.sqrt(unit):
                 scales[role] = 1.0
         if len(set(scales.values())) == 1:
+            self.unit = unit
             self.notes.append(
                 f"Warning: the counts are in units of {unit:,.0f} fish, as is the fit."
             )

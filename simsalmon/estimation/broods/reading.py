@@ -13,14 +13,17 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.broods.alignment import Alignment, Returns
 from simsalmon.estimation.broods.completeness import check_ages, check_totals
 from simsalmon.estimation.broods.headers import checked_roles, words
-from simsalmon.estimation.broods.panel import NONE, Column, Panel
+from simsalmon.estimation.broods.panel import Column, Panel
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
-from simsalmon.estimation.broods.sources import UNFINISHED, Source, name_key, option
-from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
+from simsalmon.estimation.broods.remarks import marked_broods
+from simsalmon.estimation.broods.shapes import tidied
+from simsalmon.estimation.broods.sources import NONE, Source, name_key
+from simsalmon.estimation.broods.table import BroodTable, mean_shares, usable_broods
 from simsalmon.model.arrays import Array
 from simsalmon.tables import read_tables
 from simsalmon.tables.text import PathLike
 
+_PARTS = {"hatchery", "male", "males", "terminal", "inriver"}
 _KM = {"m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.609344}
 
 
@@ -59,14 +62,21 @@ def read_broods(
     sources = list(_sources(files, chosen, sheet, decimal))
     _check_chosen(sources, chosen)
     asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
-    tables = []
-    for group, wanted in _groups(sources, asked):
+    tables, groups = [], _groups(sources, asked)
+    for group, wanted in groups:
         for source in group:
             source.index(wanted)
         if not group[0].rows:
             raise InputError("no row has a year.", "Fill in the years.", group[0].place)
         panel = Panel(group, chosen)
-        returns = Alignment(panel).returns()
+        try:
+            returns = Alignment(panel).returns()
+        except InputError as error:
+            if len(groups) > 1:
+                (problem,) = error.problems
+                fix = f"{problem.fix}\nOr leave this table out, and name the others with --stock."
+                raise InputError(problem.cause, fix, problem.place) from None
+            raise
         tables += [_table(panel, returns, name, span) for name in dict.fromkeys(panel.stocks)]
     repeats = Counter(table.stock for table in tables)
     tables = [
@@ -97,7 +107,8 @@ def _sources(
     for path in dict.fromkeys(map(Path, files)):
         tables = read_tables(path, sheet=sheet, decimal=decimal)
         for table in tables:
-            yield Source(table, chosen, str(table.sheet) if len(tables) > 1 else path.stem)
+            source = Source(table, chosen, str(table.sheet) if len(tables) > 1 else path.stem)
+            yield tidied(source, alone=len(files) == len(tables) == 1)
 
 
 def _check_chosen(sources: list[Source], chosen: dict[str, str]) -> None:
@@ -128,7 +139,7 @@ def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source],
         if source.place == str(source.table.path) or set(leads) <= set(undated):
             fix = "Name it with --columns year=HEADER."
             raise InputError("no column gives the year.", fix, source.place)
-    leads = [source for source in leads if source not in undated]
+    leads = _one_for_each_stock([source for source in leads if source not in undated])
     others = [source for source in sources if source not in leads + undated]
     for lead in leads:
         lead.notes += [
@@ -152,6 +163,40 @@ def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source],
     wanted = {name_key(_match(name, names, leads[0].place)) for name in asked}
     leads = [lead for lead in leads if wanted & set(map(name_key, held[lead]))]
     return [([lead, *others], wanted) for lead in leads]
+
+
+def _one_for_each_stock(leads: list[Source]) -> list[Source]:
+    """A table without recruits that repeats another's spawners is more about that same stock."""
+
+    def counts(source: Source) -> set[tuple[object, ...]]:
+        assert source.year is not None
+        columns = map(source.table.texts, (source.year[1], source.find("spawners")[0]))
+        return {row for row in zip(source.stocks, *columns, strict=True) if row[-1]}
+
+    def has_broods(source: Source) -> bool:
+        totals = any(map(source.find, ("recruits", "returns", "smolts")))
+        return totals or (source.year or ("",))[0] == "brood_year"
+
+    if len(leads) < 2:
+        return leads
+    kept: dict[Source, set[tuple[object, ...]]] = {}
+    for source in sorted(leads, key=lambda source: (not has_broods(source), -len(source.table))):
+        own = counts(source)
+        same = [
+            lead
+            for lead, rows in kept.items()
+            if len(own & rows) > 0.7 * min(len(own), len(rows)) > 2
+        ]
+        if same and not has_broods(source):
+            source.roles = {h: role for h, role in source.roles.items() if role != "spawners"}
+            continue
+        if same:
+            source.notes.append(
+                f"Warning: the spawners are those of {same[0].place}. If this is the same stock, "
+                "read just one, with --stock NAME."
+            )
+        kept[source] = own
+    return [lead for lead in leads if lead in kept]
 
 
 def _match(asked: str, names: list[str], place: str) -> str:
@@ -182,20 +227,13 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         shares = mean_shares(found.by_age.of(wanted & ~found.unfinished & ~found.doubtful).values)
     assert recruits is not None
     faults = {"outside the years asked for": outside, **faults}
-    for column in panel.candidates("use")[:1]:
-        marks = [panel.texts(column)[row].casefold() for row in np.flatnonzero(rows)]
-        unwanted = np.isin(marks, ["0", "0.0", "false", "f", "no", "n"])
-        if "use" in panel.chosen:
-            faults[f"marked in {column}"], panel.used["use"] = unwanted, column
-        elif (unwanted := unwanted & (spawners > 0) & (recruits > 0)).any():
-            notes.append(
-                f"Warning: {column} marks {spans(years[unwanted])} as not to be used. To leave "
-                f"them out, add {option('use', str(column))}."
-            )
+    usable = (spawners > 0) & (recruits > 0) & ~np.any(list(faults.values()), axis=0)
+    marked, doubts = marked_broods(panel, rows, usable)
+    faults, notes = faults | marked, notes + doubts
     name = stock or panel.sources[0].name
     table = usable_broods(name, years, spawners, recruits, by_age, faults)
     kept = np.flatnonzero(rows)[np.isin(years, table.years)]
-    notes += _remarks(panel, stock, table.years)
+    notes += _partial_counts(panel)
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
     covariate = _covariate(panel)
     length = _length(panel, rows, notes)
@@ -209,18 +247,20 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         columns=_columns(panel),
         notes=tuple(dict.fromkeys([*_file_notes(panel), *panel.notes, *table.notes, *notes])),
         source=panel.place,
+        unit=panel.unit,
     )
 
 
-def _remarks(panel: Panel, stock: str, years: Array) -> Iterator[str]:
-    """Yield warnings about what the file's own words say of the broods that were kept."""
-    lead = panel.sources[0]
-    if doubted := [year for year in years if (stock, year) in lead.doubts]:
-        yield f"Warning: the file calls {spans(doubted)} incomplete. They were kept: see --years."
-    if any(map(UNFINISHED.search, [*lead.table.notes, *lead.table.headings.values()])):
-        yield "Warning: a note in the file says that something is incomplete. Check which broods."
-    if {"female", "females", "efs"} & set(words(panel.used["spawners"].label)):
-        yield "Warning: the spawners seem to be females, and scenarios count both sexes."
+def _partial_counts(panel: Panel) -> Iterator[str]:
+    """Yield a warning for each column whose header says that it counts only some of the fish."""
+    for role, column in panel.used.items():
+        said = set(words(column.label))
+        if len(column.headers) > 1 or said & {"and", "plus"} or "+" in column.label:
+            continue
+        if role == "spawners" and said & {"female", "females", "efs"}:
+            yield "Warning: the spawners seem to be females. For both sexes, add --female-spawners."
+        elif role not in panel.chosen and (part := said & _PARTS):
+            yield f"Warning: {column} may count only the {min(part)} fish. Check that it is whole."
 
 
 def _covariate(panel: Panel) -> Array | None:

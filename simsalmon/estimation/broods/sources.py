@@ -11,20 +11,18 @@ from typing import TypeAlias
 import numpy as np
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.broods.headers import STOCK_WORDS, role_of, word_set, words
+from simsalmon.estimation.broods.headers import STOCK_WORDS, count_roles, role_of, words
 from simsalmon.estimation.broods.table import spans
 from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing
 
 Key: TypeAlias = tuple[str, int]  # A stock, which is "" in a table that names none, and a year.
 
+NONE = "none"
 YEAR_ROLES = ("brood_year", "return_year", "year")
-UNFINISHED = re.compile(r"\b(incomplete|unfinished|partial|not (yet )?complete)", re.IGNORECASE)
-_TEXT_ROLES = ("stock", "species", "use", "age", *YEAR_ROLES)
-_SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d)")
-_TALLIES = word_set(
-    "n count number fish proportion prop percent recruits recruit return returns run"
-)
+_TEXT_ROLES = ("stock", "species", "use", "complete", "age", *YEAR_ROLES)
+_SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d([ T]00:00:00)?)")
+_MARKED_YEAR = re.compile(r"(?:[A-Z]{2} ?)?([12],?\d{3})(?!'?s\b)(?:\.0)? ?[^\d]*")
 
 
 def option(role: str, header: str) -> str:
@@ -46,14 +44,13 @@ class Source:
     def __init__(self, table: Table, chosen: Mapping[str, str], name: str) -> None:
         self.table, self.chosen, self.name, self.place = table, chosen, name, table.name
         self.notes = list(table.notes)
-        self.rows: dict[Key, list[int]] = {}
+        self.rows: dict[Key, int] = {}
         self.headers = list(table.columns)
-        self._long: dict[str, tuple[str, str, str]] = {}
         taken = {name for role in chosen for name in self.named(role)}
         self.roles = {
             header: role
-            for header, label in zip(table.columns, table.labels, strict=True)
-            if header not in taken and (role := self._role(header, label))
+            for header in table.columns
+            if header not in taken and (role := self._role(header))
         }
         if "spawners" not in chosen and not self.find("spawners"):
             for header in self.find("stock"):  # As in "stock and recruitment".
@@ -61,9 +58,10 @@ class Source:
                     self.roles[header] = "spawners"
             self.roles |= {name: "spawners" for name in self.headers if words(name) == ["females"]}
 
-    def _role(self, header: str, label: str) -> str | None:
-        role, fuller = role_of(header), role_of(label)
-        if role in (None, "year", "total") and fuller and not re.search(r"\d", header):
+    def _role(self, header: str) -> str | None:
+        own = self.own_name(header)
+        role, fuller = role_of(own), role_of(self.label(header))
+        if role in (None, "year", "total") and fuller and not re.search(r"\d", own):
             role = fuller
         elif role == "brood_year" and fuller and not fuller.endswith("year"):
             role = fuller  # Brood, with Return on the next line.
@@ -93,9 +91,21 @@ class Source:
             return self.named(role)
         return [header for header, found in self.roles.items() if found == role]
 
+    def group(self, header: str) -> str:
+        """Return the heading that spans a column and its neighbours, or ""."""
+        return self.table.groups[self.table.index(header)]
+
+    def own_name(self, header: str) -> str:
+        """Return a header without the heading that spans it."""
+        return header.removeprefix(f"{self.group(header)} ")
+
     def label(self, header: str) -> str:
         """Return a header with the words above and below it."""
-        return self.table.labels[self.table.index(self._long.get(header, (header,))[0])]
+        label, group = self.table.labels[self.table.index(header)], self.group(header)
+        first = self.own_name(self.headers[self.table.groups.index(group)])
+        # "Spawning" over "escapement" only begins that name, though the next cell is blank.
+        wrapped = role_of(first) in (*count_roles(group), *YEAR_ROLES)
+        return label if wrapped or group in label else f"{group} {label}"
 
     @cached_property
     def year(self) -> tuple[str, str] | None:
@@ -167,15 +177,10 @@ class Source:
         names = [headings[starts[bisect(starts, line) - 1]] for line in lines]
         years = self.table.texts(self.year[1])
         repeated = len(set(years)) < len(set(zip(names, years, strict=True))) == len(years)
-        return [*names] if len(set(names)) > 1 and (repeated or lines[0] - 1 in headings) else []
-
-    @cached_property
-    def doubts(self) -> set[Key]:
-        """The rows in which a cell says that something is incomplete."""
-        texts = [
-            " ".join(row) for row in zip(*map(self.table.texts, self.table.columns), strict=True)
-        ]
-        return {key for key, rows in self.rows.items() if UNFINISHED.search(texts[rows[0]])}
+        known = np.sort([int(year) for year in years if year.isdecimal()])
+        eras = (np.diff(known) == 1).all()  # As when a series goes from tower counts to sonar.
+        apart = repeated or (lines[0] - 1 in headings and not eras)
+        return [*names] if len(set(names)) > 1 and apart else []
 
     @property
     def names_stocks(self) -> bool:
@@ -193,7 +198,7 @@ class Source:
 
     def index(self, wanted: set[str] | None) -> None:
         """Work out the stock and year of each row, for the `wanted` stocks' name keys."""
-        self.rows = {}
+        found: dict[Key, list[int]] = {}
         blank: dict[str, list[int]] = {"stock": [], "year": []}
         rows = [
             row
@@ -205,12 +210,13 @@ class Source:
             if stock is None or year is None:
                 blank["year" if year is None else "stock"].append(self.table.lines[row])
             else:
-                self.rows.setdefault((stock, year), []).append(row)
+                found.setdefault((stock, year), []).append(row)
         for what, lines in blank.items():
             if lines:
                 self._note(f"Left out line {spans(lines)}: no {what}.")
-        if any(len(rows) > 1 for rows in self.rows.values()) and not self._spread_ages():
-            raise self._repeated(next(key for key, rows in self.rows.items() if len(rows) > 1))
+        if repeats := {key: rows for key, rows in found.items() if len(rows) > 1}:
+            raise self._repeated(repeats)
+        self.rows = {key: rows[0] for key, rows in found.items()}
 
     def _note(self, note: str) -> None:
         if note not in self.notes:
@@ -227,9 +233,10 @@ class Source:
             spanning = {}  # A lone 1990-1999 is a summary of other rows, and not a season.
         elif example := next(iter(spanning.values())):
             self._note(f"{header} {example[0]} was read as {example[1]}, and the rest likewise.")
-        plain = [row for row in rows if row not in spanning]
+        dated = {row: m for row in rows if (m := _MARKED_YEAR.fullmatch(texts[row]))} | spanning
+        plain = [row for row in rows if row not in dated]
         values = dict(zip(plain, self.table.numbers(header, plain).tolist(), strict=True))
-        values |= {row: float(match[1]) for row, match in spanning.items()}
+        values |= {row: float(match[1].replace(",", "")) for row, match in dated.items()}
         known = [year for year in values.values() if not np.isnan(year)]
         middle = sorted(known)[len(known) // 2] if known else 0
         wraps = 99 in known and 0 in known and 50 not in known
@@ -243,40 +250,14 @@ class Source:
                 )
         return [None if np.isnan(values[row]) else int(values[row]) for row in rows]
 
-    def _spread_ages(self) -> bool:
-        """Turn a row for each year and age into a column for each age, if that is the layout."""
-        ages = [header for header, role in self.roles.items() if role == "age"]
-        tallies = [
-            header
-            for header in self.table.columns
-            if set(words(header)) & _TALLIES
-            and self.table.is_numeric(header)
-            and "year" not in words(header)
-            and self._varies(header)
-        ]
-        if len(ages) != 1 or len(tallies) != 1:
-            return False
-        texts = self.table.texts(ages[0])
-        if any(len({texts[row] for row in rows}) < len(rows) for rows in self.rows.values()):
-            return False
-        said = " ".join(word for word in words(tallies[0]) if word in _TALLIES)
-        self._long = {f"{said} age {age}": (tallies[0], ages[0], age) for age in sorted(set(texts))}
-        self.headers = [name for name in self.table.columns if name != tallies[0]] + [*self._long]
-        self.roles.pop(tallies[0], None)
-        return True
-
-    def _varies(self, header: str) -> bool:
-        texts = self.table.texts(header)
-        return any(len({texts[row] for row in rows}) > 1 for rows in self.rows.values())
-
-    def _repeated(self, key: Key) -> InputError:
-        first, second = self.rows[key][:2]
-        repeats = [rows for rows in self.rows.values() if len(rows) > 1]
+    def _repeated(self, repeats: dict[Key, list[int]]) -> InputError:
+        key, (first, second, *_) = next(iter(repeats.items()))
         splitting = [
             header
             for header in self.table.columns
             if len(set(texts := self.table.texts(header))) <= len(texts) / 3
-            and all(len({texts[row] for row in rows}) == len(rows) for rows in repeats)
+            and all(len({texts[row] for row in rows}) == len(rows) for rows in repeats.values())
+            and not self.roles.get(header, "").endswith("age")
         ]
         header = "+".join([*self.stock_headers, splitting[0]]) if splitting else "HEADER"
         return InputError(
@@ -287,26 +268,12 @@ class Source:
             self.table.place(second),
         )
 
-    def _cells(self, header: str) -> tuple[str, dict[Key, list[int]]]:
-        if header not in self._long:
-            return header, self.rows
-        tally, ages, age = self._long[header]
-        texts = self.table.texts(ages)
-        return tally, {key: [r for r in rows if texts[r] == age] for key, rows in self.rows.items()}
-
     def texts(self, header: str) -> dict[Key, str]:
         """Return a column as typed, by stock and year."""
-        column, places = self._cells(header)
-        texts = self.table.texts(column)
-        return {key: texts[rows[0]] if rows else "" for key, rows in places.items()}
+        texts = self.table.texts(header)
+        return {key: texts[row] for key, row in self.rows.items()}
 
     def numbers(self, header: str) -> dict[Key, float]:
         """Return a column's numbers by stock and year."""
-        column, places = self._cells(header)
-        cells = [(key, row) for key, rows in places.items() for row in rows]
-        values = self.table.numbers(column, [row for _, row in cells]).tolist()
-        found: dict[Key, float] = {}
-        for (key, _), value in zip(cells, values, strict=True):
-            if not np.isnan(value) and found.setdefault(key, value) != value:
-                raise self._repeated(key)
-        return found
+        values = self.table.numbers(header, self.rows.values()).tolist()
+        return dict(zip(self.rows, values, strict=True))

@@ -24,6 +24,7 @@ class BroodTable:
         age_shares: Total age to its mean share of a brood, if the file gives ages.
         recruits_by_age: Total age to that age's recruits from each brood.
         recruits_are_smolts: Whether `recruits` counts juveniles and not adults.
+        unit: The fish in one count, such as 1000 if the file says that it is in thousands.
         latest_spawners: Year to spawners, for every year that had some, finished or not.
         columns: Role to the header that was read for it.
         notes: The rows that were left out and why. Doubts begin with ``Warning:``.
@@ -44,6 +45,7 @@ class BroodTable:
     columns: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     source: str = ""
+    unit: float = 1.0
 
     def __post_init__(self) -> None:
         years = self._series("years", self.years)

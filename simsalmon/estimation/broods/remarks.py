@@ -1,0 +1,80 @@
+"""What a file's own comments, footnotes and flags say about which broods are unfinished."""
+
+import re
+
+import numpy as np
+
+from simsalmon.estimation.broods.headers import words
+from simsalmon.estimation.broods.panel import Panel
+from simsalmon.estimation.broods.sources import NONE, Source, option
+from simsalmon.estimation.broods.table import spans
+from simsalmon.model.arrays import Array
+from simsalmon.tables.cells import footnotes
+
+_UNFINISHED = re.compile(r"(?i)\b(incomplete|unfinished|partial|not (yet )?complete)")
+_OF_SPAWNERS = re.compile(r"(?i)weir|count|survey|escapement|spawner|tower|sonar")
+_OF_RECRUITS = re.compile(r"(?i)return|brood|recruit|\bage")
+_MARK = re.compile(r"[(\[]?([*†‡]+|[^\W_](?![^\W_]))")
+_NO = ["0", "0.0", "false", "f", "no", "n"]
+
+
+def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, Array], list[str]]:
+    """Return which of a stock's `rows` to leave out, under the reason, and warnings of others.
+
+    The last `usable` broods are left out if the file calls them incomplete. Earlier ones have had
+    time to return, so that word is about their counts, and they are kept.
+    """
+    lead, years = panel.sources[0], panel.years[rows]
+    faults: dict[str, Array] = {}
+    notes: list[str] = []
+    if panel.chosen.get("use", "").casefold() == NONE:
+        return faults, notes
+    for role in ("use", "complete"):
+        for column in panel.candidates(role)[:1]:
+            unwanted = np.isin([text.casefold() for text in panel.texts(column)], _NO)[rows]
+            if role == "complete" or role in panel.chosen:
+                faults[f"marked in {column}"], panel.used[role] = unwanted, column
+            elif (unwanted & usable).any():
+                notes.append(
+                    f"Warning: {column} marks {spans(years[unwanted & usable])} as not to be used. "
+                    f"To leave them out, add {option('use', str(column))}."
+                )
+    by_row, elsewhere = _doubts(lead)
+    keys = [panel.keys[row] for row in np.flatnonzero(rows)]
+    said = [by_row.get(lead.rows.get(key, -1), "") for key in keys]
+    doubted = usable & np.array(list(map(bool, said)))
+    counts = np.array([bool(_OF_SPAWNERS.search(x) and not _OF_RECRUITS.search(x)) for x in said])
+    late = doubted & (years > years[usable & (~doubted | counts)].max(initial=-1))
+    late &= (late != usable).any()  # A remark on every row is about the series.
+    faults["the file calls them incomplete (--columns use=none keeps them)"] = late
+    if (kept := doubted & ~late).any():
+        notes.append(f"Warning: the file calls {spans(years[kept])} incomplete. They were kept.")
+    if elsewhere:
+        notes.append(f"Warning: line {elsewhere[0]} says that something is incomplete. Check it.")
+    return faults, notes
+
+
+def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
+    """Return the words that doubt each row, and the lines with such words that mark no row."""
+    table = source.table
+    cells = list(zip(*map(table.texts, table.columns), strict=True))
+    doubts = {n: text for n, row in enumerate(cells) for text in row if _UNFINISHED.search(text)}
+    for at, header in enumerate(table.columns):
+        if words(header) == ["incomplete"]:
+            doubts |= {
+                n: header for n, row in enumerate(cells) if row[at].casefold() not in ["", *_NO]
+            }
+    elsewhere = []
+    for line, texts in table.skipped.items():
+        if _UNFINISHED.search(text := " ".join(texts)):
+            mark = match[1] if (match := _MARK.match(text)) else None
+            marked = {
+                n: text
+                for n, row in enumerate(cells)
+                if any(
+                    mark in footnotes(cell) or (cell == mark and not cell.isdigit()) for cell in row
+                )
+            }
+            doubts |= marked
+            elsewhere += [] if marked else [line]
+    return doubts, elsewhere
