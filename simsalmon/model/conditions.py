@@ -43,12 +43,7 @@ class Conditions:
         self._loss = loss if own is None else own
         self.has_losses = upstream is not None or own is not None
         self._effects = [
-            (
-                Index.of(world, name),
-                source.gather(
-                    populations, f"covariates.{name}", read=lambda p, n=name: p.covariates.get(n)
-                ),  # type: ignore[misc]
-            )
+            (Index.of(world, name), _strength(source, name))
             for name in dict.fromkeys(name for p in populations for name in p.covariates)
         ]
         changes = [self._marine_changes, self._loss_changes, *(i.changes for i, _ in self._effects)]
@@ -153,3 +148,8 @@ class Conditions:
             return world.by_year(yearly, self._before)
 
         return world.keep((source.owner, process), make)
+
+
+def _strength(source: Parameters, covariate: str) -> Any:
+    key, populations = f"covariates.{covariate}", source.stock.populations
+    return source.gather(populations, key, read=lambda p: p.covariates.get(covariate))

@@ -1,7 +1,7 @@
 """Populations: the young that spawners produce. Arrays are (trials, populations)."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import cloudpickle
@@ -173,7 +173,7 @@ class Population(Part):
 
 def grouped(populations: Sequence[PopulationSettings]) -> list[list[PopulationSettings]]:
     """Sort entries into the groups that can step as one object."""
-    groups: dict[Hashable, list[PopulationSettings]] = {}
+    groups: dict[Any, list[PopulationSettings]] = {}
     for population in populations:
         template = population.template
         stages = tuple(

@@ -22,13 +22,14 @@ if TYPE_CHECKING:
 def true_points(stock: "Stock", year: int | None) -> ReferencePoints:
     """Return a stock's reference points, (trials, populations). No year means as written."""
     year = year if stock.changing else None
+    memo: dict[int | None, tuple[list[Array], ReferencePoints]]
     memo = stock.world.keep(("points", id(stock.source)), dict)
     # A user's code may have changed a parameter since the points were last worked out.
     inputs = [] if stock.world.sealed else _inputs(stock, year)
     if year not in memo or not all(map(np.array_equal, inputs, memo[year][0])):
         groups = [_points_of(stock, group, year) for group in stock.populations]
         memo[year] = inputs, ReferencePoints(*map(stock.assemble, zip(*groups, strict=True)))
-    return memo[year][1]  # type: ignore[no-any-return]
+    return memo[year][1]
 
 
 def written_points(stock: "Stock", base: bool) -> ReferencePoints:
@@ -73,7 +74,7 @@ def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UN
 
 
 def _inputs(stock: "Stock", year: int | None) -> list[Array]:
-    values = [stock.survival]
+    values: list[Any] = [stock.survival]
     for group in stock.populations:
         values += [group.scale, group.allee_offset, group.quasi_extinction, *group.lagged_b]
         values += [value for stage in group.stages for value in stage.at(year)]
