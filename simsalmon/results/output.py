@@ -1,0 +1,146 @@
+"""A run's claim on its output file: the lock, what can be reused, and the last replacement."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py
+
+from simsalmon.errors import InputError
+from simsalmon.results.file import opened, read_json, read_recipe
+from simsalmon.results.layout import Layout
+from simsalmon.results.parts import Manifest, Shelf, discard, is_unfinished, parts_folder
+from simsalmon.results.recipe import Recipe, check_same
+from simsalmon.results.tasks import Task
+from simsalmon.results.work import Part
+from simsalmon.results.writing import write_results
+
+#: A run of more seconds than this waits for the disk before it deletes its blocks.
+_WORTH_SYNCING = 10.0
+_NOT_RESULTS = (".yaml", ".yml", ".csv", ".xlsx", ".py", ".json", ".html")
+
+
+def output_path(output: str | os.PathLike[str]) -> Path:
+    """Return the full path of an output, if results could be written there."""
+    path = Path(os.path.expanduser(output))
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError("this is a folder or a device.", "Name a file.", str(path))
+    if not os.path.isdir(path.parent):
+        raise InputError("its folder does not exist.", "Make the folder first.", str(path))
+    if path.suffix.casefold() in _NOT_RESULTS:
+        fix = "End its name with .h5. For a table, then use: simsalmon score --format csv"
+        raise InputError("results are an HDF5 file.", fix, str(path))
+    return path.resolve()
+
+
+@contextlib.contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other runs from this output. The system frees the lock if the process dies."""
+    import filelock
+
+    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        fix = "Wait for it to finish, or choose another output."
+        raise InputError("another run is writing this file.", fix, str(path)) from None
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(lock.lock_file)
+        lock.release()
+
+
+class Output:
+    """The file that a run will write, and what earlier runs have done towards it.
+
+    Attributes:
+        parts: The finished parts, without their arrays.
+        notices: The warnings of the run that it extends.
+        base: How many trials come from the file that is there.
+    """
+
+    def __init__(
+        self, path: Path, layout: Layout, recipe: Recipe, resume: bool, force: bool
+    ) -> None:
+        self.path, self._layout, self._manifest = path, layout, Manifest(recipe)
+        self.parts: list[Part] = []
+        self.notices: list[str] = []
+        self.base, self._began = 0, time.monotonic()
+        if resume:
+            self._resume(recipe)
+        elif not force and is_unfinished(path):
+            fix = "Add --resume to go on with it, or --force to start again."
+            raise InputError("a run to this file is unfinished.", fix, str(path))
+        elif not force and os.path.exists(path):
+            fix = "Choose another name, or add --force to replace it, or --resume to add trials."
+            raise InputError("it already exists.", fix, str(path))
+        self._reused = bool(self.parts or self.base)
+
+    def _resume(self, recipe: Recipe) -> None:
+        old = None
+        if unfinished := is_unfinished(self.path):
+            old = Manifest.read(self.path)
+            check_same(old.recipe, recipe, str(self.path))
+            self._manifest = Manifest(recipe, old.extends, old.token)
+            self.parts = Shelf(parts_folder(self.path), old.token).sound_parts()
+        if os.path.exists(self.path) and (not unfinished or self._manifest.extends):
+            with opened(self.path) as file:
+                old = Manifest(read_recipe(file))
+                check_same(old.recipe, recipe, str(self.path))
+                self.base, self.notices = int(file.attrs["trials"]), read_json(file, "warnings")
+            self._manifest.extends = True
+        before, now = (
+            (m.recipe if m else recipe)["provenance"]["versions"]["numpy"] for m in (old, None)
+        )
+        if before != now:
+            self.notices.append(
+                f"the run began with numpy {before} and goes on with {now}, so it may not match "
+                "an unbroken run exactly."
+            )
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the file that is there already has every trial."""
+        return self.base == self._layout.scenario.trials
+
+    @property
+    def done(self) -> list[Task]:
+        """The work that need not be done again."""
+        scenario = self._layout.scenario
+        first = range(self.base), range(len(scenario.policies))
+        return [part.task for part in self.parts] + [
+            Task(index, unit, *first)
+            for index, case in enumerate(scenario.cases if self.base else ())
+            for unit in range(len(case.settings.units))
+        ]
+
+    def begin(self) -> Shelf:
+        """Return the place for the parts. What an abandoned run left there is deleted."""
+        self._shelf = self._manifest.write(self.path)
+        return self._shelf
+
+    def finish(self, notices: list[str]) -> None:
+        """Assemble the file, and only then let it take the place of any that is there."""
+        draft, recipe = self._shelf.folder / "results.draft", self._manifest.recipe
+        try:
+            with contextlib.ExitStack() as stack:
+                base = stack.enter_context(h5py.File(self.path, "r")) if self.base else None
+                write_results(draft, self._layout, recipe, self._shelf, self.parts, notices, base)
+            if self._reused or time.monotonic() - self._began > _WORTH_SYNCING:
+                with draft.open("rb+") as file:
+                    os.fsync(file.fileno())
+            draft.replace(self.path)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink(missing_ok=True)
+        discard(self.path)
+
+    def abandon(self) -> bool:
+        """Tidy up after a failure, and say whether there are finished blocks to resume from."""
+        if not (kept := any(parts_folder(self.path).glob(f"*.{self._manifest.token}.part"))):
+            discard(self.path)
+        return kept

@@ -1,0 +1,122 @@
+"""What a run was made from, as JSON data, and how two runs differ in it."""
+
+import difflib
+import json
+import os
+import platform
+import sys
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from simsalmon.errors import InputError
+from simsalmon.results.remote import version
+from simsalmon.scenario import Scenario, policy_entry
+
+#: The scenario, its users' code, its tables, its cases and policies by label, and its provenance.
+Recipe = dict[str, Any]
+KEYS = ("scenario", "sources", "tables", "cases", "policies", "provenance")
+_FREE_TO_CHANGE = ("trials", "name", "description")
+_ABSENT = object()
+
+
+def recipe_of(scenario: Scenario) -> Recipe:
+    """Return all that is needed to know a run, and to repeat it."""
+    libraries = [name for name in ("numpy", "scipy", "h5py", "pydantic") if name in sys.modules]
+    versions = {"simsalmon": version(), "python": platform.python_version()}
+    versions |= {name: sys.modules[name].__version__ for name in libraries}
+    pairs = zip(scenario.labels, scenario.policies, strict=True)
+    return {
+        "scenario": scenario.document,
+        "sources": scenario.sources,
+        "tables": scenario.tables,
+        "cases": {case.name: _plain(case.values) for case in scenario.cases},
+        "policies": {label: _plain(policy_entry(policy)) for label, policy in pairs},
+        "provenance": {
+            "versions": versions,
+            "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            "seed": scenario.seed,
+            "platform": f"{sys.platform} {platform.machine()}",
+        },
+    }
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, Mapping):
+        if all(isinstance(key, str) for key in value):
+            return {key: _plain(inner) for key, inner in value.items()}
+        return {"$pairs": [[_plain(key), _plain(inner)] for key, inner in value.items()]}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return str(getattr(value, "__name__", type(value).__name__))
+
+
+def restored(value: Any) -> Any:
+    """Return the values of a case or a policy, with keys that are numbers as numbers again."""
+    if isinstance(value, dict):
+        pairs = value["$pairs"] if "$pairs" in value else value.items()
+        return {str(k) if isinstance(k, list) else k: restored(inner) for k, inner in pairs}
+    return [restored(inner) for inner in value] if isinstance(value, list) else value
+
+
+def check_same(old: Recipe, new: Recipe, place: str) -> None:
+    """Refuse to go on with a run unless `new` gives the same numbers as `old`."""
+    if changes := changes_between(old, new):
+        more = [f"and {len(changes) - 10} more"] if len(changes) > 10 else []
+        fix = "Undo that to resume. Or start again, with --force or another output."
+        cause = "\n    ".join(
+            ["the run cannot be resumed, because this has changed:", *changes[:10]]
+        )
+        raise InputError("\n    ".join([cause, *more]), fix, place)
+    if (trials := old["scenario"]["trials"]) > new["scenario"]["trials"]:
+        cause = f"the run has {trials:,} trials, so it cannot be resumed with fewer."
+        raise InputError(cause, f"Add --trials {trials}.", place)
+
+
+def changes_between(old: Recipe, new: Recipe) -> list[str]:
+    """Return the differences that could change a trial's numbers, in words."""
+    before, after = (
+        {key: value for key, value in recipe["scenario"].items() if key not in _FREE_TO_CHANGE}
+        | {"the version of simsalmon": recipe["provenance"]["versions"]["simsalmon"]}
+        for recipe in (old, new)
+    )
+    changes = [*_changes(before, after, ""), *_edits(old["sources"], new["sources"])]
+    for key in ("cases", "policies"):
+        if not changes and list(old[key]) != list(new[key]):
+            changes.append(f"the labels or the order of the {key}")
+    return changes
+
+
+def _changes(old: Any, new: Any, path: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in {**old, **new}:
+            inner = f"{path}.{key}".lstrip(".")
+            yield from _changes(old.get(key, _ABSENT), new.get(key, _ABSENT), inner)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from _changes(*pair, f"{path}[{index}]")
+    elif isinstance(old, list) and isinstance(new, list):
+        yield f"{path} had {len(old)} entries, and now has {len(new)}"
+    elif old != new:
+        yield f"{path} was {_short(old)}, and is now {_short(new)}"
+
+
+def _short(value: Any) -> str:
+    text = "not set" if value is _ABSENT else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str]:
+    for name in {**old, **new}:
+        before, after = (sources.get(name, "").splitlines() for sources in (old, new))
+        edits = difflib.SequenceMatcher(None, before, after).get_opcodes()
+        for _, start, stop, first, last in [e for e in edits if e[0] != "equal"][:3]:
+            was, now = (
+                _short(lines[0].strip() if lines else "")
+                for lines in (before[start:stop], after[first:last])
+            )
+            yield f"the source of {name}, line {first + 1}, was {was}, and is now {now}"

@@ -1,0 +1,327 @@
+"""`Results`: a finished run, read from its file as it is needed."""
+
+import copy
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from simsalmon.engine import Simulation
+from simsalmon.engine.simulation import chosen
+from simsalmon.errors import InputError, SimsalmonWarning
+from simsalmon.model.trajectories import RATIOS, TRAJECTORIES, check_name
+from simsalmon.results import formats
+from simsalmon.results.file import GROUPS, opened, read_json, texts
+from simsalmon.results.layout import metrics_for
+from simsalmon.results.parts import is_unfinished
+from simsalmon.results.recipe import restored
+from simsalmon.results.work import differences
+from simsalmon.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+#: A list or a block of more values than this is one column of text in the scores.
+_MOST_COLUMNS = 12
+
+
+class MetricInfo(NamedTuple):
+    """How to read a column of the scores."""
+
+    better: Literal["higher", "lower"] | None
+    is_fraction: bool
+    description: str
+
+
+def open_results(path: str | os.PathLike[str]) -> "Results":
+    """Open a results file. It is read as it is needed, and none of the code in it runs.
+
+    Raises:
+        InputError: If it is unfinished, damaged, of a newer format, or not a results file.
+    """
+    results = Results(Path(os.path.expanduser(path)))
+    if is_unfinished(results.path):
+        message = f"a newer run to {path} is unfinished. These are the results of the one before."
+        warnings.warn(message, SimsalmonWarning, stacklevel=2)
+    return results
+
+
+class Results:
+    """A finished run. Get one from `run` or `open_results`. It keeps no file open.
+
+    Attributes:
+        path: Its file.
+        name: The scenario's title.
+        trials: The number of trials.
+        seed: The seed.
+        years: The labels of all years, of which the first `burn_in` are not scored.
+        burn_in: How many years are not scored.
+        cases: The labels of the cases.
+        units: The labels of the units.
+        policies: The labels of the policies.
+        metrics: How to read each column of the scores.
+        stored: The names of the trajectories in the file, by level.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        temporary: "tempfile.TemporaryDirectory[str] | None" = None,
+        live: Scenario | None = None,
+    ) -> None:
+        self.path, self._temporary, self._live = path.absolute(), temporary, copy.copy(live)
+        if self._live is not None:  # The user may go on to change their own objects.
+            self._live.policies = copy.deepcopy(self._live.policies)
+        with opened(path) as file:
+            self.name, self._token = str(file.attrs["name"]), str(file.attrs["id"])
+            self.trials, self.seed, self.burn_in = (
+                int(file.attrs[key]) for key in ("trials", "seed", "burn_in")
+            )
+            self.years: list[int] = file["year"][()].tolist()
+            self.cases, self.units, self.policies = (
+                texts(file, axis) for axis in ("case", "unit", "policy")
+            )
+            keys = "metric", "better", "description"
+            about: Any = [texts(file, f"scores/{key}") for key in keys]
+            self.metrics = {
+                column: MetricInfo(better or None, bool(fraction), description)
+                for column, better, description, fraction in zip(
+                    *about, file["scores/is_fraction"][()], strict=True
+                )
+            }
+            self.stored: dict[str, list[str]] = {
+                level: [name for name in TRAJECTORIES if name in names]
+                for level, group in GROUPS.items()
+                for names in [set(file.get(group, ()))]
+            }
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Delete the file if it is temporary."""
+        if self._temporary is not None:
+            self._temporary.cleanup()
+
+    def __repr__(self) -> str:
+        counts = f"cases={len(self.cases)}, policies={len(self.policies)}, trials={self.trials}"
+        return f"<Results of {self.name!r}: {counts}>"
+
+    def _repr_html_(self) -> str:
+        return formats.html(self.columns(), self.metrics, f"{self.name}: {self.trials:,} trials")
+
+    def _open(self) -> Any:
+        return opened(self.path, self._token)
+
+    def _input(self, key: str) -> Any:
+        with self._open() as file:
+            return read_json(file, key)
+
+    @cached_property
+    def case_values(self) -> dict[str, dict[str, Any]]:
+        """The value of each path that a case sets."""
+        return {label: restored(values) for label, values in self._input("cases").items()}
+
+    @cached_property
+    def policy_entries(self) -> dict[str, dict[str, Any]]:
+        """Each policy as it is written in a scenario file."""
+        return {label: restored(entry) for label, entry in self._input("policies").items()}
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The resolved scenario, as JSON data."""
+        return dict(self._input("scenario"))
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The source of users' classes, by module."""
+        return dict(self._input("sources"))
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """The text of each table that the scenario read."""
+        return dict(self._input("tables"))
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """The `versions` of the packages, the `date`, the `seed` and the `platform`."""
+        return dict(self._input("provenance"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings that the run gave."""
+        return list(self._input("warnings"))
+
+    def scores(self) -> "pd.DataFrame":
+        """Return a row for each case, unit and policy: settings, then each metric and its se."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns())
+
+    def columns(self) -> dict[str, list[Any]]:
+        """Return the columns of `scores` as lists, with None where a setting does not apply."""
+        with self._open() as file:
+            mean, se, exists = (file[f"scores/{key}"][()] for key in ("mean", "se", "exists"))
+        at = np.nonzero(np.broadcast_to(exists[..., None], mean.shape[1:]))
+        axes = {"case": self.cases, "unit": self.units, "policy": self.policies}
+        columns = {k: [axes[k][n] for n in rows] for k, rows in zip(axes, at, strict=True)}
+        scores = {}
+        for index, column in enumerate(self.metrics):
+            scores[column], scores[f"{column}_se"] = (
+                mean[index][at].tolist(),
+                se[index][at].tolist(),
+            )
+        by_case = {
+            label: {
+                f"case.{path}" if path in scores or path in axes else path: formats.cell(value)
+                for path, value in values.items()
+            }
+            for label, values in self.case_values.items()
+        }
+        by_policy = {
+            label: {
+                k: v for k, v in _flat(entry, "policy") if k not in ("policy.type", "policy.name")
+            }
+            for label, entry in self.policy_entries.items()
+        }
+        for axis, settings in (("case", by_case), ("policy", by_policy)):
+            for key in dict.fromkeys(key for own in settings.values() for key in own):
+                columns[key] = [settings[label].get(key) for label in columns[axis]]
+        return columns | scores
+
+    def trial_scores(self, metric: str) -> "xr.Dataset":
+        """Return each trial's `value` and `weight`. A trial with no score has NaN and 0."""
+        import xarray as xr
+
+        index = chosen(metric, list(self.metrics), "metric")
+        axes = self._axes("unit", self.trials)
+        with self._open() as file:
+            data = {key: (tuple(axes), file[f"scores/{key}"][index]) for key in ("value", "weight")}
+        return xr.Dataset(data, coords=axes, attrs={"metric": metric})
+
+    def trajectories(self, name: str, level: str = "unit") -> "xr.DataArray":
+        """Return a trajectory by case, `level`, policy, trial and year, with the burn-in.
+
+        It is read when its values are used, so select from it first. `level` is ``unit``,
+        ``stock``, ``population`` or ``fishery``.
+        """
+        from simsalmon.results.lazy import counts_for, derived, lazy_array
+
+        check_name(name, level)
+        stored, group = self.stored[level], GROUPS[level]  # type: ignore[index]
+        if not stored:
+            key = "record.population_trials" if level == "population" else "record.trials"
+            cause = f"this run kept no trajectories by {level}."
+            raise InputError(cause, f"Raise {key} and run it again, or replay a trial.")
+        if name not in RATIOS and not counts_for(name, stored):
+            cause = f"{name} is not stored, as nothing in the scenario's settings gives it."
+            raise InputError(cause, f"The trajectories by {level} are: {', '.join(stored)}.")
+
+        def read(at: tuple[Any, ...]) -> Any:
+            with self._open() as file:
+                return derived(name, stored, lambda count: file[f"{group}/{count}"][at])
+
+        with self._open() as file:
+            axes = self._axes(level, len(file[f"{group}/trial"])) | {"year": self.years}
+        return lazy_array(name, read, axes, self._along(level), TRAJECTORIES[name])
+
+    def failures(self) -> "xr.DataArray":
+        """Return each population's scored years below its limit, or NaN if it has no limit."""
+        from simsalmon.results.lazy import lazy_array
+
+        def read(at: tuple[Any, ...]) -> Any:
+            with self._open() as file:
+                return np.asarray(file["populations/failures"][at])
+
+        axes, along = self._axes("population", self.trials), self._along("population")
+        return lazy_array("failures", read, axes, along, "Scored years below the limit")
+
+    def parameters(self) -> "xr.Dataset":
+        """Return the populations' main parameters, and all that are drawn, for each trial."""
+        import xarray as xr
+
+        axes = self._axes("population", self.trials)
+        del axes["policy"]
+        with self._open() as file:
+            names, values = texts(file, "populations/parameter"), file["populations/parameters"]
+            data = {name: (tuple(axes), values[index]) for index, name in enumerate(names)}
+        return xr.Dataset(data, coords=axes | self._along("population"))
+
+    def _axes(self, level: str, trials: int) -> dict[str, Any]:
+        with self._open() as file:
+            axes = {"case": self.cases, level: texts(file, level), "policy": self.policies}
+        return axes | {"trial": np.arange(trials)}
+
+    def _along(self, level: str) -> dict[str, Any]:
+        above = {"unit": (), "population": ("unit", "stock")}.get(level, ("unit",))
+        with self._open() as file:
+            return {name: (level, texts(file, f"{level}_{name}")) for name in above}
+
+    def scenario(self, run_code: bool = False) -> Scenario:
+        """Return the scenario that was run. Users' stored classes run only with `run_code`."""
+        if self._live is not None:
+            return self._live
+        try:
+            return Scenario.from_document(self.document, self.sources if run_code else None)
+        except InputError as error:
+            asks = [p for p in error.problems if "code that its author wrote" in p.cause]
+            if not asks:
+                raise
+            fix = "Read it in results.sources. If you trust it, give run_code=True."
+            raise InputError(asks[0].cause, fix, str(self.path)) from None
+
+    def replay(
+        self,
+        trial: int,
+        policy: str | None = None,
+        case: str | None = None,
+        unit: str | None = None,
+        run_code: bool = False,
+    ) -> Simulation:
+        """Run one trial again with everything kept, and warn if it differs from the file.
+
+        A label may be left out where there is no choice. Trials count from 0.
+        """
+        if not isinstance(trial, int | np.integer) or not 0 <= trial < self.trials:
+            cause = f"there is no trial {trial!r}."
+            raise InputError(cause, f"The trials are numbered 0 to {self.trials - 1}.")
+        at = (
+            chosen(case, self.cases, "case"),
+            chosen(unit, self.units, "unit"),
+            chosen(policy, self.policies, "policy"),
+        )
+        scenario = self.scenario(run_code)
+        simulation = Simulation(
+            scenario, scenario.policies[at[2]], [trial], self.cases[at[0]], self.units[at[1]]
+        ).run()
+        with self._open() as file:
+            known = dict(zip(self.metrics, file["scores/value"][:, *at, trial], strict=True))
+        history, metrics = simulation.history, metrics_for(scenario.cases, scenario.metrics)
+        again = {k: v for m in metrics for k, v in m.columns(history).items() if k in known}
+        if changed := differences(known, again):
+            warnings.warn(
+                f"the replay of trial {trial} differs from the run in {', '.join(changed)}. A "
+                "class may depend on other trials or on chance, or the software has changed.",
+                SimsalmonWarning,
+                stacklevel=2,
+            )
+        return simulation
+
+
+def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    """Yield a policy's parameters by their dotted names, as a grid or a search gives them."""
+    nested = isinstance(value, Mapping | list)
+    if nested and (name == "policy" or len(value) <= _MOST_COLUMNS):
+        for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _flat(inner, f"{name}.{key}")
+    else:
+        yield name, formats.cell(value)

@@ -1,0 +1,239 @@
+"""`run`: a scenario in, a results file out."""
+
+import contextlib
+import dataclasses
+import os
+import sys
+import tempfile
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from simsalmon.engine import RunError
+from simsalmon.engine.block import has_users_code
+from simsalmon.errors import InputError, SimsalmonWarning
+from simsalmon.results.layout import Layout
+from simsalmon.results.output import Output, locked, output_path
+from simsalmon.results.parts import discard
+from simsalmon.results.recipe import recipe_of
+from simsalmon.results.results import Results
+from simsalmon.results.room import check_disk, check_memory
+from simsalmon.results.tasks import plan, users_classes
+from simsalmon.results.work import Entry
+from simsalmon.results.workers import WORTH_WORKERS, Workers
+from simsalmon.scenario import Scenario, load_scenario
+
+Source = Scenario | str | os.PathLike[str]
+_KEPT = "Finished blocks are kept. To go on, run it again with --resume (in Python, resume=True)."
+#: How many policies of each class have a trial repeated alone.
+_REPEATED = 5
+
+
+def run(
+    scenario: Source,
+    policies: Any = None,
+    *,
+    trials: int | None = None,
+    seed: int | None = None,
+    metrics: Any = None,
+    workers: int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
+    executor: Any = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Results:
+    """Run every policy in every case, and return the results.
+
+    The numbers are the same whatever the workers, and whether or not the run was resumed.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the name of a bundled one.
+        policies: Policies to run in place of the scenario's.
+        trials: The number of trials, in place of the scenario's.
+        seed: The seed, in place of the scenario's.
+        metrics: Metrics to score as well as the scenario's.
+        workers: How many processes to use. By default all the cores, unless the job is small.
+        output: The file to write. Without one, a temporary file lasts as long as the results.
+        resume: Go on with an unfinished run to `output`, or add trials to a finished one.
+        force: Start again, and replace `output` when the new run is whole.
+        executor: A `concurrent.futures` executor to run on, such as dask's.
+        scheduler: The address of a dask scheduler to run on.
+        progress: Show a progress bar on standard error.
+
+    Raises:
+        InputError: If the job is wrong, does not fit the machine, or fails in a user's class.
+    """
+    if resume and (force or output is None):
+        cause = "force starts again" if force else "there is no output"
+        raise InputError(
+            f"resume cannot go on with a run: {cause}.", "Give resume an output alone."
+        )
+    layout = Layout(prepared(scenario, policies, metrics, trials=trials, seed=seed))
+    cases, wanted = layout.scenario.cases, layout.wanted
+    pool = Workers(cases, wanted, workers, executor, scheduler)
+    if executor is None and scheduler is None:
+        check_memory(cases, wanted, workers)
+    temporary = None if output is not None else tempfile.TemporaryDirectory(prefix="simsalmon-")
+    path = Path(temporary.name, "results.h5") if temporary else output_path(output or "")
+    try:
+        with _explained(path), contextlib.nullcontext() if temporary else locked(path):
+            target = Output(path, layout, recipe_of(layout.scenario), resume, force)
+            if target.is_whole:
+                discard(path)
+            else:
+                _fill(target, layout, pool, progress, resumable=not temporary)
+    except BaseException:
+        if temporary:
+            temporary.cleanup()
+        raise
+    return Results(path, temporary, layout.scenario if _has_own_code(layout.scenario) else None)
+
+
+def prepared(source: Source, policies: Any = None, metrics: Any = None, **keys: Any) -> Scenario:
+    """Return the scenario to run, with what the caller changes in it."""
+    if not isinstance(source, Scenario | str | os.PathLike):
+        cause = f"the scenario is a {type(source).__name__}."
+        raise InputError(cause, "Give a path, a bundled name, or simsalmon.Scenario(...).")
+    scenario = source if isinstance(source, Scenario) else load_scenario(source)
+    if metrics is not None:
+        added = scenario.replace(metrics=_listed(metrics)).metrics
+        keys["metrics"] = list({m.name: m for m in (*scenario.metrics, *added)}.values())
+    keys["policies"] = _listed(policies)
+    if any(value is not None for value in keys.values()):
+        scenario = scenario.replace(**keys)
+    if not scenario.policies:
+        fix = "Add some, such as: policies: [{type: fixed_rate, rate: 0.4}]"
+        raise InputError("the scenario has no policies to run.", fix, str(scenario.path or ""))
+    return scenario
+
+
+def _listed(things: Any) -> Any:
+    return list(things) if isinstance(things, Iterator | tuple) else things
+
+
+def _has_own_code(scenario: Scenario) -> bool:
+    return bool(users_classes([scenario.policies, scenario.metrics])) or any(
+        has_users_code(case.settings) for case in scenario.cases
+    )
+
+
+def entries_of(scenario: Scenario) -> list[Entry]:
+    """Return the policies, with a few of each user's class marked to have a trial repeated."""
+    alike, anyway = defaultdict(list), _has_own_code(scenario)
+    for index, policy in enumerate(scenario.policies):
+        alike[users_classes(policy)].append(index)
+    repeated = {len(scenario.policies) // 2} if anyway else set()
+    for indices in (indices for classes, indices in alike.items() if classes):
+        repeated |= {indices[(len(indices) - 1) * n // (_REPEATED - 1)] for n in range(_REPEATED)}
+    pairs = enumerate(zip(scenario.policies, scenario.labels, strict=True))
+    return [Entry(policy, label, index in repeated) for index, (policy, label) in pairs]
+
+
+def idle_policies(scenario: Scenario) -> list[str]:
+    """Return a warning for each unit in which policies are compared but control nothing."""
+    idle = defaultdict(list)
+    for case in scenario.cases if len(scenario.policies) > 1 else ():
+        for unit in case.settings.units:
+            if not any(fishery.under_policy for fishery in unit.fisheries):
+                idle[unit.name].append(case.name)
+    return [
+        f"every fishery of the unit {unit!r} has its own rate or quota"
+        + (f" in the case {cases[0]!r}" if len(cases) < len(scenario.cases) else "")
+        + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
+        "the policy is to control."
+        for unit, cases in idle.items()
+    ]
+
+
+class Notices(dict[str, None]):
+    """The warnings of a run, each of which reaches the user once."""
+
+    def add(self, notices: Iterable[str]) -> None:
+        """Give those that are new."""
+        for notice in notices:
+            if notice not in self:
+                self[notice] = None
+                warnings.warn(notice, SimsalmonWarning, stacklevel=_outside())
+
+
+def _outside() -> int:
+    """Return the stack level of the nearest caller that is not simsalmon."""
+    frame: Any = sys._getframe(1)
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("simsalmon."):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumable: bool) -> None:
+    """Do the tasks that are left, and assemble the file."""
+    scenario, notices = layout.scenario, Notices()
+    notices.add([*idle_policies(scenario), *target.notices])
+    notices.add(notice for part in target.parts for notice in part.notices)
+    job = dict(enumerate(scenario.cases)), layout.wanted, range(scenario.trials)
+    count = len(scenario.policies)
+    total = scenario.trials * count * sum(len(case.settings.units) for case in scenario.cases)
+    done = sum(task.size for task in target.done)
+    check_disk(layout, target.path.parent, max(0.0, 1 - done / total))
+    try:
+        with _explained(target.path):
+            with pool:
+                tasks = plan(*job, count, 1, target.done)
+                small = pool.seconds(tasks) < WORTH_WORKERS and not _has_own_code(scenario)
+                if (workers := pool.count(small)) > 1:
+                    tasks = plan(*job, count, workers, target.done)
+                shelf = target.begin()
+                with _bar(progress, total - sum(task.size for task in tasks), total) as advance:
+                    for part in pool.run(tasks, entries_of(scenario), shelf.put):
+                        target.parts.append(part)
+                        notices.add(part.notices)
+                        advance(part.task.size)
+            target.finish(list(notices))
+    except BaseException as error:
+        if target.abandon() and resumable:
+            _say_kept(error)
+        raise
+
+
+def _say_kept(error: BaseException) -> None:
+    if not isinstance(error, InputError):
+        error.add_note(_KEPT)
+        return
+    last = error.problems[-1]
+    theirs = isinstance(error, RunError) and "\n  In policy" in last.cause
+    after = (
+        "When it is mended, run again with --force (in Python, force=True)." if theirs else _KEPT
+    )
+    error.problems[-1] = dataclasses.replace(last, fix=f"{last.fix}\n{after}")
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    """Say what to do when the disk or the memory gives out."""
+    try:
+        yield
+    except MemoryError as error:
+        fix = "Close other programs, or lower workers, years or the count of populations."
+        raise InputError("the memory ran out.", fix) from error
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        fix = "Make room on the disk, close the file in other programs, or choose another place."
+        raise InputError(f"it cannot be written: {reason}.", fix, str(path)) from error
+
+
+@contextlib.contextmanager
+def _bar(shown: bool, done: int, total: int) -> Iterator[Callable[[int], Any]]:
+    if not shown:
+        yield lambda _: None
+        return
+    from tqdm import tqdm
+
+    in_log = not sys.stderr.isatty() and "ipykernel" not in sys.modules
+    form = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
+    pace = {"mininterval": 60, "maxinterval": 60} if in_log else {"mininterval": 0.1}
+    with tqdm(total=total, initial=done, bar_format=form, smoothing=0.05, **pace) as bar:
+        yield bar.update

@@ -1,0 +1,227 @@
+"""Assembling a results file from the parts of a run, with little of it in memory at once.
+
+Users' names are only ever values in the file, never the names of its groups or datasets.
+"""
+
+import itertools
+import json
+import math
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from simsalmon.model.arrays import Array
+from simsalmon.model.trajectories import TRAJECTORIES, Level
+from simsalmon.results.file import FORMAT, GROUPS, texts
+from simsalmon.results.layout import LEVELS, Layout, in_order, owner_of
+from simsalmon.results.parts import Shelf
+from simsalmon.results.recipe import Recipe
+from simsalmon.results.statistics import mean_and_se
+from simsalmon.results.tasks import trials_per_block
+from simsalmon.results.work import Part
+
+#: The most numbers to read back or copy at once.
+_SLAB = 200_000
+
+
+def write_results(
+    path: Path,
+    layout: Layout,
+    recipe: Recipe,
+    shelf: Shelf,
+    parts: Sequence[Part],
+    notices: Iterable[str],
+    base: h5py.File | None = None,
+) -> None:
+    """Write the file. `base` is a finished run of the first trials."""
+    parts = sorted(parts, key=lambda part: part.task.order)
+    columns = [texts(base, "scores/metric")] if base else []
+    parameters = [texts(base, "populations/parameter")] if base else []
+    with _created(path) as file:
+        writer = _Writer(file, layout)
+        writer.inputs(recipe | {"warnings": list(notices)})
+        writer.scores(_merged(columns + [part.columns for part in parts]))
+        writer.populations(_merged(parameters + [part.parameters for part in parts]))
+        writer.trajectories()
+        if base:
+            writer.copy(base)
+        for part in parts:
+            for key, values in shelf.arrays(part.task):
+                writer.put(part, key, values)
+        writer.summarise()
+
+
+def _created(path: Path) -> h5py.File:
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_fclose_degree(h5py.h5f.CLOSE_STRONG)
+    # With no caches, each write goes straight to the disk, and fails there if that is full.
+    access.set_sieve_buf_size(0)
+    access.set_cache(0, 1, 0, 1.0)
+    return h5py.File(h5py.h5f.create(bytes(path), h5py.h5f.ACC_TRUNC, fapl=access))
+
+
+def _merged(lists: Iterable[Sequence[str]]) -> list[str]:
+    return list(dict.fromkeys(itertools.chain(*lists)))
+
+
+class _Writer:
+    def __init__(self, file: h5py.File, layout: Layout) -> None:
+        self.file, self.layout, self.scenario = file, layout, layout.scenario
+        self.scales: dict[str, h5py.Dataset] = {}
+        #: The datasets that parts are written to, by the key of a part's array.
+        self.data: dict[str, h5py.Dataset] = {}
+        scenario, axes = self.scenario, layout.axes
+        file.attrs.update(simsalmon_format=FORMAT, id=uuid.uuid4().hex, name=scenario.name)
+        file.attrs.update(trials=scenario.trials, seed=scenario.seed, burn_in=scenario.burn_in)
+        self.axis("", "case", [case.name for case in scenario.cases])
+        self.axis("", "policy", scenario.labels)
+        self.axis("", "year", np.array(scenario.base.calendar))
+        for level in LEVELS:
+            self.axis("", level, axes.labels(level))
+            if level != "unit":
+                self.labels(f"{level}_unit", level, [unit for unit, *_ in axes.members[level]])
+        stock_of = dict(zip(axes.members["stock"], axes.labels("stock"), strict=True))
+        stocks = [stock_of[unit, "", stock] for unit, stock, _ in axes.members["population"]]
+        self.labels("population_stock", "population", stocks)
+
+    def axis(self, group: str, name: str, labels: Any) -> None:
+        self.scales[name] = self.file.create_dataset(f"{group}/{name}", data=_storable(labels))
+        self.scales[name].make_scale(name)
+
+    def labels(self, path: str, dim: str, values: Any) -> None:
+        self.named(self.file.create_dataset(path, data=_storable(values)), [dim])
+
+    def named(self, dataset: h5py.Dataset, dims: Sequence[str]) -> h5py.Dataset:
+        for axis, dim in enumerate(dims):
+            h5py.h5ds.attach_scale(dataset.id, self.scales[dim].id, axis)
+        return dataset
+
+    def array(self, path: str, dims: Sequence[str], dtype: str, **keys: Any) -> h5py.Dataset:
+        shape = tuple(len(self.scales[dim]) for dim in dims)
+        return self.named(self.file.create_dataset(path, shape, dtype, **keys), dims)
+
+    def inputs(self, recipe: Recipe) -> None:
+        for key, value in recipe.items():
+            self.file[f"inputs/{key}"] = json.dumps(value)
+
+    def scores(self, columns: list[str]) -> None:
+        metrics = self.layout.wanted.metrics
+        self.columns = in_order(columns, metrics)
+        owners = [owner_of(column, metrics) for column in self.columns]
+        self.axis("scores", "metric", self.columns)
+        self.axis("scores", "trial", np.arange(self.scenario.trials))
+        self.labels("scores/better", "metric", [metric.better or "" for metric in owners])
+        self.labels("scores/is_fraction", "metric", np.array([m.is_fraction for m in owners], "i1"))
+        self.labels("scores/description", "metric", [metric.description for metric in owners])
+        dims = "metric", "case", "unit", "policy", "trial"
+        for key, gap in (("value", np.nan), ("weight", 0.0)):
+            self.data[key] = self.array(f"scores/{key}", dims, "f8", fillvalue=gap)
+        for key in ("mean", "se"):
+            self.array(f"scores/{key}", dims[:-1], "f8")
+        has = [{unit.name for unit in case.settings.units} for case in self.scenario.cases]
+        exists = [[unit in own for unit, *_ in self.layout.axes.members["unit"]] for own in has]
+        self.array("scores/exists", ("case", "unit"), "i1")[()] = exists
+
+    def populations(self, parameters: list[str]) -> None:
+        self.parameters, case = parameters, self.scenario.cases[0]
+        self.axis("populations", "parameter", parameters)
+        self.axis("populations", "trial", np.arange(self.scenario.trials))
+        # A chunk is a block of one unit, where units are alike, so that it is written once.
+        width = min(len(case.settings.units[0].labels), 1000)
+        trials = trials_per_block(case, self.layout.wanted, self.scenario.trials)
+        for key, dims, dtype, chunks in (
+            ("failures", ("case", "population", "policy", "trial"), "f4", (1, width, 1, trials)),
+            (
+                "parameters",
+                ("parameter", "case", "population", "trial"),
+                "f8",
+                (1, 1, width, trials),
+            ),
+        ):
+            path = f"populations/{key}"
+            self.data[key] = self.array(path, dims, dtype, chunks=chunks, fillvalue=np.nan)
+
+    def trajectories(self) -> None:
+        layout = self.layout
+        for level, names in (layout.wanted.stored | layout.mirrored).items():
+            self.axis(GROUPS[level], "trial", np.arange(layout.wanted.trials_at(level)))
+            dims = "case", level, "policy", "trial", "year"
+            gap = np.nan if layout.axes.is_ragged(level) else None
+            for name in names:
+                path = f"{GROUPS[level]}/{name}"
+                if level in layout.mirrored:
+                    dataset = self.named(self._mirror(path, self.data[f"unit/{name}"]), dims)
+                else:
+                    dataset = self.array(path, dims, "f4", fillvalue=gap)
+                    self.data[f"{level}/{name}"] = dataset
+                dataset.attrs["long_name"] = TRAJECTORIES[name]
+
+    def _mirror(self, path: str, source: h5py.Dataset) -> h5py.Dataset:
+        """Return a view of a dataset, which takes no space and has dimensions of its own."""
+        view = h5py.VirtualLayout(source.shape, source.dtype)
+        view[...] = h5py.VirtualSource(".", source.name, source.shape)
+        return self.file.create_virtual_dataset(path, view, fillvalue=np.nan)
+
+    def put(self, part: Part, key: str, values: Array) -> None:
+        (case, unit, trials, policies), dataset = part.task, self.data[key]
+        policy = slice(policies.start, policies.stop)
+        trial = slice(trials.start, trials.start + values.shape[2])
+        if key in ("value", "weight"):
+            at = self.layout.axes.positions(case, unit, "unit")[0]
+            for source, target in _runs([self.columns.index(name) for name in part.columns]):
+                dataset[target, case, at, policy, trial] = values[source]
+            return
+        level: Level = key.split("/")[0] if "/" in key else "population"  # type: ignore[assignment]
+        for source, target in _runs(self.layout.axes.positions(case, unit, level)):
+            if key == "parameters":
+                for name, rows in zip(part.parameters, values, strict=True):
+                    dataset[self.parameters.index(name), case, target, trial] = rows[source]
+            else:
+                dataset[case, target, policy, trial] = values[source]
+
+    def copy(self, base: h5py.File) -> None:
+        """Copy the trials of a finished run."""
+        firsts = {
+            "value": [self.columns.index(name) for name in texts(base, "scores/metric")],
+            "parameters": [self.parameters.index(n) for n in texts(base, "populations/parameter")],
+        }
+        firsts["weight"] = firsts["value"]
+        for key, dataset in self.data.items():
+            source = base[dataset.name]
+            for old, new in enumerate(firsts.get(key, range(len(source)))):
+                for slab in _slabs(source.shape[1:]):
+                    dataset[(new, *slab)] = source[(old, *slab)]
+
+    def summarise(self) -> None:
+        value, weight = self.data["value"], self.data["weight"]
+        means, errors = np.empty(value.shape[:-1]), np.empty(value.shape[:-1])
+        for slab in _slabs(value.shape[:-1], max(1, _SLAB // value.shape[-1])):
+            means[slab], errors[slab] = mean_and_se(value[slab], weight[slab])
+        self.file["scores/mean"][()], self.file["scores/se"][()] = means, errors
+
+
+def _storable(values: Any) -> Array:
+    return values if isinstance(values, np.ndarray) else np.array(values, h5py.string_dtype())
+
+
+def _runs(positions: Sequence[int]) -> Iterator[tuple[slice, slice]]:
+    """Yield each run of consecutive positions: where it is in the list, and where it points."""
+    for shift, run in itertools.groupby(range(len(positions)), lambda n: positions[n] - n):
+        first, *rest = run
+        stop = first + len(rest) + 1
+        yield slice(first, stop), slice(first + shift, stop + shift)
+
+
+def _slabs(shape: Sequence[int], most: int = _SLAB) -> Iterator[tuple[slice, ...]]:
+    """Yield selections of at most `most` elements that cover a shape, in order."""
+    steps = [max(1, most // math.prod(shape[axis + 1 :])) for axis in range(len(shape))]
+    return itertools.product(
+        *(
+            [slice(start, min(start + step, size)) for start in range(0, size, step)]
+            for size, step in zip(shape, steps, strict=True)
+        )
+    )
