@@ -77,7 +77,7 @@ def _plain(value: Any, sources: Sources, exact: bool) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist(), sources, exact)
     if isinstance(value, Multiple):
-        return f"{value.factor!r} * {Multiple(1, value.point, value.base)}"
+        return str(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, FunctionType) and value.__name__.isidentifier():

@@ -1,5 +1,6 @@
 """Replacing the names of tables and classes in a scenario with the things that they name."""
 
+import contextlib
 import csv
 import io
 import os
@@ -66,7 +67,7 @@ class Inputs:
         """Return the value of a key in a rule of this kind. A user's class opens its own files."""
         if key == "type" and isinstance(value, str):
             return self.resolve(key, value, place)
-        if key == "rates" and _is_table(value):
+        if key in ("rates", "series") and _is_table(value):
             if not isinstance(kind, type) or kind in POLICIES.values():
                 return self.resolve("series", value, place)
         if not isinstance(value, Block | Entries):
@@ -90,7 +91,7 @@ class Inputs:
         if key == "draws" and (isinstance(value, str) or _is_table(value)):
             return tabular.draws(self._table(key, value, place))
         if key == "correlation" and _is_table(value):
-            return tabular.matrix(self._table(key, value, place, header=False))
+            return self._matrix(value, place)
         if key in SERIES_KEYS and _is_table(value):
             column = value.get("column") if isinstance(value, Mapping) else None
             return tabular.series(self._table(key, value, place), column)
@@ -120,6 +121,14 @@ class Inputs:
             else:
                 found.add(self.resolve("", entry, at), at)
         return found
+
+    def _matrix(self, value: Any, place: Place) -> Any:
+        """Read a matrix, whose first row may or may not name the populations."""
+        bare, names = self._table("correlation", value, place, header=False), None
+        with contextlib.suppress(InputError):
+            headed = Inputs()._table("correlation", value, place)
+            names = headed.columns if headed.lines == bare.lines else None
+        return tabular.matrix(bare, names)
 
     def _table(self, key: str, value: Any, place: Place, header: bool = True) -> Table:
         options = value if isinstance(value, Mapping) else {"file": value}
@@ -151,6 +160,9 @@ class Inputs:
         table = read_table(path, sheet=sheet or None, header=header, decimal=decimal or None)
         if not len(table):
             raise InputError("the table has no rows.", "Add them below its header.", table.name)
+        for note in table.notes:
+            if re.search(r"skipped \((a summary|a note)", note):
+                self.report.warn(Place(table.name), note, "If it is not data, you may delete it.")
         self.files.append(path.resolve())
         self._keep(source, read_text(path) if table.sheet is None else _as_csv(table, header))
         return table

@@ -270,11 +270,7 @@ def _prepared(document: Block, location: Location, place: Place) -> Block:
 def as_class(node: Block) -> Block:
     """Return the block of an object as its class and the arguments of its constructor."""
     template = node["class"]
-    if "_arguments" in vars(template):
-        arguments = vars(Configurable)["parameters"].fget(template)
-    else:
-        arguments = {k: vars(template)[k] for k in own_keys(node) if k in vars(template)}
-        arguments |= template.given
+    arguments = vars(Configurable)["parameters"].fget(template)
     given = adopt(template.given)
     block = Block({k: adopt(v) for k, v in arguments.items() if k not in given}, node.place)
     for key, value in node.items():

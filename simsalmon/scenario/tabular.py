@@ -15,6 +15,7 @@ from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing, is_word
 
 _LISTS = ("lagged_b", "initial_spawners", "initial_run")
+_NAMING = ("name", "population", "stream")
 
 
 def _place(table: Table, row: int, column: int = 0, path: str = "") -> Place:
@@ -47,7 +48,7 @@ def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
     skipped = {table.index(str(column)) for column in ignore}
     paths = {n: _column_path(header) for n, header in enumerate(table.columns) if n not in skipped}
     if ["name"] not in paths.values():
-        named = [n for n in paths if table.columns[n].casefold() in ("population", "stream")]
+        named = [n for n in paths if table.columns[n].casefold() in _NAMING]
         if not named:
             fix = f"Add a column called name. Its columns are: {', '.join(table.columns[:20])}."
             raise InputError("the table does not name its populations.", fix, table.name)
@@ -110,7 +111,7 @@ def draws(table: Table) -> Block:
     """Return the columns of a table of draws."""
     records, block = table.records(), Block(place=Place(table.name))
     for header in table.columns:
-        if header.casefold() == "population":
+        if header.casefold() in _NAMING:
             block["population"] = table.texts(header)
             continue
         *lead, last = header.split(".")
@@ -148,8 +149,11 @@ def series(table: Table, column: Any) -> Block:
     return block
 
 
-def matrix(table: Table) -> Block | Entries:
-    """Return a matrix as rows, or as a block of blocks if the table names its populations."""
+def matrix(table: Table, header: list[str] | None) -> Block | Entries:
+    """Return a matrix as rows, or as a block of blocks if the table names its populations.
+
+    `header` is the row of names above the table. Names that are numbers are its first row instead.
+    """
     cells = [table.texts(n) for n in range(len(table.columns))]
     corner, extra = cells[0][0], len(table) - len(cells)
     both = extra == 0 and (is_word(corner) or is_missing(corner))
@@ -158,10 +162,10 @@ def matrix(table: Table) -> Block | Entries:
     if abs(extra) > 1 or size < 1:
         cause = f"the matrix has {len(table)} rows and {len(cells)} columns, but must be square."
         raise InputError(cause, "Give a row and a column for each population.", table.name)
-    across = [column[0] for column in cells[left:]] if top else cells[0]
+    across = [column[0] for column in cells[left:]] if top else (header or [])[left:]
     down = cells[0][top:] if left else across
-    if both and not across[-1] and corner:  # R leaves out the corner of the header.
-        across = [corner, *across[:-1]]
+    if not across or (across[0] == "V1" and _is_counting(across)):
+        across = down
     if sorted(down) != sorted(across):  # R turns "Big Creek" into Big.Creek in a header.
         spelt = {_squeezed(name): name for name in down}
         across = [spelt.get(_squeezed(name), name) for name in across]
@@ -169,11 +173,11 @@ def matrix(table: Table) -> Block | Entries:
     rows = Entries(place=Place(table.name))
     for i in range(size):
         values = [columns[j][i] for j in range(size)]
-        if across == down or not (top and left):  # One triangle is enough.
+        if across == down:  # One triangle is enough.
             values = [columns[i][j] if math.isnan(v) else v for j, v in enumerate(values)]
         place = _place(table, top + i)
         rows.add(Entries(map(float, values), place), place)
-    if not (top or left) or (top and _is_counting(across) and _is_counting(down)):
+    if not down:
         return rows
     if len(set(down)) < size or set(down) != set(across):
         cause = "the matrix must name each population once, and alike in its rows and columns."
@@ -185,7 +189,7 @@ def matrix(table: Table) -> Block | Entries:
 
 
 def _squeezed(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
+    return re.sub(r"[\W_]|^x(?=\d)", "", name.casefold())
 
 
 def _is_counting(names: list[str]) -> bool:
@@ -201,6 +205,8 @@ def in_order(named: Block, labels: list[str]) -> Entries:
     """Return the rows of a matrix by name in the order of a stock's populations."""
     names = {str(name): name for name in named}
     loose = {_squeezed(name): key for name, key in names.items()}
+    if _is_counting(list(names)) and not loose.keys() >= set(map(_squeezed, labels)):
+        labels = list(names)
     for label in labels:
         if label not in names and (_squeezed(label) not in loose or len(loose) < len(names)):
             raise InputError(

@@ -133,6 +133,10 @@ def test_bad_draws(write, table, words):
     "table",
     [
         "1,0.5,0.2\n0.5,1,0.1\n0.2,0.1,1\n",
+        ",V1,V2,V3\n1,1,0.5,0.2\n2,0.5,1,0.1\n3,0.2,0.1,1\n",
+        ",0,1,2\n0,1,0.5,0.2\n1,0.5,1,0.1\n2,0.2,0.1,1\n",
+        ",Big.Creek,X007,C\nC,0.2,0.1,1\nBig Creek,1,0.5,0.2\n007,0.5,1,0.1\n",
+        "C,1,0.2,0.1\nBig Creek,0.2,1,0.5\n007,0.1,0.5,1\n",
         "V1,V2,V3\n1,0.5,0.2\n0.5,1,0.1\n0.2,0.1,1\n",
         ",C,Big Creek,007\nC,1,0.2,0.1\nBig Creek,0.2,1,0.5\n007,0.1,0.5,1\n",
         ",C,Big.Creek,007\nC,1,,\nBig Creek,0.2,1,\n007,0.1,0.5,1\n",
@@ -170,9 +174,10 @@ def test_a_series_gives_a_value_for_each_year(write, written):
     assert stock_of(scenario).marine.changes["survival"].series == RATES
 
 
-def test_a_schedule_takes_its_rates_from_a_table(write):
+@pytest.mark.parametrize("key", ["rates", "series"])
+def test_a_schedule_takes_its_rates_from_a_table(write, key):
     write("rates.csv", SERIES)
-    scenario = load(edited({POLICY: "{type: schedule, rates: rates.csv}", "{sd: 0.3}": "{}"}))
+    scenario = load(edited({POLICY: f"{{type: schedule, {key}: rates.csv}}", "{sd: 0.3}": "{}"}))
     for again in (scenario, ss.Scenario.from_document(scenario.document)):
         ((catch, escapement),) = numbers(again)
         np.testing.assert_allclose((catch / (catch + escapement))[0], list(RATES.values()))
@@ -192,3 +197,29 @@ def test_bad_series(write, table, words):
     write("rates.csv", table)
     (message,) = problems(set={"fishery.rate": "rates.csv"})
     assert words in message
+
+
+@pytest.mark.parametrize("corner", [False, True])
+def test_a_matrix_follows_populations_that_are_named_by_number(write, corner):
+    frame = pd.DataFrame([[1, 0.5, 0.2], [0.5, 1, 0.1], [0.2, 0.1, 1]], [1, 2, 3], [1, 2, 3])
+    frame.to_csv("matrix.csv", index=corner)
+    for table in ("matrix.csv", frame):
+        stock = worlds.stock(*map(worlds.population, (3, 1, 2)), recruitment={"correlation": table})
+        assert stock_of(worlds.scenario(worlds.unit(stock))).recruitment.correlation[0] == (
+            1,
+            0.2,
+            0.1,
+        )
+
+
+@pytest.mark.parametrize("header", ["population", "Stream", "name"])
+def test_each_population_takes_its_own_draws(write, header):
+    write("draws.csv", f"{header},capacity\ncreek,5\nbrook,6\ncreek,7\n")
+    stock = stock_of(load(edited({"9000": "draws"}), {"draws": "draws.csv"}))
+    assert stock.rows_of(stock.populations[0], "capacity") == [5, 7]
+
+
+def test_a_row_that_is_skipped_is_mentioned(write):
+    write("streams.csv", STREAMS + "Total,,,10700,420\n")
+    with pytest.warns(ss.SimsalmonWarning, match="streams.csv: Line 5 was skipped"):
+        assert len(stock_of(load(TABLED)).populations) == 3

@@ -13,6 +13,11 @@ from simsalmon.model.settings.units import FisherySettings, ManagementUnitSettin
 from simsalmon.model.settings.values import Count, Name, Range, Year, read_by
 from simsalmon.model.settings.variation import Change, Covariate
 
+#: What policies see in every unit, by names that a covariate cannot take.
+INDICATORS = (
+    *("forecast", "natural_forecast", "escapement", "natural_escapement"),
+    *("catch", "run", "smolts", "target"),
+)
 _HOLD_SERIES = ("fisheries", "stocks", "marine", "upstream", "populations", "stages", "changes")
 
 
@@ -58,6 +63,11 @@ class CaseSettings(Settings):
         if self.burn_in >= self.years:
             cause = f"is {self.burn_in}, which leaves none of the {self.years} years to score."
             yield Fault(("burn_in",), cause, "Raise years, which includes the burn-in.")
+
+    def _check_covariates(self) -> Iterator[Fault]:
+        for name in self.covariates:
+            if name in INDICATORS:
+                yield Fault(("covariates", name), "is a built-in indicator's name.", "Rename it.")
 
     def _check_populations(self) -> Iterator[Fault]:
         for u, unit in enumerate(self.units):

@@ -232,6 +232,11 @@ class StockSettings(AgeSettings, ClassSettings):
         rows = zip(table["population"], table.get(column, []), strict=False)
         return [value for name, value in rows if str(name) == population.name]
 
+    def _check_females(self) -> Iterator[Fault]:
+        if self.female_share != 0.5 and self.fecundity is None:
+            cause = "changes nothing without a fecundity."
+            yield Fault(("female_share",), cause, "Add fecundity, or leave this key out.")
+
     def _check_life_history(self) -> Iterator[Fault]:
         return life_history_faults(self)
 

@@ -55,6 +55,8 @@ class Forecast(Error):
             yield Fault(
                 ("years",), "needs a method that uses the past.", "Add method: recent_mean."
             )
+        if self.method == "autoregressive" and not given and (self.years or 4) < 4:
+            yield Fault(("years",), "is too few to fit a regression to.", "Give 4 or more.")
 
 
 class Implementation(Settings):
@@ -81,6 +83,11 @@ class Observation(Settings):
     """Counts of smolts."""
     marine_survival: Sighting = Sighting()
     """A stock's mean marine survival. By default it is known the year after the first returns."""
+
+    def _check_lag(self) -> Iterator[Fault]:
+        if self.marine_survival.lag == 0:
+            cause = "is 0, but this year's smolts are not yet at sea."
+            yield Fault(("marine_survival", "lag"), cause, "Give 1 or more.")
 
 
 class Assessment(Settings):

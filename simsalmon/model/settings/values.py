@@ -228,7 +228,9 @@ class Multiple:
 
     def __str__(self) -> str:
         name = f"base_{self.point}" if self.base else self.point
-        return name if self.factor == 1 else f"{self.factor:g} * {name}"
+        return (
+            name if self.factor == 1 else f"{float(self.factor)!r} * {name}".replace(".0 *", " *")
+        )
 
 
 def or_multiple(otherwise: Reader, points: tuple[str, ...]) -> Reader:
