@@ -45,6 +45,8 @@ units:
 policies:
   - type: fixed_rate
     grid: {rate: {from: 0.1, to: 0.8, step: 0.1}}
+    search: {rate: [0, 0.8]}   # bounds for simsalmon optimize
   - type: ramp
     min_rate: 0.1
     grid: {floor: [7200, 25000], ceiling: [33600, 67200, 100800], max_rate: [0.4, 0.6, 0.8]}
+    search: {floor: [0, 100000], ceiling: [0, 250000], min_rate: [0, 0.4], max_rate: [0.1, 0.9]}
