@@ -1,0 +1,212 @@
+"""Every fish is accounted for, and the promises about randomness hold, in any mix of features."""
+
+import os
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, Phase, given, settings
+from numpy.testing import assert_array_equal
+
+import simsalmon as ss
+from simsalmon.engine import Block
+from simsalmon.metrics.standard import with_standard
+from simsalmon.model.trajectories import OF_FISHERIES, RATIOS, TRAJECTORIES, exists
+from tests.model.mixes import LONGEST, mixes
+from tests.worlds import path_of
+
+LEVELS = "unit", "stock", "population", "fishery"
+EVERY = {level: [name for name in TRAJECTORIES if exists(name, level)] for level in LEVELS}
+FATES = "catch", "incidental_deaths", "upstream_loss", "broodstock", "escapement", "strays_out"
+COUNTED = [f"{origin}{name}" for origin in ("", "natural_") for name in ("run", *FATES)]
+COUNTED += ["terminal_run", "strays_in", "natural_strays_in", "surplus", "release"]
+
+
+def over_mixes(examples):
+    """Run a test on random mixes. Set MIXES in the environment to try another number."""
+    options = settings(
+        max_examples=int(os.environ.get("MIXES", examples)),
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    return lambda test: options(given(mixes())(test))
+
+
+@pytest.fixture(autouse=True)
+def no_warnings():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        yield
+
+
+def built(keys, **changes):
+    return ss.Scenario(**keys | changes, policies=[ss.FixedRate(0)])
+
+
+def assert_same(ours, theirs, what):
+    np.testing.assert_allclose(ours, theirs, rtol=1e-10, atol=1e-7, err_msg=what)
+
+
+def paths(simulation):
+    return {(n, level): path_of(simulation, n, level) for level in LEVELS for n in EVERY[level]}
+
+
+def scores(simulation):
+    metrics = with_standard([], simulation.case.settings.units)
+    return {k: v for metric in metrics for k, v in metric.columns(simulation.history).items()}
+
+
+def check_sound(path):
+    for (name, level), values in path.items():
+        if name != "marine_survival":  # A stock without `marine` has none.
+            assert np.isfinite(values).all() and (values >= 0).all(), (name, level)
+        if name in RATIOS or name in ("fitness", "target"):
+            assert (values <= 1 + 1e-12).all(), (name, level)
+
+
+def check_fates(path):
+    for level in LEVELS[:3]:
+        for origin in ("", "natural_"):
+            fates = sum(path[origin + fate, level] for fate in FATES)
+            fates = fates - path[f"{origin}strays_in", level]
+            fates = fates + (0 if origin else path["surplus", level])
+            assert_same(fates, path[f"{origin}run", level], f"{origin}run by {level}")
+        for name in TRAJECTORIES.keys() - RATIOS.keys():
+            if name.startswith("natural_"):
+                assert (path[name, level] <= path[name[8:], level] * (1 + 1e-12)).all(), name
+    for origin in ("", "natural_"):
+        assert_same(path[f"{origin}strays_in", "stock"], path[f"{origin}strays_out", "stock"], "")
+
+
+def check_levels(path):
+    for name in COUNTED:
+        for level in ("stock", "population"):
+            assert_same(path[name, level].sum(axis=-1), path[name, "unit"], f"{name} by {level}")
+    for name in OF_FISHERIES:
+        assert_same(path[name, "fishery"].sum(axis=-1), path[name, "unit"], f"{name} by fishery")
+
+
+def check_fisheries(path, unit):
+    at_sea = np.array([fishery.where == "ocean" for fishery in unit.fisheries])
+    for origin in ("", "natural_"):
+        deaths = path[f"{origin}catch", "fishery"] + path[f"{origin}incidental_deaths", "fishery"]
+        home = path[f"{origin}run", "unit"] - deaths[..., at_sea].sum(axis=-1)
+        assert_same(path[f"{origin}terminal_run", "unit"], home, f"{origin}terminal_run")
+        adults = path[f"{origin}adult_equivalents", "unit"]
+        assert (adults >= deaths[..., ~at_sea].sum(axis=-1) * (1 - 1e-12)).all(), origin
+        assert (adults <= deaths.sum(axis=-1) * (1 + 1e-12)).all(), origin
+
+
+def check_populations(path, unit):
+    column = 0
+    for stock in unit.stocks:
+        for population in stock.populations:
+            own = {
+                name: path[name, "population"][..., column : column + population.count]
+                for name in COUNTED
+            }
+            column += population.count
+            for name in COUNTED if stock.whole_fish else ():
+                assert_array_equal(own[name], np.rint(own[name]), name)
+            hatchery, rounding = population.hatchery, 0.5 * stock.whole_fish
+            if hatchery is None:
+                assert not (own["release"].any() or own["broodstock"].any())
+                continue
+            assert (own["release"] <= hatchery.release + rounding).all()
+            if all(other.mark_rate == 1 for other in stock.hatcheries):
+                home = own["natural_escapement"] - own["natural_strays_in"]
+                home = home + own["natural_strays_out"] + own["natural_broodstock"]
+                assert (own["natural_broodstock"] <= hatchery.max_natural_take * home + 1e-7).all()
+
+
+def watch_the_sea(stock):
+    """Check each year that the fish at sea were caught, came home, are still there, or died."""
+    begin, go_to_sea, before = stock.begin, stock.go_to_sea, {}
+
+    def noting(*args):
+        before.update(fish=dict(stock.at_sea))
+        begin(*args)
+
+    def checking(year):
+        left, counts = dict(stock.at_sea), stock.counts
+        assert all((fish >= 0).all() for fish in left.values())
+        gone = {kind: fish - left.get(kind, 0) for kind, fish in before["fish"].items()}
+        assert_same(sum(gone.values()), counts["run"], "fish that left the sea")
+        natural = sum(fish for kind, fish in gone.items() if kind.origin == "natural")
+        assert_same(natural, counts.get("natural_run", counts["run"]), "natural fish that left")
+        go_to_sea(year)
+        for kind, fish in left.items():
+            older = stock.at_sea[kind._replace(age=kind.age + 1)]
+            if stock.settings.whole_fish:
+                assert (older <= fish).all()
+            else:
+                assert_same(older, fish * stock.life.survival_to.get(kind.age + 1, 1), "survivors")
+
+    vars(stock).update(begin=noting, go_to_sea=checking)
+
+
+@over_mixes(35)
+def test_every_fish_is_accounted_for(mix):
+    keys, policies = mix
+    simulation = ss.Simulation(built(keys), policies[0], trials=3)
+    for stock in simulation.unit.stocks:
+        watch_the_sea(stock)
+    path, unit = paths(simulation.run()), simulation.unit.settings
+    check_sound(path)
+    check_fates(path)
+    check_levels(path)
+    check_fisheries(path, unit)
+    check_populations(path, unit)
+
+
+@over_mixes(8)
+def test_a_trial_alone_is_the_same_as_in_company(mix):
+    keys, policies = mix
+    scenario = built(keys)
+    together = ss.Simulation(scenario, policies[0], trials=9).run()
+    alone = ss.Simulation(scenario, policies[0], trials=[6]).run()
+    for key, values in paths(alone).items():
+        assert_array_equal(values[0], path_of(together, *key)[6], str(key))
+    company = scores(together)
+    for name, score in scores(alone).items():
+        assert_array_equal(np.array(score)[:, 0], np.array(company[name])[:, 6], name)
+
+
+@over_mixes(6)
+def test_each_policy_on_a_block_gets_the_numbers_of_a_simulation(mix):
+    keys, policies = mix
+    scenario = built(keys)
+    block = Block(scenario.cases[0], [2, 3, 4], with_standard([], scenario.units), EVERY, 3, 2)
+    outcomes = [block.run(0, policy, "probe") for policy in policies]
+    for policy, outcome in zip(policies, outcomes, strict=True):
+        simulation = ss.Simulation(scenario, policy, trials=[2, 3, 4]).run()
+        for (name, level), values in paths(simulation).items():
+            stored = outcome.trajectories[level][name]
+            assert_array_equal(stored, values[: len(stored)].astype(np.float32), name)
+        for name, score in scores(simulation).items():
+            assert_array_equal(outcome.scores[name], score, name)
+        assert_array_equal(outcome.failures, simulation.history.failures)
+
+
+@over_mixes(8)
+def test_a_longer_run_begins_as_the_shorter(mix):
+    keys, policies = mix
+    short = ss.Simulation(built(keys), policies[0], trials=2).run()
+    long = ss.Simulation(built(keys, years=LONGEST), policies[0], trials=2).run()
+    for key, values in paths(short).items():
+        assert_array_equal(values, path_of(long, *key)[:, : keys["years"]], str(key))
+
+
+@pytest.mark.slow
+@over_mixes(80)
+def test_all_of_these_hold_in_many_more_mixes(mix):
+    for test in (
+        test_every_fish_is_accounted_for,
+        test_a_trial_alone_is_the_same_as_in_company,
+        test_each_policy_on_a_block_gets_the_numbers_of_a_simulation,
+        test_a_longer_run_begins_as_the_shorter,
+    ):
+        test.hypothesis.inner_test(mix)
