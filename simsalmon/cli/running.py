@@ -1,5 +1,147 @@
-"""Commands."""
+"""The commands that run a scenario, check it, and show its scores."""
+
+import enum
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from simsalmon.results import Results
 
 commands = typer.Typer()
+
+#: The rows of scores that `run` ends with.
+_CLOSING_ROWS = 60
+
+ScenarioName = Annotated[
+    str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
+]
+Trials = Annotated[int | None, Option(metavar="N", help="Trials, in place of the scenario's.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Change a value. Can be repeated."),
+]
+
+
+class Format(enum.StrEnum):
+    """The ways to print scores."""
+
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@commands.command()
+def run(
+    scenario: ScenarioName,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="The results file. Else a new name."),
+    ] = None,
+    trials: Trials = None,
+    seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes. By default all cores, for a large job.")
+    ] = None,
+    changes: Changes = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Go on with a run that stopped, or add trials to one.")
+    ] = False,
+    force: Annotated[bool, Option("--force", help="Start again, and replace the results.")] = False,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the workers of a dask scheduler.")
+    ] = None,
+) -> None:
+    """Run every policy of a scenario, write the results, and show the scores."""
+    from simsalmon import results
+    from simsalmon.results.output import default_output
+    from simsalmon.scenario import load_scenario
+
+    loaded = load_scenario(scenario, changes or None)
+    if output is None:
+        output = default_output((loaded.path or Path()).stem, resume, force)
+        typer.echo(f"Results will be in {output}.", err=True)
+    try:
+        done = results.run(
+            loaded,
+            trials=trials,
+            seed=seed,
+            workers=workers,
+            output=output,
+            resume=resume,
+            force=force,
+            scheduler=scheduler,
+            progress=True,
+        )
+    except KeyboardInterrupt as stop:
+        typer.echo("\n".join(["Stopped.", *getattr(stop, "__notes__", ())]), err=True)
+        raise typer.Exit(130) from None
+    _print_table(done, _CLOSING_ROWS)
+    name = f'"{output}"' if " " in str(output) else output
+    typer.echo(
+        f"Wrote {output}. For every score and its error: simsalmon score {name} --format csv",
+        err=True,
+    )
+
+
+@commands.command()
+def score(
+    path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
+    form: Annotated[Format, Option("--format", help="How to print them.")] = Format.table,
+) -> None:
+    """Print the scores in a results file."""
+    from simsalmon.results import formats, open_results
+
+    results = open_results(path)
+    for warning in results.warnings:
+        typer.echo(f"The run warned: {warning}", err=True)
+    if form is Format.table:
+        _print_table(results)
+    else:
+        text = (formats.csv if form is Format.csv else formats.json)(results.columns())
+        typer.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
+
+
+@commands.command()
+def check(scenario: ScenarioName, trials: Trials = None, changes: Changes = None) -> None:
+    """Check a scenario, and show the job's size and the reference points that it implies."""
+    from simsalmon import results
+    from simsalmon.scenario import load_scenario
+
+    typer.echo(results.check(load_scenario(scenario, changes or None), trials=trials))
+
+
+@commands.command()
+def examples(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to copy here.")] = None,
+) -> None:
+    """List the bundled scenarios, or copy one to this folder."""
+    import textwrap
+
+    from simsalmon.scenario import bundled, copy_example
+    from simsalmon.scenario.files import read_scenario
+    from simsalmon.scenario.nodes import Report
+
+    if name is not None:
+        paths = copy_example(name)
+        typer.echo(f"Copied {', '.join(map(str, paths))}.", err=True)
+        typer.echo(f"To run it: simsalmon run {paths[0]}", err=True)
+        return
+    for known, path in bundled().items():
+        about = str(read_scenario(path, Report(), []).get("description", ""))
+        typer.echo(f"{known}\n{textwrap.indent(textwrap.fill(about, 75), '    ')}")
+    typer.echo("\nRun one: simsalmon run NAME. Copy one here: simsalmon examples NAME", err=True)
+
+
+def _print_table(results: "Results", most: int | None = None) -> None:
+    from simsalmon.results import formats
+
+    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 80
+    years = results.years[results.burn_in :]
+    title = f"{results.name}: {results.trials:,} trials, years {years[0]} to {years[-1]}"
+    table = formats.table(results.columns(), results.metrics, max(width, 40), most)
+    typer.echo(f"{formats.printable(title)}\n\n{table}", nl=False)

@@ -100,14 +100,15 @@ def table(
     several = len({row["case"] for row in rows}) > 1
     for (case, unit), group in itertools.groupby(rows[:most], lambda r: (r["case"], r["unit"])):
         title = f"{unit}, case {case}" if several or case != "base" else str(unit)
-        lines += textwrap.wrap(_printable(title), width)
+        lines += textwrap.wrap(printable(title), width)
         lines += _panels(list(group), fractions, width)
     if most is not None and len(rows) > most:
         lines.append(f"These are the first {most} of {len(rows):,} rows.")
     return "\n".join(lines).rstrip() + "\n"
 
 
-def _printable(text: Any) -> str:
+def printable(text: Any) -> str:
+    """Return text with its control characters spelt out."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(text))
 
 
@@ -134,7 +135,7 @@ def _side_by_side(columns: Sequence[Column], room: int) -> list[list[Column]]:
 
 def _panels(rows: Sequence[Row], fractions: Mapping[str, bool], width: int) -> Iterator[str]:
     """Yield the lines of one table, in several panels if its columns do not fit side by side."""
-    labels = [_printable(row["policy"]) for row in rows] + [_LARGEST_SE]
+    labels = [printable(row["policy"]) for row in rows] + [_LARGEST_SE]
     columns = [
         _column(rows, name, is_fraction)
         for name, is_fraction in fractions.items()
@@ -156,7 +157,7 @@ def _panels(rows: Sequence[Row], fractions: Mapping[str, bool], width: int) -> I
 
 
 def _heading(name: str, room: int) -> list[str]:
-    words = [_BROKEN.get(word, word) for word in re.split(r"[_.]", _printable(name))]
+    words = [_BROKEN.get(word, word) for word in re.split(r"[_.]", printable(name))]
     longest = max(len(piece) for word in words for piece in word.split(" "))
     return textwrap.wrap(" ".join(words), min(max(room, longest), 20), break_on_hyphens=False) or [
         ""

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, with_standard
 from simsalmon.model.settings.units import ManagementUnitSettings
 from simsalmon.model.trajectories import Level, worth_storing
@@ -66,13 +65,7 @@ class Wanted:
 
 def metrics_for(cases: Sequence[Case], asked: Sequence[Metric]) -> list[Metric]:
     """Return the metrics to score in these cases."""
-    metrics = with_standard(asked, [unit for case in cases for unit in case.settings.units])
-    taken = {"case", "unit", "policy", *(f"{metric.name}_se" for metric in metrics)}
-    for metric in metrics:
-        if metric.name in taken or metric.name.startswith("policy."):
-            cause = f"a metric is called {metric.name}, which is another column of the scores."
-            raise InputError(cause, "Give it another name.")
-    return metrics
+    return with_standard(asked, [unit for case in cases for unit in case.settings.units])
 
 
 def owner_of(column: str, metrics: Sequence[Metric]) -> Metric:

@@ -1,7 +1,9 @@
 """A run's claim on its output file: the lock, what can be reused, and the last replacement."""
 
 import contextlib
+import itertools
 import os
+import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -33,6 +35,22 @@ def output_path(output: str | os.PathLike[str]) -> Path:
         fix = "End its name with .h5. For a table, then use: simsalmon score --format csv"
         raise InputError("results are an HDF5 file.", fix, str(path))
     return path.resolve()
+
+
+def default_output(stem: str, resume: bool = False, force: bool = False) -> Path:
+    """Return the output of a run that names none: the first of NAME.h5, NAME-2.h5... that is free.
+
+    With `resume` it is the last that is unfinished, or else the last. With `force` it is the first.
+    """
+    stem = re.sub(r"[^\w.-]+", "_", stem).strip("._") or "results"
+    numbers = (re.fullmatch(rf"{re.escape(stem)}-(\d+)\.h5(\.parts)?", n) for n in os.listdir())
+    last = max((int(found[1]) for found in numbers if found and len(found[1]) < 4), default=1)
+    paths = (Path(f"{stem}-{n}.h5" if n > 1 else f"{stem}.h5") for n in itertools.count(1))
+    if force or resume:
+        known = list(itertools.islice(paths, last))
+        used = [*filter(os.path.exists, known), *filter(is_unfinished, known)]
+        return used[-1] if resume and used else known[0]
+    return next(path for path in paths if not os.path.exists(path) and not is_unfinished(path))
 
 
 @contextlib.contextmanager

@@ -5,30 +5,25 @@ import dataclasses
 import os
 import sys
 import tempfile
-import warnings
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from simsalmon.engine import RunError
-from simsalmon.engine.block import has_users_code
-from simsalmon.errors import InputError, SimsalmonWarning
+from simsalmon.errors import InputError
+from simsalmon.results.cautions import Notices, entries_of, has_own_code, idle_policies
 from simsalmon.results.layout import Layout
 from simsalmon.results.output import Output, locked, output_path
 from simsalmon.results.parts import discard
 from simsalmon.results.recipe import recipe_of
 from simsalmon.results.results import Results
 from simsalmon.results.room import check_disk, check_memory
-from simsalmon.results.tasks import plan, users_classes
-from simsalmon.results.work import Entry
+from simsalmon.results.tasks import plan
 from simsalmon.results.workers import WORTH_WORKERS, Workers
 from simsalmon.scenario import Scenario, load_scenario
 
 Source = Scenario | str | os.PathLike[str]
 _KEPT = "Finished blocks are kept. To go on, run it again with --resume (in Python, resume=True)."
-#: How many policies of each class have a trial repeated alone.
-_REPEATED = 5
 
 
 def run(
@@ -90,7 +85,7 @@ def run(
         if temporary:
             temporary.cleanup()
         raise
-    return Results(path, temporary, layout.scenario if _has_own_code(layout.scenario) else None)
+    return Results(path, temporary, layout.scenario if has_own_code(layout.scenario) else None)
 
 
 def prepared(source: Source, policies: Any = None, metrics: Any = None, **keys: Any) -> Scenario:
@@ -115,60 +110,6 @@ def _listed(things: Any) -> Any:
     return list(things) if isinstance(things, Iterator | tuple) else things
 
 
-def _has_own_code(scenario: Scenario) -> bool:
-    return bool(users_classes([scenario.policies, scenario.metrics])) or any(
-        has_users_code(case.settings) for case in scenario.cases
-    )
-
-
-def entries_of(scenario: Scenario) -> list[Entry]:
-    """Return the policies, with a few of each user's class marked to have a trial repeated."""
-    alike, anyway = defaultdict(list), _has_own_code(scenario)
-    for index, policy in enumerate(scenario.policies):
-        alike[users_classes(policy)].append(index)
-    repeated = {len(scenario.policies) // 2} if anyway else set()
-    for indices in (indices for classes, indices in alike.items() if classes):
-        repeated |= {indices[(len(indices) - 1) * n // (_REPEATED - 1)] for n in range(_REPEATED)}
-    pairs = enumerate(zip(scenario.policies, scenario.labels, strict=True))
-    return [Entry(policy, label, index in repeated) for index, (policy, label) in pairs]
-
-
-def idle_policies(scenario: Scenario) -> list[str]:
-    """Return a warning for each unit in which policies are compared but control nothing."""
-    idle = defaultdict(list)
-    for case in scenario.cases if len(scenario.policies) > 1 else ():
-        for unit in case.settings.units:
-            if not any(fishery.under_policy for fishery in unit.fisheries):
-                idle[unit.name].append(case.name)
-    return [
-        f"every fishery of the unit {unit!r} has its own rate or quota"
-        + (f" in the case {cases[0]!r}" if len(cases) < len(scenario.cases) else "")
-        + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
-        "the policy is to control."
-        for unit, cases in idle.items()
-    ]
-
-
-class Notices(dict[str, None]):
-    """The warnings of a run, each of which reaches the user once."""
-
-    def add(self, notices: Iterable[str]) -> None:
-        """Give those that are new."""
-        for notice in notices:
-            if notice not in self:
-                self[notice] = None
-                warnings.warn(notice, SimsalmonWarning, stacklevel=_outside())
-
-
-def _outside() -> int:
-    """Return the stack level of the nearest caller that is not simsalmon."""
-    frame: Any = sys._getframe(1)
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("simsalmon."):
-        frame, level = frame.f_back, level + 1
-    return level
-
-
 def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumable: bool) -> None:
     """Do the tasks that are left, and assemble the file."""
     scenario, notices = layout.scenario, Notices()
@@ -183,7 +124,7 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
         with _explained(target.path):
             with pool:
                 tasks = plan(*job, count, 1, target.done)
-                small = pool.seconds(tasks) < WORTH_WORKERS and not _has_own_code(scenario)
+                small = pool.seconds(tasks) < WORTH_WORKERS and not has_own_code(scenario)
                 if (workers := pool.count(small)) > 1:
                     tasks = plan(*job, count, workers, target.done)
                 shelf = target.begin()

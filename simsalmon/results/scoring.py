@@ -9,9 +9,9 @@ from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
 from simsalmon.policies import HarvestPolicy
+from simsalmon.results.cautions import Notices
 from simsalmon.results.layout import Axes, Wanted, in_order, metrics_for
 from simsalmon.results.room import block_bytes, check_memory
-from simsalmon.results.running import Notices
 from simsalmon.results.tasks import plan, users_classes
 from simsalmon.results.work import Entry
 from simsalmon.results.workers import Workers

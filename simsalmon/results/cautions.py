@@ -1,0 +1,71 @@
+"""What a run looks out for, so as to warn of scores that do not mean what they seem to."""
+
+import sys
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from simsalmon.engine.block import has_users_code
+from simsalmon.errors import SimsalmonWarning
+from simsalmon.results.tasks import users_classes
+from simsalmon.results.work import Entry
+from simsalmon.scenario import Scenario
+
+#: How many policies of each class have a trial repeated alone.
+_REPEATED = 5
+
+
+def has_own_code(scenario: Scenario) -> bool:
+    """Say whether any class in a scenario is a user's."""
+    return bool(users_classes([scenario.policies, scenario.metrics])) or any(
+        has_users_code(case.settings) for case in scenario.cases
+    )
+
+
+def entries_of(scenario: Scenario) -> list[Entry]:
+    """Return the policies, with a few of each user's class marked to have a trial repeated."""
+    alike, anyway = defaultdict(list), has_own_code(scenario)
+    for index, policy in enumerate(scenario.policies):
+        alike[users_classes(policy)].append(index)
+    repeated = {len(scenario.policies) // 2} if anyway else set()
+    for indices in (indices for classes, indices in alike.items() if classes):
+        repeated |= {indices[(len(indices) - 1) * n // (_REPEATED - 1)] for n in range(_REPEATED)}
+    pairs = enumerate(zip(scenario.policies, scenario.labels, strict=True))
+    return [Entry(policy, label, index in repeated) for index, (policy, label) in pairs]
+
+
+def idle_policies(scenario: Scenario) -> list[str]:
+    """Return a warning for each unit in which policies are compared but control nothing."""
+    idle = defaultdict(list)
+    for case in scenario.cases if len(scenario.policies) > 1 else ():
+        for unit in case.settings.units:
+            if not any(fishery.under_policy for fishery in unit.fisheries):
+                idle[unit.name].append(case.name)
+    return [
+        f"every fishery of the unit {unit!r} has its own rate or quota"
+        + (f" in the case {cases[0]!r}" if len(cases) < len(scenario.cases) else "")
+        + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
+        "the policy is to control."
+        for unit, cases in idle.items()
+    ]
+
+
+class Notices(dict[str, None]):
+    """The warnings of a run, each of which reaches the user once."""
+
+    def add(self, notices: Iterable[str]) -> None:
+        """Give those that are new."""
+        for notice in notices:
+            if notice not in self:
+                self[notice] = None
+                warnings.warn(notice, SimsalmonWarning, stacklevel=_outside())
+
+
+def _outside() -> int:
+    """Return the stack level of the nearest caller that is not simsalmon."""
+    frame: Any = sys._getframe(1)
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("simsalmon."):
+        frame, level = frame.f_back, level + 1
+    return level
