@@ -82,7 +82,7 @@ def chum() -> Iterator[Figure]:
     steady = scenario.replace(set={"smolts.survival": needed / eggs})
     run = ss.Simulation(steady, ss.FixedRate(0)).run().history.run[0, -1]
     yield Figure("The run after 30 years at that survival", None, run, 1, calculated=312_000)
-    growth = {"smolt_length": 65, "lengths": {1: [265]}}
+    growth = {"smolt_length": 65, "lengths": {1: [265]}, "female_lengths": {1: [265]}}
     young = scenario.replace(set={"marine.growth": growth, "ocean_years": 1, "fecundity": 1})
     survival = ss.Simulation(young).step().history.marine_survival[0, 0]
     yield Figure("Survival from 65 to 265 mm", 0.0988, survival, 0.0001)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import lambertw
 
 from simsalmon.model.arrays import Array, bisect, ratio, total
 
@@ -39,13 +38,21 @@ class ReferencePoints(NamedTuple):
 
 
 def ricker_reference_points(ln_alpha: Any, b: Any) -> ReferencePoints:
-    """Return the exact points of R = S exp(ln_alpha - b S), by Lambert's W (Scheuerell 2016)."""
+    """Return the exact points of R = S exp(ln_alpha - b S), after Scheuerell (2016)."""
     viable = (np.asarray(ln_alpha) > 0) & (np.asarray(b) > 0)
     a, b = np.where(viable, ln_alpha, 1.0), np.where(viable, b, 1.0)
-    left = lambertw(np.exp(1.0 - a)).real
-    umsy = 1.0 - left
-    sgen = -lambertw(-umsy * np.exp(-a)).real / b
-    points = (umsy / b, umsy, sgen, a / b, ratio(umsy * umsy / b, left))
+    # Both roots are Lambert's W. SciPy's is complex, and took half the time of an assessed run.
+    # Newton's method reaches each from one side, to the last digit in four steps.
+    ln_left = np.minimum(-a / 2, 1 - a)  # ln(1 - Umsy), which is Umsy - ln_alpha.
+    for _ in range(4):
+        minus_umsy = np.expm1(ln_left)
+        ln_left = ln_left - (ln_left + minus_umsy + a) / (2 + minus_umsy)
+    umsy = -np.expm1(ln_left)
+    sgen = sparse = umsy * np.exp(-a)  # b Sgen, which is `sparse` times exp(b Sgen).
+    for _ in range(4):
+        grown = sparse * np.exp(sgen)
+        sgen = sgen + (grown - sgen) / (1 - grown)
+    points = (umsy / b, umsy, sgen / b, a / b, ratio(umsy * umsy / b, np.exp(ln_left)))
     return ReferencePoints(*(np.where(viable, point, 0.0) for point in points))
 
 

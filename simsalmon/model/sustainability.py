@@ -101,13 +101,17 @@ def _points_of(stock: "Stock", group: Population, year: int | None) -> Reference
             "Give one of its stages a curve, or write its limits and rules as numbers.",
         )
     lagged, stage = add(group.lagged_b), group.stages[0]
-    plain = group.allee_offset is None and group.quasi_extinction is None and len(group.stages) == 1
-    if plain and type(stage.curve) in (Ricker, Larkin) and not stock.settings.repeat_spawning:
+    if len(group.stages) == 1 and type(stage.curve) in (Ricker, Larkin):
         productivity, capacity = stage.at(year)
         slope = productivity * weight * (1.0 if group.eggs is None else group.eggs)
-        ln_alpha = np.log(np.maximum(slope * group.scale_at(year) * gain, 1e-300))
-        points = ricker_reference_points(ln_alpha, slope / (np.e * capacity) + lagged * weight)
-        return points._replace(msy=ratio(points.msy, own(passing)))
+        b, offset = slope / (np.e * capacity), group.allee_offset
+        if offset is None and group.quasi_extinction is None and not stock.settings.repeat_spawning:
+            ln_alpha = np.log(np.maximum(slope * group.scale_at(year) * gain, 1e-300))
+            points = ricker_reference_points(ln_alpha, b + lagged * weight)
+            return points._replace(msy=ratio(points.msy, own(passing)))
+        lift = np.maximum(-lagged, 0.0)  # Lagged terms below 0 raise the curve's peak.
+        largest = largest * ratio(b, b - lift * weight, 1.0)
+        largest = largest if offset is None else largest * np.exp(lift * offset)
 
     production = group.production(year)
     times = range(1 + max(fish.spawnings for fish in returns))

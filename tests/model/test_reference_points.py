@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq, minimize_scalar
+from scipy.special import lambertw
 
 import simsalmon as ss
-from simsalmon.model.reference import reference_points
+from simsalmon.model.reference import reference_points, ricker_reference_points
 from tests.worlds import path_of, population, scenario, simulate, stock, unit
 
 
@@ -56,6 +57,10 @@ KINDS = {
     "schnute_kronlund": ({"curve": "schnute_kronlund", "shape": 0.4}, {}),
     "larkin": ({"curve": "larkin", "lagged_b": [2e-4, 1e-4]}, {}),
     "larkin with depensation": ({"curve": "larkin", "lagged_b": [2e-4], "allee_offset": 30}, {}),
+    "larkin with a lag that helps": (
+        {"curve": "larkin", "productivity": 2.5, "lagged_b": [-4e-4], "allee_offset": 30},
+        {},
+    ),
     "a user's curve": (sized(Shepherd), {}),
     "depensation": ({"allee_offset": 100}, {}),
     "scale and losses": ({"scale": 0.8}, LOSSES),
@@ -126,9 +131,12 @@ def test_points_match_their_formulas_for_each_trial_and_population():
     assert_allclose(whole.umsy, whole.msy / (whole.msy + whole.smsy))
 
 
-def test_the_ricker_points_solve_their_equations():
-    umsy = brentq(lambda u: (1 - u) * 4 * math.exp(-u) - 1, 0, 1)
-    assert_allclose([p[0] for p in points_of(river({}))[:2]], [1000 * umsy, umsy])
+def test_the_ricker_points_are_lambert_s_w():
+    a = np.geomspace(1e-3, 30, 500)
+    left = lambertw(np.exp(1 - a)).real
+    sgen = -lambertw((left - 1) * np.exp(-a)).real
+    expected = (1 - left) / 2, 1 - left, sgen / 2, a / 2, (1 - left) ** 2 / left / 2
+    assert_allclose(ricker_reference_points(a, 2.0), expected, rtol=1e-11)
 
 
 @pytest.mark.parametrize("offset", [200, 600, 700, 715])

@@ -68,3 +68,12 @@ def test_policies_meet_the_same_luck():
     )
     # The same uniforms are inverted, so fishing a little harder never leaves more fish.
     assert (heavy <= light).all() and (heavy < light).any()
+
+
+@pytest.mark.parametrize("productivity", [1e-3, 1e3, 9e7, 1e11])
+def test_broods_of_any_size_stay_whole_and_near_their_mean(productivity):
+    creek = population(curve="hockey_stick", productivity=productivity, b=None, capacity=1e15)
+    fish = stock({**creek, "initial_spawners": 10}, whole_fish=True, marine={"survival": 0.3})
+    run = path_of(simulate(unit(fish), years=1, trials=200), "run")
+    assert (run == np.rint(run)).all()
+    assert run.mean() == pytest.approx(3 * productivity, abs=4 * math.sqrt(3 * productivity / 200))
