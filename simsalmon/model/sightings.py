@@ -54,11 +54,6 @@ class Sightings:
 
     def _survival_of(self, stock: Stock, year: int) -> Any:
         keys = self._survival
-        if keys.lag == 0:
-            raise InputError(
-                "observation.marine_survival.lag is 0, but this year's smolts are not yet at sea.",
-                "Make it 1 or more. It counts from the year in which they enter the sea.",
-            )
         smolt_year = year - (stock.settings.ocean_ages[0] + 1 if keys.lag is None else keys.lag)
         if smolt_year not in stock.survivals:
             return np.full(self._world.size, np.nan)

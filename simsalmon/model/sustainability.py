@@ -70,7 +70,7 @@ def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UN
     value = getattr(points, multiple.point)
     if multiple.point == "umsy":
         return np.minimum(multiple.factor * value, 1.0)
-    return np.where(points.smsy > 0, multiple.factor * value, unreachable * (multiple.factor > 0))
+    return multiple.factor * np.where(points.smsy > 0, value, unreachable)
 
 
 def _inputs(stock: "Stock", year: int | None) -> list[Array]:

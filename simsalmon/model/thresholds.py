@@ -117,8 +117,9 @@ def _limits_at(parts: Sequence[Array], level: str) -> Array:
     """Add up limits. One that is missing or out of reach adds nothing, unless all are."""
     if level == "population":
         return at_level(parts, level)
-    sums = at_level([np.where(part < UNLIMITED, part, 0.0) for part in parts], level)
-    in_reach = at_level([1.0 * (part < UNLIMITED) for part in parts], level) > 0
+    most = 1e-10 * UNLIMITED  # A limit that is out of reach is a multiple of UNLIMITED.
+    sums = at_level([np.where(part < most, part, 0.0) for part in parts], level)
+    in_reach = at_level([1.0 * (part < most) for part in parts], level) > 0
     any_limit = at_level([1.0 - np.isnan(part) for part in parts], level) > 0
     return np.where(in_reach, sums, np.where(any_limit, UNLIMITED, np.nan))
 

@@ -220,5 +220,5 @@ def test_marine_survival_is_seen_with_error_and_never_ahead():
     error = seen[:, 2:] / simulation.history.marine_survival[:, :-2]
     assert error.mean() == pytest.approx(0.8, rel=4 * 0.31 / math.sqrt(9000))
     assert np.log(error).std() == pytest.approx(0.3, rel=4 / math.sqrt(18_000))
-    with pytest.raises(ss.InputError, match="lag is 0"):
-        at_sea({"lag": 0}).season.observed("marine_survival")
+    with pytest.raises(ss.InputError, match="lag"):
+        at_sea({"lag": 0})

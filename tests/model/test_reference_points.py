@@ -170,6 +170,12 @@ def test_fish_that_cannot_replace_themselves_always_fail_but_add_nothing(keys, p
     assert_allclose(season.threshold("base_limit"), season.threshold("0.8 * smsy"))
 
 
+@pytest.mark.parametrize("quota", ["0.5 * msy", "2 * msy", "2 * limit"])
+def test_fish_that_cannot_replace_themselves_give_no_quota(quota):
+    doomed = population(productivity=0.9, limit="0.8 * smsy")
+    assert not simulate(unit(stock(doomed)), policy=ss.Quota(quota)).history.catch.any()
+
+
 POORER = {
     "survival": {"marine.survival": 0.05},
     "productivity": {"productivity": 30},
