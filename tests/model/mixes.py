@@ -33,12 +33,12 @@ class Probe(ss.HarvestPolicy):
 
 
 class _Builder:
-    def __init__(self, draw):
-        self.draw = draw
+    def __init__(self, random):
+        self.random = random
         self.covariates = []
 
     def one(self, *choices):
-        return self.draw(st.sampled_from(choices))
+        return self.random.choice(choices)
 
     def chance(self, one_in=2):
         return self.one(*[False] * (one_in - 1), True)
@@ -229,11 +229,12 @@ class _Builder:
             keys["covariates"] = {
                 "index": index | self.some(changes=lambda: {"value": self.change()})
             }
-        return keys | {"seed": self.draw(st.integers(0, 99)), "units": [self.unit()]}
+        return keys | {"seed": self.random.randrange(100), "units": [self.unit()]}
 
 
 @st.composite
 def mixes(draw):
     """The keys of a scenario with one unit, and three policies for it."""
-    builder = _Builder(draw)
+    # Hypothesis seeds it. Left to make each choice, it tries near copies and misses whole features.
+    builder = _Builder(draw(st.randoms(use_true_random=True)))
     return builder.scenario(), [builder.policy() for _ in range(3)]

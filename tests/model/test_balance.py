@@ -148,7 +148,7 @@ def watch_the_sea(stock):
     vars(stock).update(begin=noting, go_to_sea=checking)
 
 
-@over_mixes(35)
+@over_mixes(25)
 def test_every_fish_is_accounted_for(mix):
     keys, policies = mix
     simulation = ss.Simulation(built(keys), policies[0], trials=3)

@@ -176,6 +176,13 @@ def test_the_forecast_is_the_run_before_this_years_ocean_fishery():
     assert last(history, "terminal_run") == approx(0.8 * 6107.28)
 
 
+@pytest.mark.parametrize("method", ["recent_mean", "autoregressive"])
+def test_a_forecast_from_past_runs_leaves_out_immature_catch(method):
+    forecast = {"method": method, "years": 3}
+    history = fished(chinook(), target=0.2, fisheries=[TROLL], forecast=forecast, years=10)
+    assert last(history, "forecast") == approx(last(history, "terminal_run") / 0.8)
+
+
 def test_repeat_spawners_at_sea_are_worth_one_adult():
     fish = stock(steady(), return_age=1, repeat_spawning={"survival": 0.5})
     history = fished(fish, target=0.2, fisheries=[TROLL], years=3)
