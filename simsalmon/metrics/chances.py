@@ -8,22 +8,38 @@ from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
 from simsalmon.model.arrays import Array, ratio
 from simsalmon.model.history import History
+from simsalmon.model.settings.values import Threshold
 from simsalmon.policies import indicators
-from simsalmon.policies.arguments import Arguments, Span, Value, written
+from simsalmon.policies.arguments import Arguments, Years, written
 
 When = Literal["yearly", "ever", "always", "end"]
 
 
 class _Chance(Comparing):
+    """The chance that a trajectory is on one side of a threshold.
+
+    Args:
+        threshold: A number, or a multiple such as ``0.8 * smsy``, ``base_smsy`` or ``limit``.
+        when: ``yearly`` is the share of years. Or ``ever``, ``always``, or at the ``end``.
+        of: The trajectory.
+        geometric_mean: Compare the running geometric mean of this many years, or of a
+            ``generation``.
+        populations: Compare their ``total``, or ask it of ``every`` or of ``any`` one in a year.
+        by: Give a column for each ``stock``, ``population`` or ``fishery``.
+        year: Score this year alone.
+        first_year: Score from this year.
+        last_year: Score up to this year.
+    """
+
     is_fraction = True
     _side: Literal["above", "below"]
 
     def __init__(
         self,
-        threshold: Value,
+        threshold: Threshold | str,
         when: When = "yearly",
         of: str = "natural_escapement",
-        geometric_mean: Span | None = None,
+        geometric_mean: Years | None = None,
         populations: Populations = "total",
         by: By | None = None,
         year: int | None = None,
@@ -65,25 +81,12 @@ class _Chance(Comparing):
 
 
 class ChanceAbove(_Chance):
-    """The chance that a trajectory is above a threshold.
-
-    Args:
-        threshold: A number, or a multiple such as ``0.8 * smsy``, ``base_smsy`` or ``limit``.
-        when: ``yearly`` is the share of years. Or ``ever``, ``always``, or at the ``end``.
-        of: The trajectory.
-        geometric_mean: Compare the running geometric mean of this many years, or of a
-            ``generation``.
-        populations: Compare their ``total``, or ask it of ``every`` or of ``any`` one in a year.
-        by: Give a column for each ``stock``, ``population`` or ``fishery``.
-        year: Score this year alone.
-        first_year: Score from this year.
-        last_year: Score up to this year.
-    """
+    """The chance that a trajectory is above a threshold."""
 
     _side = "above"
 
 
 class ChanceBelow(_Chance):
-    """The chance that a trajectory is below a threshold. It takes the keys of `ChanceAbove`."""
+    """The chance that a trajectory is below a threshold."""
 
     _side = "below"

@@ -80,7 +80,11 @@ class Mean(Selecting):
 
 
 class _Standard(Mean):
-    """The mean of the trajectory that the class names, under that name."""
+    """The mean of the trajectory that the class names, under that name.
+
+    Args:
+        by: Give a column for each ``stock``, ``population`` or ``fishery``.
+    """
 
     _meaning: str
 

@@ -10,19 +10,32 @@ from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
 from simsalmon.model.arrays import Array
 from simsalmon.model.history import History
-from simsalmon.model.settings.values import is_list
-from simsalmon.policies.arguments import Arguments, Span, Value, ends_of, is_below, written
+from simsalmon.model.settings.values import Rate, Threshold, is_list
+from simsalmon.policies.arguments import Arguments, Goal, Years, ends_of, is_below, written
 from simsalmon.policies.indicators import above, below
 
 
 class _YearsOfGoal(Comparing):
+    """The number of years on one side of a goal, or within it.
+
+    Args:
+        goal: A threshold, or a range as ``[low, high]``.
+        of: The trajectory.
+        geometric_mean: Compare the running geometric mean of this many years, or of a
+            ``generation``.
+        populations: Compare their ``total``, or ask it of ``every`` or of ``any`` one in a year.
+        by: Give a column for each ``stock``, ``population`` or ``fishery``.
+        first_year: Count from this year.
+        last_year: Count up to this year.
+    """
+
     _side: Literal["below", "within", "above"]
 
     def __init__(
         self,
-        goal: Value | Sequence[Value],
+        goal: Goal,
         of: str = "natural_escapement",
-        geometric_mean: Span | None = None,
+        geometric_mean: Years | None = None,
         populations: Populations = "total",
         by: By | None = None,
         first_year: int | None = None,
@@ -70,30 +83,19 @@ class _YearsOfGoal(Comparing):
 
 
 class YearsBelow(_YearsOfGoal):
-    """The number of years below a goal.
-
-    Args:
-        goal: A threshold, or a range as ``[low, high]``.
-        of: The trajectory.
-        geometric_mean: Compare the running geometric mean of this many years, or of a
-            ``generation``.
-        populations: Compare their ``total``, or ask it of ``every`` or of ``any`` one in a year.
-        by: Give a column for each ``stock``, ``population`` or ``fishery``.
-        first_year: Count from this year.
-        last_year: Count up to this year.
-    """
+    """The number of years below a goal."""
 
     _side = "below"
 
 
 class YearsWithin(_YearsOfGoal):
-    """The number of years within a range, ends included. It takes the keys of `YearsBelow`."""
+    """The number of years within a range, ends included."""
 
     _side = "within"
 
 
 class YearsAbove(_YearsOfGoal):
-    """The number of years above a goal. It takes the keys of `YearsBelow`."""
+    """The number of years above a goal."""
 
     _side = "above"
 
@@ -110,7 +112,7 @@ class YearsClosed(Comparing):
     better, of = "lower", "target"
 
     def __init__(
-        self, rate: Value = 0.0, first_year: int | None = None, last_year: int | None = None
+        self, rate: Rate | str = 0.0, first_year: int | None = None, last_year: int | None = None
     ) -> None:
         with Arguments() as read:
             self._select_years(read, None, first_year, last_year)
@@ -149,9 +151,9 @@ class YearsToRecover(Comparing):
 
     def __init__(
         self,
-        threshold: Value,
+        threshold: Threshold | str,
         of: str = "natural_escapement",
-        geometric_mean: Span | None = None,
+        geometric_mean: Years | None = None,
         populations: Populations = "total",
         by: By | None = None,
         first_year: int | None = None,

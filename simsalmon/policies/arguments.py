@@ -16,8 +16,6 @@ from simsalmon.model.settings.values import (
     read_list,
 )
 
-#: A number, or a multiple of a reference point such as ``"0.8 * smsy"``.
-Value = float | str | Multiple
 #: A number of years, or ``"generation"``.
 Span = int | Literal["generation"]
 

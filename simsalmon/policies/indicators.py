@@ -22,14 +22,18 @@ from simsalmon.policies.arguments import Span
 #: it give or take rounding, which must not decide the side that it counts on.
 ROUNDING = 1e-9
 
-_AnyThreshold = Annotated[Any, read_by(or_multiple(ANY, (*FISH_POINTS, "limit")), float | str)]
+#: Indicators that look ahead, and are not kept for past years below the unit.
+FORECASTS = ("forecast", "natural_forecast")
+
+#: Any number, or a multiple of a reference point.
+AnyThreshold = Annotated[Any, read_by(or_multiple(ANY, (*FISH_POINTS, "limit")), float | str)]
 
 
 def threshold_kind(indicator: str | None) -> Any:
     """Return the type of a threshold on an indicator. A covariate's may be negative."""
-    if indicator in ("forecast", *COUNTS):
+    if indicator in (*FORECASTS, *COUNTS):
         return Threshold
-    return {"marine_survival": Share, "target": Rate}.get(indicator or "", _AnyThreshold)
+    return {"marine_survival": Share, "target": Rate}.get(indicator or "", AnyThreshold)
 
 
 def above(values: Array, threshold: Any) -> Array:

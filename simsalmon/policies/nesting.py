@@ -50,11 +50,14 @@ Rule = Annotated[Any, read_by(_rule, float | str | dict)]
 
 
 def controls_of(rule: Any) -> set[Control]:
-    """Return the controls that a rule uses. A closure is the same under all, so it has none."""
+    """Return the controls that a rule uses. A closure is the same under all, so it has none.
+
+    A policy whose control changes over the years lists them all in ``_controls``.
+    """
     if isinstance(rule, Mapping):
         return {control for inner in rule.values() for control in controls_of(inner)}
     if isinstance(rule, HarvestPolicy):
-        return {rule.control}
+        return vars(rule).get("_controls") or {rule.control}
     return {"rate"} if rule else set()
 
 

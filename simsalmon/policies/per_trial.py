@@ -88,17 +88,18 @@ class PerTrialPolicy(HarvestPolicy):
     copies: list["PerTrialPolicy"]
 
     def __init_subclass__(cls, **keys: Any) -> None:
-        # A subclass's methods are for one trial, but the engine and other policies call them
-        # with all. So each is wrapped to tell which kind of season it has been given.
         super().__init_subclass__(**keys)
-        for name, for_all in (("start", _start_all), ("target_rate", _target_all)):
-            setattr(cls, name, _dispatching(getattr(cls, name), for_all))
+        _wrap_methods(cls)
+
+
+def _wrap_methods(cls: type) -> None:
+    """Let methods that are written for one trial be called with a season of all trials."""
+    for name, for_all in (("start", _start_all), ("target_rate", _target_all)):
+        if getattr(method := getattr(cls, name), "for_all", None) is not for_all:
+            setattr(cls, name, _dispatching(method, for_all))
 
 
 def _dispatching(for_one: Callable[..., Any], for_all: Callable[..., Any]) -> Callable[..., Any]:
-    if getattr(for_one, "for_all", None) is for_all:
-        return for_one
-
     @functools.wraps(for_one)
     def method(self: PerTrialPolicy, season: Any) -> Any:
         return (for_all if isinstance(season, Season) else for_one)(self, season)
@@ -143,3 +144,6 @@ def _target_all(policy: PerTrialPolicy, season: Season) -> Target:
         return np.array(rates, dtype=float)
 
     return each_target(joined, *_in_each(policy, season, "target_rate"))
+
+
+_wrap_methods(PerTrialPolicy)

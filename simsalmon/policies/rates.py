@@ -9,9 +9,9 @@ from simsalmon.model.arrays import Array, ratio
 from simsalmon.model.curves import UNLIMITED
 from simsalmon.model.season import Season
 from simsalmon.model.settings.values import Multiple, Name, Rate, Share, Threshold, is_list
-from simsalmon.policies.arguments import Arguments, Goal, Value, ends_of, is_below, written
+from simsalmon.policies.arguments import Arguments, Goal, ends_of, is_below, written
 from simsalmon.policies.base import HarvestPolicy, Shape, Target
-from simsalmon.policies.indicators import threshold_kind
+from simsalmon.policies.indicators import AnyThreshold, threshold_kind
 
 #: Turns a parameter into a number, or into one for each trial.
 Resolver = Callable[[Any], Any]
@@ -59,7 +59,9 @@ class IndicatorRule(HarvestPolicy):
             corners = np.array([_plain(corner) for corner in self._corners()])
             first, last = corners.min(initial=0.0), corners.max(initial=0.0)
             margin = (last - first) / 2 or 1.0
-            low, high = x_range or (first - margin * (first < 0), last + margin)
+            low, high = (
+                (first - margin * (first < 0), last + margin) if x_range is None else x_range
+            )
             x = np.unique([*np.linspace(low, high, 201), *corners, *corners + 1e-9 * margin])
             x = x[(x >= low) & (x <= high)]
             return self.indicator, x, np.zeros_like(x) + self._rate(x, _plain)
@@ -80,7 +82,7 @@ class FixedRate(IndicatorRule):
         rate: The share of the run to kill, or a multiple of ``umsy``.
     """
 
-    def __init__(self, rate: Value) -> None:
+    def __init__(self, rate: Rate | str) -> None:
         with Arguments() as read:
             self.rate = read(Rate, rate, "rate")
 
@@ -101,10 +103,10 @@ class Ramp(IndicatorRule):
 
     def __init__(
         self,
-        floor: Value,
-        ceiling: Value,
-        min_rate: Value = 0.0,
-        max_rate: Value | None = None,
+        floor: AnyThreshold,
+        ceiling: AnyThreshold,
+        min_rate: Rate | str = 0.0,
+        max_rate: Rate | str | None = None,
         indicator: str = "forecast",
     ) -> None:
         with Arguments() as read:
@@ -134,7 +136,10 @@ class Stepped(IndicatorRule):
     """
 
     def __init__(
-        self, thresholds: Sequence[Value], rates: Sequence[Value], indicator: str = "forecast"
+        self,
+        thresholds: Sequence[AnyThreshold],
+        rates: Sequence[Rate | str],
+        indicator: str = "forecast",
     ) -> None:
         with Arguments() as read:
             self.indicator = read(Name, indicator, "indicator")
@@ -181,10 +186,10 @@ class EscapementGoal(IndicatorRule):
 
     def __init__(
         self,
-        goal: Value | Sequence[Value],
-        max_rate: Value = 1.0,
-        min_rate: Value = 0.0,
-        surplus_share: float | None = None,
+        goal: Goal,
+        max_rate: Rate | str = 1.0,
+        min_rate: Rate | str = 0.0,
+        surplus_share: Share | None = None,
     ) -> None:
         with Arguments() as read:
             self.goal = read(Goal, goal, "goal")
@@ -217,7 +222,7 @@ class Quota(IndicatorRule):
 
     control = "catch"
 
-    def __init__(self, quota: Value, max_rate: Value = 1.0) -> None:
+    def __init__(self, quota: Threshold | str, max_rate: Rate | str = 1.0) -> None:
         with Arguments() as read:
             self.quota = read(Threshold, quota, "quota")
             self.max_rate = read(Rate, max_rate, "max_rate")

@@ -80,9 +80,12 @@ class Tier(_Looking):
                 yield from (fault.under(test, indicator) for fault in faults_of(error))
             if own.mean != "none" and own.years == 1 and self.years == 1:
                 yield Fault((test, indicator), "has a mean of one year.", "Add years: 3.")
-            if own.every and indicator == "forecast" and own.years != 1:
-                cause = f"needs past forecasts by {own.every}, which are not kept."
-                yield Fault((test, indicator), cause, "Give it years: 1.")
+            is_kept = indicator not in indicators.FORECASTS or (
+                indicator == "forecast" and not own.every
+            )
+            if own.years != 1 and not is_kept:
+                fix = "Write it as {threshold: ..., years: 1}."
+                yield Fault((test, indicator), "is not kept for past years.", fix)
 
 
 class Tiers(HarvestPolicy):

@@ -7,13 +7,13 @@ import numpy as np
 from simsalmon.model.arrays import Array
 from simsalmon.model.season import Season
 from simsalmon.model.settings.values import Amount, Rate, Share, Threshold
-from simsalmon.policies.arguments import Arguments, Span, Value, Years
+from simsalmon.policies.arguments import Arguments, Years
 from simsalmon.policies.base import HarvestPolicy, Target
-from simsalmon.policies.indicators import geometric_mean, last_years
+from simsalmon.policies.indicators import FORECASTS, geometric_mean, last_years
 from simsalmon.policies.rates import ramp, rate_range
 
 Part = Literal["population", "stock"]
-Count = Literal["forecast", "escapement", "natural_escapement", "run"]
+Count = Literal["natural_forecast", "forecast", "escapement", "natural_escapement", "run"]
 
 
 class Weakest(HarvestPolicy):
@@ -29,23 +29,23 @@ class Weakest(HarvestPolicy):
         max_rate: The highest rate. It must be given.
         quantile: 0 follows the weakest, and 0.5 the median. It is interpolated.
         by: Rank each ``population``, or each ``stock``.
-        indicator: The ``forecast``, or the observed ``escapement``, ``natural_escapement`` or
-            ``run``.
+        indicator: ``natural_forecast``, which leaves out marked fish, or the whole ``forecast``,
+            or the observed ``escapement``, ``natural_escapement`` or ``run``.
         reference: ``limit``, a reference point such as ``smsy``, or a number of fish.
         years: Use the geometric mean of this many observed years, or of a ``generation``.
     """
 
     def __init__(
         self,
-        floor: float,
-        ceiling: float,
-        min_rate: Value = 0.0,
-        max_rate: Value | None = None,
-        quantile: float = 0.0,
+        floor: Amount,
+        ceiling: Amount,
+        min_rate: Rate | str = 0.0,
+        max_rate: Rate | str | None = None,
+        quantile: Share = 0.0,
         by: Part = "population",
-        indicator: Count = "forecast",
-        reference: Value = "limit",
-        years: Span = 1,
+        indicator: Count = "natural_forecast",
+        reference: Threshold | str = "limit",
+        years: Years = 1,
     ) -> None:
         with Arguments() as read:
             self.floor = read(Amount, floor, "floor")
@@ -61,7 +61,7 @@ class Weakest(HarvestPolicy):
             read.in_order(self, "min_rate", "max_rate")
             if getattr(self.reference, "factor", self.reference) == 0:
                 read.refuse("reference", "is 0, but status is divided by it.", "Write limit.")
-            if self.indicator == "forecast" and self.years not in (1, None):
+            if self.indicator in FORECASTS and self.years not in (1, None):
                 fix = "Add indicator: natural_escapement."
                 read.refuse("years", "needs an indicator that is counted, not the forecast.", fix)
 

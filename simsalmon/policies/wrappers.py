@@ -80,8 +80,11 @@ class Schedule(HarvestPolicy):
             elif rates is not None and series is not None:
                 read.refuse("series", "cannot be given with rates.", "Keep one of them.")
             self._given = read.optional(Control, control, "control")
-            for rule in (self.rates or {}).values() if control is None else ():
-                shared_control(read, None, [rule], "rates")
+            rules = list((self.rates or {}).values())
+            for rule in rules:
+                if isinstance(rule, Mapping) and control is None:
+                    shared_control(read, None, [rule], "rates")
+        self._controls = set() if self._given else set().union(*map(controls_of, rules))
         self.control = self._given or "rate"
         self._since: int | None = None
 
@@ -94,7 +97,8 @@ class Schedule(HarvestPolicy):
         if (since := self._start_of(season)) != self._since:
             self._since, self._rule = since, started(self.rates[since], season)
         target = answer(self._rule, season)
-        self.control = self._given or min(controls_of(self._rule), default="rate")
+        usual = min(controls_of(self._rule), default="rate")
+        self.control = self._given or getattr(self._rule, "control", usual)
         return target
 
     def _start_of(self, season: Season) -> int:
@@ -124,10 +128,10 @@ class ChangeCap(HarvestPolicy):
     def __init__(
         self,
         policy: HarvestPolicy,
-        max_change: float,
-        max_decrease: float | None = None,
+        max_change: Share,
+        max_decrease: Share | None = None,
         relative_to: Basis | None = None,
-        initial_rate: float | None = None,
+        initial_rate: Share | None = None,
         control: Control | None = None,
     ) -> None:
         with Arguments() as read:
@@ -138,6 +142,7 @@ class ChangeCap(HarvestPolicy):
             self.initial_rate = read.optional(Share, initial_rate, "initial_rate")
             self._given = read.optional(Control, control, "control")
         self.control = self._given or self.policy.control
+        self._controls = set() if self._given else controls_of(self.policy)
 
     def start(self, season: Season) -> None:
         self.policy = started(self.policy, season)
