@@ -1,5 +1,172 @@
-"""Commands."""
+"""The commands that compare policies and tune them."""
+
+import enum
+import sys
+from pathlib import Path
+from typing import Annotated
 
 import typer
+from typer import Argument, Option
+
+from simsalmon.cli.running import Changes, Format, ScenarioName, Trials
+from simsalmon.errors import InputError
 
 commands = typer.Typer()
+
+Maximize = Annotated[str | None, Option(metavar="METRIC", help="The metric to make high.")]
+Minimize = Annotated[str | None, Option(metavar="METRIC", help="Or else the one to make low.")]
+Limits = Annotated[
+    list[str] | None,
+    Option(
+        metavar="LIMIT",
+        help='As in "conservation_failure<=25%" or "catch>=30000", in quotes. Can be repeated.',
+    ),
+]
+Form = Annotated[Format, Option("--format", case_sensitive=False, help="How to print it.")]
+
+
+class Table(enum.StrEnum):
+    """The tables of a comparison."""
+
+    choices = "choices"
+    frontier = "frontier"
+    differences = "differences"
+    regret = "regret"
+    uncertainties = "uncertainties"
+
+
+class Across(enum.StrEnum):
+    """The ways to combine cases."""
+
+    mean = "mean"
+    worst = "worst"
+
+
+@commands.command()
+def compare(
+    path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
+    maximize: Maximize = None,
+    minimize: Minimize = None,
+    subject_to: Limits = None,
+    metric: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A metric to weigh, or NAME=lower. Can be repeated."),
+    ] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="POLICY", help="Show each policy's difference from this one.")
+    ] = None,
+    level: Annotated[float, Option(metavar="SHARE", help="The coverage of intervals.")] = 0.95,
+    form: Form = Format.table,
+    table: Annotated[
+        Table | None, Option(help="The table that csv or json gives. By default, differences.")
+    ] = None,
+) -> None:
+    """Compare the policies of a run: the best, how sure that is, and what would change it."""
+    from simsalmon import decision
+    from simsalmon.results import formats
+
+    if table and form is Format.table:
+        raise InputError("--table needs a format for data.", "Add --format csv or --format json.")
+    comparison = decision.compare(
+        path,
+        metric,
+        maximize=maximize,
+        minimize=minimize,
+        subject_to=subject_to or (),
+        baseline=baseline,
+        level=level,
+    )
+    if form is Format.table:
+        typer.echo(comparison)
+    else:
+        rows = getattr(comparison, table or Table.differences)()
+        cells = {name: [formats.cell(value) for value in rows[name]] for name in rows}
+        _print_data(formats.csv(cells) if form is Format.csv else formats.json(rows))
+
+
+@commands.command()
+def optimize(
+    scenario: ScenarioName,
+    maximize: Maximize = None,
+    minimize: Minimize = None,
+    subject_to: Limits = None,
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="POLICY", help="Tune only this name or type. Can be repeated."),
+    ] = None,
+    case: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Count only this case. Can be repeated.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Count only this unit. Can be repeated.")
+    ] = None,
+    across: Annotated[
+        Across, Option(help="The objective over several cases. The limits hold in each.")
+    ] = Across.mean,
+    margin: Annotated[
+        float, Option(metavar="N", help="Keep this many standard errors inside each limit.")
+    ] = 0.0,
+    trace: Annotated[
+        str | None, Option(metavar="METRIC", help="Trace the trade-off against this metric.")
+    ] = None,
+    points: Annotated[
+        int | None, Option(metavar="N", help="The points of that curve. By default 8.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, Option(metavar="VALUE", help="Or a limit for one point. Can be repeated.")
+    ] = None,
+    trials: Trials = None,
+    fresh_trials: Annotated[
+        int | None, Option(metavar="N", help="To score the winners. By default 4 times as many.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Candidates to try. By default 200 a parameter.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes. By default all cores, for a large job.")
+    ] = None,
+    changes: Changes = None,
+    form: Form = Format.table,
+) -> None:
+    """Tune each policy that has bounds to search, and score the winner on fresh trials."""
+    from simsalmon import decision
+    from simsalmon.decision.tuned_text import cautions
+    from simsalmon.scenario import load_scenario
+
+    if at and points is not None:
+        raise InputError("both --points and --at are given.", "Keep one of them.")
+    try:
+        found = decision.optimize(
+            load_scenario(scenario, changes or None),
+            maximize=maximize,
+            minimize=minimize,
+            subject_to=subject_to or (),
+            only=only,
+            case=case,
+            unit=unit,
+            across=across.value,
+            margin=margin,
+            trace=trace,
+            points=at or points,
+            trials=trials,
+            fresh_trials=fresh_trials,
+            evaluations=evaluations,
+            seed=seed,
+            workers=workers,
+            progress=True,
+        )
+    except KeyboardInterrupt:
+        typer.echo("Stopped.", err=True)
+        raise typer.Exit(130) from None
+    if form is Format.table:
+        typer.echo(found.text(), nl=False)
+    else:
+        _print_data(found.text(form))
+        for line in cautions(found):
+            typer.echo(line, err=True)
+
+
+def _print_data(text: str) -> None:
+    """Print CSV or JSON, as UTF-8 if it is going to a file."""
+    typer.echo(text if sys.stdout.isatty() else text.encode(), nl=False)

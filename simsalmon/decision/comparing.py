@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simsalmon.decision.comparison_text import summary
 from simsalmon.decision.differences import UNCLEAR, Difference, against, check_level, paired
-from simsalmon.decision.goal import Goal, check_metrics, position, unscored
+from simsalmon.decision.goal import Goal, check_metrics, position, split_direction, unscored
 from simsalmon.decision.uncertainties import uncertainties_of
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
@@ -40,9 +41,9 @@ def compare(
 
     Args:
         results: The results, or their file.
-        metrics: The metrics to weigh, or a mapping that says of each whether ``higher`` or
-            ``lower`` is better. By default, those of the goal; or catch and conservation_failure,
-            for which escapement stands in where no population has a limit.
+        metrics: The metrics to weigh. One may say which way is better, as in
+            ``harvest_rate=lower``. By default, those of the goal; or catch and
+            conservation_failure, for which escapement stands in if a unit has no limits.
         maximize: The metric that picks the best policy. By default the first of `metrics`.
         minimize: The same, for a metric that should be low.
         subject_to: Limits that the best policy must keep, as in ``conservation_failure<=25%``.
@@ -50,10 +51,11 @@ def compare(
         level: The coverage of intervals.
     """
     opened = results if isinstance(results, Results) else open_results(results)
-    named = [metrics] if isinstance(metrics, str) else list(metrics or ())
+    listed = [metrics] if isinstance(metrics, str) else metrics or ()
+    given = dict(metrics if isinstance(metrics, Mapping) else map(split_direction, listed))
+    named = list(given)
     better = {name: info.better for name, info in opened.metrics.items()}
     check_metrics(named, better)
-    given = dict(metrics) if isinstance(metrics, Mapping) else {}
     if maximize is None and minimize is None:
         first = named[0] if named else "catch"
         lower = (given.get(first) or better[first]) == "lower"
@@ -73,7 +75,7 @@ def compare(
         if direction not in _SIGNS:
             raise InputError(
                 f"it is not known whether a higher or a lower {name} is better.",
-                f'Say which: --metric {name}=lower, or in Python metrics={{"{name}": "lower"}}.',
+                f"Write {name}=lower or {name}=higher.",
             )
     return Comparison(opened, directions, goal, baseline, check_level(level))  # type: ignore[arg-type]
 
@@ -109,7 +111,10 @@ class Comparison:
             if np.isnan(means).all():
                 raise unscored(name)
         self._merit = goal.sign * self._means[goal.metric]
-        self._breach = np.where(np.isnan(self._merit), np.inf, goal.breach(self._means))
+        self._breach = np.where(np.isnan(self._merit), np.inf, 0.0)
+        for limit in goal.limits:  # One does not apply where no policy has a score for it.
+            means = self._means[limit.metric]
+            self._breach += np.where(np.isnan(means).all(2, keepdims=True), 0, limit.breach(means))
         self._meets = self._breach == 0
         self._ranked = np.lexsort((-self._merit, self._breach))
 
@@ -243,8 +248,6 @@ class Comparison:
         return pd.DataFrame(rows, columns=columns)
 
     def __str__(self) -> str:
-        from simsalmon.decision.comparison_text import summary
-
         return summary(self)
 
     __repr__ = __str__

@@ -1,7 +1,7 @@
 """What a manager wants: the best value of one metric, within limits on others."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
@@ -105,14 +105,15 @@ class Goal:
                     f"or {limit.bound:g}%.",
                 )
 
-    def breach(self, means: Mapping[str, Array]) -> Array:
-        """Return the breaches of the limits, added up. It is 0 where all are kept."""
-        nothing = np.zeros(np.shape(means[self.metric]))
-        return sum((limit.breach(means[limit.metric]) for limit in self.limits), nothing)
-
     def __str__(self) -> str:
         aim = f"the {'highest' if self.maximize else 'lowest'} {self.metric}"
         return f"{aim} with {' and '.join(map(str, self.limits))}" if self.limits else aim
+
+
+def split_direction(text: str) -> tuple[str, str | None]:
+    """Read ``metric``, ``metric=higher`` or ``metric=lower``."""
+    metric, _, better = (part.strip() for part in str(text).rpartition("="))
+    return (metric, better) if better in ("higher", "lower") else (str(text).strip(), None)
 
 
 def check_metrics(names: Iterable[str], known: Collection[str]) -> None:
