@@ -8,7 +8,7 @@ import numpy as np
 
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import Configurable, signature_of
+from simsalmon.model.configurable import Configurable, Remembering, signature_of
 from simsalmon.model.history import History
 from simsalmon.model.settings.base import Fault, SettingsError, checked
 from simsalmon.model.settings.values import Name
@@ -21,7 +21,7 @@ class Weighted(NamedTuple):
     weights: Array
 
 
-class _TakingName(type(Configurable)):  # type: ignore[misc]
+class _TakingName(Remembering):
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         name = None if "name" in signature_of(cls).parameters else keys.pop("name", None)
         metric = super().__call__(*args, **keys)

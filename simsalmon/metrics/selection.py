@@ -95,7 +95,7 @@ class Selecting(Metric):
     def _select(self, read: Arguments, of: Any, by: Any) -> None:
         self.of, self.by = read(Name, of, "of"), read.optional(By, by, "by")
         if self.of is not None and self.of not in TRAJECTORIES:
-            fix = suggest(self.of, TRAJECTORIES, "trajectories")
+            fix = suggest(self.of.replace("spawners", "escapement"), TRAJECTORIES, "trajectories")
             read.refuse("of", f"is {self.of!r}, which is not a trajectory.", fix)
         elif self.of and self.by and not exists(self.of, self.by):
             read.refuse("by", f"is {self.by}, but {self.of} is not kept by {self.by}.", "Omit it.")

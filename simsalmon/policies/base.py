@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import Configurable, signature_of
+from simsalmon.model.configurable import Configurable, Remembering, signature_of
 from simsalmon.model.settings.base import checked
 from simsalmon.model.settings.values import Name
 
@@ -18,7 +18,7 @@ Target = Any
 Shape = tuple[str, Array, Array]
 
 
-class _TakingOptions(type(Configurable)):  # type: ignore[misc]
+class _TakingOptions(Remembering):
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         own = signature_of(cls).parameters
         options = {key: keys.pop(key) for key in ("name", "control") if key in keys.keys() - own}

@@ -91,6 +91,12 @@ class PerTrialPolicy(HarvestPolicy):
         super().__init_subclass__(**keys)
         _wrap_methods(cls)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name != "copies":  # A change between the steps of a simulation must reach each trial.
+            for own in vars(self).get("copies", ()):
+                setattr(own, name, copy.deepcopy(value))
+
 
 def _wrap_methods(cls: type) -> None:
     """Let methods that are written for one trial be called with a season of all trials."""

@@ -72,6 +72,7 @@ class Schedule(HarvestPolicy):
         series: Mapping[int, float] | None = None,
         control: Control | None = None,
     ) -> None:
+        rates, series = (x.to_dict() if hasattr(x, "to_dict") else x for x in (rates, series))  # type: ignore[union-attr]
         with Arguments() as read:
             self.rates = read.optional(_RulesByYear, rates, "rates")
             self.series = read.optional(_Series, series, "series")
@@ -87,6 +88,11 @@ class Schedule(HarvestPolicy):
         self._controls = set() if self._given else set().union(*map(controls_of, rules))
         self.control = self._given or "rate"
         self._since: int | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Its arguments, with a pandas Series as a plain dict that can be stored."""
+        return super().parameters | {"rates": self.rates, "series": self.series}
 
     def target_rate(self, season: Season) -> Target:
         if self.series is not None:

@@ -111,6 +111,12 @@ def test_an_error_names_the_trial_and_the_year(answer, words):
         worlds.simulate(policy=Failing(), trials=[11, 12])
 
 
+def test_a_change_between_steps_reaches_every_trial():
+    simulation = ss.Simulation(worlds.scenario(), Cautious(), trials=2).step()
+    simulation.policy.rate = 0
+    assert simulation.step().history.target.tolist() == [[0.6, 0], [0.6, 0]]
+
+
 def test_a_missing_method_is_named():
     class Empty(ss.PerTrialPolicy):
         pass

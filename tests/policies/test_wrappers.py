@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -85,6 +86,16 @@ def test_a_series_must_cover_every_year():
     assert through(policy, 1, 1) == [0.3, 0.1]
     with pytest.raises(ss.InputError, match="no value for 3"):
         through(policy, 1, 1, 1)
+
+
+def test_a_hindcast_takes_a_table_or_a_series(tmp_path):
+    observed = pd.Series([0.3, 0.1], index=pd.Index([1998, 1999], name="year"), name="rate")
+    observed.to_csv(tmp_path / "rates.csv")
+    from_file = {"type": "schedule", "series": str(tmp_path / "rates.csv")}
+    for policy in (from_file, ss.Schedule(series=observed)):
+        scenario = worlds.scenario(policies=[policy], first_year=1998, years=2)
+        stored = ss.Scenario.from_document(scenario.document)
+        assert ss.Simulation(stored).run().history.harvest_rate[0] == approx([0.3, 0.1])
 
 
 @pytest.mark.parametrize("rates", [{2030: 0.1}, {1: 0.1, 10: 0.2}])
