@@ -90,7 +90,7 @@ class Block:
         """
         started = copy.deepcopy(self._start(unit))
         started._open((), 0)
-        each = [stock.parameters() for stock in started.stocks]
+        each = [stock.main_parameters() for stock in started.stocks]
         names = dict.fromkeys(name for own in each for name in own)
         pairs = list(zip(started.stocks, each, strict=True))
         values = {
@@ -129,7 +129,7 @@ class Block:
         return self._started[1]
 
     def _outcome(self, unit: ManagementUnit) -> Outcome:
-        history, scores = History(unit), {}
+        history, scores = History(unit), dict[str, Weighted]()
         for metric in self.metrics:
             scores |= metric.columns(history)
         trajectories: dict[Level, dict[str, Array]] = {}

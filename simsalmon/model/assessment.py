@@ -29,7 +29,7 @@ class Assessor:
     def note(self, year: int, spawners: Array, run: Array | None) -> None:
         """Take a year's observed spawners and run. No `run` means that it was seen exactly."""
         self._spawners[year] = spawners
-        error = None if run is None else ratio(run, self.stock.counts["run"])
+        error = None if run is None else ratio(run, self.stock.due)
         for brood, adults in self.stock.recruits.items():
             if brood in self._spawners:
                 put(self._recruits, brood, adults if error is None else adults * error)

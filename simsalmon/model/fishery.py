@@ -54,7 +54,7 @@ class Fishery:
     def as_written(self, stocks: Sequence[Stock], year: int) -> None:
         """Fish at its own fixed rate or quota."""
         keys = self.settings
-        aim = keys.quota if keys.rate is None else keys.rate
+        aim: Any = keys.quota if keys.rate is None else keys.rate
         aim = np.full(stocks[0].world.size, aim[year] if isinstance(aim, dict) else aim)
         (self.to_quota if keys.rate is None else self.at_rate)(stocks, aim, year)
 

@@ -6,7 +6,6 @@ from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from simsalmon.model.arrays import Array
 from simsalmon.model.draws import Owner
@@ -19,20 +18,23 @@ from simsalmon.model.world import World
 
 def quantiles(distribution: Distribution, normal: Array) -> Array:
     """Return the values of a distribution that match standard normal draws."""
-    shape: Any
-    if shape := distribution.lognormal:
+    (kind,) = distribution.given(*distribution.keys())
+    shape = getattr(distribution, kind)
+    if kind == "lognormal":
         median = shape.median or shape.mean * math.exp(-(shape.sd**2) / 2)
         values = median * np.exp(shape.sd * normal)
-    elif shape := distribution.normal:
+    elif kind == "normal":
         values = shape.mean + shape.sd * normal
-    elif shape := distribution.uniform:
-        values = shape.min + (shape.max - shape.min) * special.ndtr(normal)
     else:
-        shape = distribution.beta
-        size = shape.mean * (1 - shape.mean) / shape.sd**2 - 1
-        values = special.betaincinv(
-            shape.mean * size, (1 - shape.mean) * size, special.ndtr(normal)
-        )
+        from scipy import special  # It is slow to import, and most scenarios never need it.
+
+        if kind == "uniform":
+            values = shape.min + (shape.max - shape.min) * special.ndtr(normal)
+        else:
+            size = shape.mean * (1 - shape.mean) / shape.sd**2 - 1
+            values = special.betaincinv(
+                shape.mean * size, (1 - shape.mean) * size, special.ndtr(normal)
+            )
     low, high = (-np.inf if shape.min is None else shape.min), shape.max
     return np.clip(values, low, np.inf if high is None else high)
 

@@ -55,7 +55,7 @@ class Part(metaclass=Remembering):
     @classmethod
     def _copy_for(cls, settings: Any, world: World) -> Self:
         """Return an object to run: of the user's class and with its state, if there is one."""
-        kind = cls if settings.template is None else type(settings.template)
+        kind: Any = cls if settings.template is None else type(settings.template)
         part = kind.__new__(kind)
         vars(part).update(
             copy.deepcopy(own_state(settings.template)), settings=settings, world=world

@@ -1,29 +1,24 @@
 """Stocks: the fish themselves, from spawning to return. Arrays are (trials, populations)."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from simsalmon.model.arrays import Array, add, ratio, total
+from simsalmon.model.biology import Biology
 from simsalmon.model.chance import Chance, WholeFish
-from simsalmon.model.conditions import Conditions
-from simsalmon.model.draws import Owner
 from simsalmon.model.fitness import Traits
 from simsalmon.model.hatchery import Hatcheries
-from simsalmon.model.life_cycle import MARKED, NATURAL, Fish, FishClass, LifeCycle
-from simsalmon.model.parameters import Parameters
-from simsalmon.model.part import Part, sound
-from simsalmon.model.population import Population, grouped
-from simsalmon.model.reference import ReferencePoints
+from simsalmon.model.life_cycle import MARKED, NATURAL, Fish, FishClass
+from simsalmon.model.part import sound
+from simsalmon.model.population import Population
 from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.straying import Routes
-from simsalmon.model.sustainability import as_written, in_fish
 
 _SMOLTS = FishClass(NATURAL, 1)
 
 
-class Stock(Part):
+class Stock(Biology):
     """Populations that share a life history and an ocean. It takes a scenario file's keys.
 
     Override `marine_survival` to change how its fish fare at sea.
@@ -38,10 +33,11 @@ class Stock(Part):
         counts: This year's fish by fate, such as ``run``, ``catch`` and ``escapement``.
     """
 
-    _settings_class = StockSettings
-    populations: list[Population]
-    #: Whether adults must be kept apart by age, and whether recruits are traced to their broods.
-    by_age = False
+    young: dict[int, Array]
+    at_sea: Fish
+    returning: Fish
+    counts: dict[Any, Array]
+    #: Whether recruits are traced to their broods, for an assessment.
     traced = False
 
     def marine_survival(self, year: int) -> Array:
@@ -61,7 +57,7 @@ class Stock(Part):
 
     def begin(self, year: int, fished_at_sea: bool) -> None:
         """Open the year's counts, and find the fish `due`: the run if none is caught at sea."""
-        self.counts: dict[Any, Array] = {}
+        self.counts = {}
         self.recruits: dict[int, Array] = {}
         self.home, self._fished_at_sea = False, fished_at_sea
         if fished_at_sea:
@@ -116,7 +112,7 @@ class Stock(Part):
 
     def spawn(self, year: int, fertile: Any = None) -> None:
         """Turn the spawners into young. Only the columns that are `fertile` give any."""
-        natural, reared = [], []
+        natural, reared = list[Array](), list[Array]()
         for kind, fish in self.returning.items():
             if self._weighted:
                 fish = fish * (self.life.fecundity(kind) / self.mean_fecundity)
@@ -134,11 +130,8 @@ class Stock(Part):
                 self.counts["fitness"] = fitness
             spawners = spawners + effective
         young = self.assemble([self._breed(group, spawners, year) for group in self.populations])
-        for factor in (
-            self.conditions.recruitment and self.conditions.recruitment[year],
-            fitness,
-            fertile,
-        ):
+        noise = self.conditions.recruitment[year] if self.conditions.recruitment else None
+        for factor in (noise, fitness, fertile):
             if factor is not None:
                 young = np.multiply(young, factor, out=young if self.world.sealed else None)
         young = self.chance.born(young, "young", year)
@@ -212,6 +205,14 @@ class Stock(Part):
         fish[kind] = fish[kind] - taken
         self.count(fate, kind, taken)
 
+    def summed_survival(self, year: int) -> Array:
+        """Return the marine survival of the smolts of `year`, added over populations."""
+        if self.world.sealed:
+            return self.world.keep(
+                (self.owner, "survival", year), lambda: total(self.survivals[year])
+            )
+        return total(self.survivals[year])
+
     def trace(self, kind: FishClass, adults: Array, year: int) -> None:
         """Credit adults that look natural and have not spawned before to their broods."""
         broods = self._broods.get(year - kind.age, {})
@@ -243,98 +244,6 @@ class Stock(Part):
             group.remember(spawners)
         return young
 
-    # Shapes.
-
-    def zeros(self) -> Array:
-        """Return no fish."""
-        return np.zeros(self.shape)
-
-    def spread(self, value: Any) -> Array:
-        """Return a value for every trial and population."""
-        return value if np.shape(value) == self.shape else self.zeros() + value
-
-    def assemble(self, parts: Sequence[Array]) -> Array:
-        """Join one array from each of `populations`, in the order of the scenario."""
-        if len(parts) == 1:
-            return parts[0]
-        whole = np.empty(self.shape)
-        for group, part in zip(self.populations, parts, strict=True):
-            whole[:, group.columns] = part
-        return whole
-
-    # Typical values, for reference points.
-
-    def adults_per_smolt(self, year: int | None) -> Any:
-        """Return the first-time adults that a smolt gives, without noise or fishing."""
-        return self.conditions.typical_survival(self.survival, year) * self.life.adults
-
-    def parameters(self) -> dict[str, Array]:
-        """Return the main parameters of its populations as written, and all that are drawn."""
-        groups = self.populations
-        slopes = [g.productivity * g.scale * (1.0 if g.eggs is None else g.eggs) for g in groups]
-        to_adults = self.adults_per_smolt(None) * self.conditions.typical_recruitment(None)
-        lengths = self.source.gather(self.settings.populations, "length_km", np.nan)
-        return self.source.drawn | {
-            "length_km": self.spread(np.nan if lengths is None else lengths),
-            "productivity": self.assemble([group.productivity for group in groups]),
-            "capacity": self.assemble([group.capacity for group in groups]),
-            "adult_productivity": self.assemble(slopes) * to_adults,
-        }
-
-    def summed_survival(self, year: int) -> Array:
-        """Return the marine survival of the smolts of `year`, added over populations."""
-        if self.world.sealed:
-            return self.world.keep(
-                (self.owner, "survival", year), lambda: total(self.survivals[year])
-            )
-        return total(self.survivals[year])
-
-    def limits_with(self, points: Callable[[bool], ReferencePoints]) -> Array:
-        """Return every limit. `points` gives those of the case (False) or the base (True)."""
-        limits = self.limits.copy()
-        for multiple, columns in self.relative_limits.items():
-            limits[:, columns] = in_fish(multiple, points(multiple.base))[:, columns]
-        return limits
-
-    @property
-    def as_written(self) -> "Stock":
-        """This stock's parameters before any case or sweep."""
-        return as_written(self)
-
-    @property
-    def changing(self) -> bool:
-        """Whether its reference points change over the years."""
-        return self.conditions.changing or any(group.changing for group in self.populations)
-
-    def _prepare(self, owner: Owner) -> None:
-        """Set up its parameters, which is all that reference points need."""
-        keys: StockSettings = self.settings
-        self.owner, self.labels = owner, keys.labels
-        self.source = source = Parameters(self.world, owner, keys)
-        self.width, self.shape = source.width, (self.world.size, source.width)
-        self.life = life = LifeCycle(keys)
-        releases = [(h.release_age or 0) + keys.ocean_ages[-1] for h in keys.hatcheries]
-        self.years_before = max([keys.generation, *releases])
-        self.conditions = Conditions(source, life, self.years_before)
-        self.survival = self.conditions.survival
-        passing = 1 - self.conditions.typical_loss(None)
-        self.mean_fecundity = life.mean_fecundity(passing)
-        self._weighted = len({life.fecundity(kind) for kind in life.returns(1.0)}) > 1
-        self.by_age = self._weighted or keys.repeat_spawning is not None
-        eggs = self.spread(keys.female_share * self.mean_fecundity)
-        spawners = self.adults_per_smolt(None) * passing * add(life.returns(passing).values())
-        spawners = np.maximum(self.spread(spawners), 1e-100)
-        groups, every = [], np.arange(self.width)
-        for entries in grouped(keys.populations):
-            columns = np.concatenate([every[source.columns[entry.name]] for entry in entries])
-            group = Population._copy_for(entries[0], self.world)
-            own_eggs = None if keys.fecundity is None else eggs.take(columns, axis=1)
-            group._prepare(source, entries, columns, own_eggs, spawners.take(columns, axis=1))
-            groups.append(group)
-        vars(self)["populations"] = groups
-        self.limits, self.relative_limits = source.limits()
-        self.has_limits = bool(self.relative_limits) or not np.isnan(self.limits).all()
-
     def _open(self) -> None:
         """Draw its noise, and set up its state with no fish in it."""
         keys: StockSettings = self.settings
@@ -345,9 +254,9 @@ class Stock(Part):
         self._routes = Routes(keys, self.chance)
         self.hatcheries = Hatcheries(self) if keys.hatcheries else None
         self._traits = Traits(self) if keys.fitness else None
-        self.young: dict[int, Array] = {}
-        self.at_sea: Fish = {}
-        self.returning: Fish = {}
+        self.young = {}
+        self.at_sea = {}
+        self.returning = {}
         self.survivals: dict[int, Array] = {}
         self.promised: dict[int, tuple[Array, Array]] = {}
         self._broods: dict[int, dict[int, Array]] = {}

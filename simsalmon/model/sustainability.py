@@ -16,10 +16,10 @@ from simsalmon.model.settings.values import Multiple
 from simsalmon.model.world import World
 
 if TYPE_CHECKING:
-    from simsalmon.model.stock import Stock
+    from simsalmon.model.biology import Biology
 
 
-def true_points(stock: "Stock", year: int | None) -> ReferencePoints:
+def true_points(stock: "Biology", year: int | None) -> ReferencePoints:
     """Return a stock's reference points, (trials, populations). No year means as written."""
     year = year if stock.changing else None
     memo: dict[int | None, tuple[list[Array], ReferencePoints]]
@@ -32,20 +32,17 @@ def true_points(stock: "Stock", year: int | None) -> ReferencePoints:
     return memo[year][1]
 
 
-def written_points(stock: "Stock", base: bool) -> ReferencePoints:
+def written_points(stock: "Biology", base: bool) -> ReferencePoints:
     """Return a stock's points before any change; with `base`, also before any case or sweep."""
     return true_points(stock.as_written if base else stock, None)
 
 
-def as_written(stock: "Stock") -> "Stock":
+def as_written(stock: "Biology") -> "Biology":
     """Return a stock with the parameters that it has before any case or sweep, and no fish."""
     world = stock.world
 
-    def make() -> "Stock":
-        owners = world.settings.stock_owners
-        unit, name = next(key for key, own in owners.items() if own == stock.owner[1])
-        found = (s for u in world.base.units if u.name == unit for s in u.stocks if s.name == name)
-        keys = next(found, None)
+    def make() -> "Biology":
+        keys, name = _written_settings(stock), stock.settings.name
         if keys is None or keys.labels != stock.labels:
             raise InputError(
                 f"stock {name!r} has other populations in this case than as written, so it has "
@@ -62,6 +59,30 @@ def as_written(stock: "Stock") -> "Stock":
     return world.keep(("as written", stock.owner), make)
 
 
+def _written_settings(stock: "Biology") -> Any:
+    owners = stock.world.settings.stock_owners
+    unit, name = next(key for key, own in owners.items() if own == stock.owner[1])
+    stocks = (s for u in stock.world.base.units if u.name == unit for s in u.stocks)
+    return next((keys for keys in stocks if keys.name == name), None)
+
+
+def warn_of_fixed_equilibria(stock: "Biology") -> None:
+    """Warn if a case changes marine survival, which a written equilibrium then makes up for."""
+    keys = stock.settings
+    if keys.marine is None or not any(p.equilibrium for p in keys.populations):
+        return
+    written = _written_settings(stock)
+    if written and written.marine and written.marine.survival != keys.marine.survival:
+        if [p.equilibrium for p in written.populations] == [
+            p.equilibrium for p in keys.populations
+        ]:
+            stock.world.notices[
+                f"a case changes the marine survival of {keys.name!r}, whose curves are sized by "
+                f"equilibrium. That stays fixed, so the unfished run is the same in every case. "
+                f"Give capacity instead if a poorer ocean should mean fewer fish."
+            ] = None
+
+
 def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UNLIMITED) -> Array:
     """Return a multiple of a reference point.
 
@@ -73,7 +94,7 @@ def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UN
     return multiple.factor * np.where(points.smsy > 0, value, unreachable)
 
 
-def _inputs(stock: "Stock", year: int | None) -> list[Array]:
+def _inputs(stock: "Biology", year: int | None) -> list[Array]:
     values: list[Any] = [stock.survival]
     for group in stock.populations:
         values += [group.scale, group.allee_offset, group.quasi_extinction, *group.lagged_b]
@@ -81,7 +102,7 @@ def _inputs(stock: "Stock", year: int | None) -> list[Array]:
     return [np.array(0.0 if value is None else value) for value in values]
 
 
-def _points_of(stock: "Stock", group: Population, year: int | None) -> ReferencePoints:
+def _points_of(stock: "Biology", group: Population, year: int | None) -> ReferencePoints:
     def own(value: Any) -> Array:
         return stock.spread(value).take(group.columns, axis=1)
 

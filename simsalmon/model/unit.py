@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from functools import reduce
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -21,6 +22,7 @@ from simsalmon.model.settings.units import ManagementUnitSettings
 from simsalmon.model.sightings import Sightings
 from simsalmon.model.start import start
 from simsalmon.model.stock import Stock
+from simsalmon.model.sustainability import warn_of_fixed_equilibria
 from simsalmon.model.thresholds import Thresholds, at_level
 
 _OBSERVED = ("escapement", "catch", "smolts")
@@ -180,9 +182,9 @@ class ManagementUnit(Part):
         for number, (own, columns) in enumerate(zip(self.seen.stocks, self.columns, strict=True)):
             stock, true = own.stock, own.stock.counts
             counts = {name: seen[name][:, columns] for name in _OBSERVED}
-            # The run is rebuilt from the catch and the spawners. Its other fates are known.
+            # The run of adults is rebuilt from catch and spawners. Its other fates are known.
             missed = add(counts[name] - true.get(name, 0.0) for name in ("escapement", "catch"))
-            counts["run"] = np.maximum(true["run"] + missed, 0.0)
+            counts["run"] = np.maximum(stock.due + missed, 0.0)
             if stock.hatcheries is not None:
                 unmarked = add(n for kind, n in stock.returning.items() if kind.origin != MARKED)
                 share = ratio(unmarked, true["escapement"])
@@ -201,6 +203,7 @@ class ManagementUnit(Part):
             stock.by_age |= any(f.vulnerability.age and f.where == "run" for f in keys.fisheries)
             stock.traced = keys.assessment is not None
             start(stock)
+            warn_of_fixed_equilibria(stock)
             stocks.append(stock)
         fisheries = [Fishery(fishery, keys, self.owner, stocks) for fishery in keys.fisheries]
         vars(self).update(stocks=stocks, fisheries=fisheries)
@@ -218,7 +221,8 @@ class ManagementUnit(Part):
         keys, names = self.settings, [fishery.name for fishery in self.fisheries]
         self.record = self.seen = Record(self.stocks, names, kept, sampled)
         own_way = type(self).observe is not ManagementUnit.observe or "observe" in vars(self)
-        if own_way or keys.observation.given(*_OBSERVED) or any(s.hatcheries for s in keys.stocks):
+        inexact = keys.observation.given(*_OBSERVED) or any(s.hatcheries for s in keys.stocks)
+        if own_way or inexact or self._fished_at_sea:
             self.seen = Record(self.stocks, names, kept, 0)
         self.assessors = [Assessor(stock, keys.assessment) for stock in self.stocks if stock.traced]
         self.truth, self.estimates = (
@@ -234,7 +238,11 @@ def _overall(rates: list[Array], control: str) -> Any:
     """Return the one target that the targets of several fisheries amount to."""
     if control == "rate":
         return 1 - math.prod(1 - rate for rate in rates)
-    return np.minimum(add(rates), 1.0) if control == "catch" else np.max(rates or [0.0], axis=0)
+    return (
+        np.minimum(add(rates), 1.0)
+        if control == "catch"
+        else reduce(np.maximum, rates, np.zeros(1))
+    )
 
 
 def _sound_counts(seen: Any, shape: tuple[int, int], source: str) -> dict[str, Array]:

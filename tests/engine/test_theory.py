@@ -47,6 +47,15 @@ def test_a_burn_in_starts_from_the_unfished_equilibrium(curve):
     np.testing.assert_allclose(path_of(simulation, "escapement"), 800, rtol=1e-8)
 
 
+def test_a_swept_survival_warns_that_an_equilibrium_stays_fixed():
+    creek = population(productivity=100, b=None, equilibrium=800, initial_spawners=800)
+    river = unit(stock(creek, marine={"survival": 0.05}))
+    scenario = worlds.scenario(river, cases={"poor": {"marine.survival": 0.02}})
+    with pytest.warns(ss.SimsalmonWarning, match="sized by equilibrium"):
+        simulation = ss.Simulation(scenario, ss.FixedRate(0)).run()
+    np.testing.assert_allclose(path_of(simulation, "run"), 800)
+
+
 def test_initial_spawners_are_oldest_first():
     creek = population(curve="hockey_stick", b=None, capacity=1e6, initial_spawners=[1, 2, 3, 4])
     run = path_of(simulate(unit(stock(creek)), years=5), "run")[0]
