@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Array: TypeAlias = np.ndarray[Any, Any]
+#: A number within this share of a threshold is on it. A rule may aim exactly at one.
+ROUNDING = 1e-9
 
 
 def total(fish: Array) -> Array:

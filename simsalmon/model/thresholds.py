@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.arrays import Array, read_only, total
+from simsalmon.model.arrays import ROUNDING, Array, read_only, total
 from simsalmon.model.assessment import Assessor
 from simsalmon.model.curves import UNLIMITED
 from simsalmon.model.reference import ReferencePoints
@@ -104,6 +104,13 @@ class Thresholds:
         return self._remembered(
             index, [stock.limits, *points.values()], lambda: stock.limits_with(points.__getitem__)
         )
+
+    def bar_of(self, index: int, year: int) -> Array:
+        """Return the spawners below which a stock's populations fail, allowing for rounding."""
+        limits = self.limits_of(index, year)
+        if not self._stocks[index].world.sealed:
+            return limits * (1 - ROUNDING)
+        return self._remembered(("bar", index), [limits], lambda: limits * (1 - ROUNDING))
 
     def _remembered(self, key: Hashable, inputs: Sequence[Any], make: Callable[[], T]) -> T:
         """Return what `make` gives, which is made again only when `inputs` are other objects."""

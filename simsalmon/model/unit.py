@@ -37,14 +37,14 @@ class ManagementUnit(Part):
         stocks: In a run, its stocks.
         due: This year's true run, if none of it is caught at sea: (trials,).
         season: What the manager knows this year.
-        control: How the policy's target meets the run.
+        control: How the policy's target meets the run, or that by fishery.
     """
 
     _settings_class = ManagementUnitSettings
     stocks: list[Stock]
     fisheries: list[Fishery]
     season: Season
-    control = "rate"
+    control: str | Mapping[str, str] = "rate"
 
     def forecast(self, year: int) -> Array:
         """Return the forecast of this year's run, one for each trial."""
@@ -156,9 +156,10 @@ class ManagementUnit(Part):
     ) -> None:
         """Take a `share` of the target, after fisheries that have taken the share `earlier`."""
         forecast = self.season.forecast
-        if self.control == "catch":
+        control = self.control if isinstance(self.control, str) else self.control[fishery.name]
+        if control == "catch":
             fishery.to_quota(self.stocks, share * target * forecast, year)
-        elif self.control == "escapement":  # A target of 0 closes it, however large the run.
+        elif control == "escapement":  # A target of 0 closes it, however large the run.
             of_surplus = (target > 0) * (min(share / (1 - earlier), 1.0) if earlier < 1 else 0.0)
             fishery.to_escapement(self.stocks, (1 - target) * forecast, of_surplus, year)
         elif earlier:
@@ -170,9 +171,8 @@ class ManagementUnit(Part):
         for index, stock in enumerate(self.stocks):
             if stock.has_limits:
                 spawners = stock.counts["natural_escapement" if stock.hatcheries else "escapement"]
-                self.failures[index] += (spawners < self.truth.limits_of(index, year)).view(
-                    np.uint8
-                )
+                below = spawners < self.truth.bar_of(index, year)
+                self.failures[index] += below.view(np.uint8)
 
     def _note_observations(self, index: int, year: int) -> None:
         seen = self.observe(year)
@@ -234,9 +234,9 @@ class ManagementUnit(Part):
         self.sightings = Sightings(self.stocks, keys.observation.marine_survival)
 
 
-def _overall(rates: list[Array], control: str) -> Any:
+def _overall(rates: list[Array], control: object) -> Any:
     """Return the one target that the targets of several fisheries amount to."""
-    if control == "rate":
+    if control not in ("catch", "escapement"):
         return 1 - math.prod(1 - rate for rate in rates)
     return (
         np.minimum(add(rates), 1.0)

@@ -102,6 +102,13 @@ def test_failure_is_missing_without_limits_and_ignores_populations_with_none():
     assert (some["conservation_failure"] == 1).all()
 
 
+def test_a_rule_that_lands_on_the_limit_does_not_fail_it():
+    noise = {"sd": 0.3, "centered_on": "mean"}
+    scenario = worlds.scenario(unit(stock(population(limit=203.7), recruitment=noise)))
+    policy = ss.EscapementGoal(goal="limit", max_rate=1, control="escapement")
+    assert not scores(scenario, policy, trials=50)["conservation_failure"].any()
+
+
 def numbers_in(node, path=()):
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
         if isinstance(value, dict | list):

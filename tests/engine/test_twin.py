@@ -16,7 +16,7 @@ UNIT, STOCK = ("unit", "Georgia Basin West"), ("stock", "coho")
 
 
 def logistic_hockey_stick(spawners, alpha, beta):
-    """The form of Barrowman and Myers (2000) with a smoothness of 1, which the engine rearranges."""
+    """The form of Barrowman and Myers (2000), with smoothness 1. The engine rearranges it."""
     stretch = 1 + math.exp(-1)
     mu = beta / (alpha * stretch * (1 + math.log(stretch)))
     bend = math.log((1 + math.exp((spawners - mu) / mu)) / stretch)
