@@ -12,5 +12,5 @@ cases:
 sweep:
   marine.survival: [0.07, 0.035]
   forecast.sd: [0.5, 0.75]
-# Scores use every trial. Keeping the yearly paths of fewer makes the file a third of the size.
+# Scores use every trial. Keeping the yearly paths of fewer makes the file much smaller.
 record: {trials: 100, population_trials: 2}

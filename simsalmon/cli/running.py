@@ -132,7 +132,7 @@ def examples(
         typer.echo(f"To run it: simsalmon run {paths[0]}", err=True)
         return
     for known, path in bundled().items():
-        about = str(read_scenario(path, Report(), []).get("description", ""))
+        about = str(read_scenario(path, Report(), [])[-1].get("description", ""))
         typer.echo(f"{known}\n{textwrap.indent(textwrap.fill(about, 75), '    ')}")
     typer.echo("\nRun one: simsalmon run NAME. Copy one here: simsalmon examples NAME", err=True)
 

@@ -2,6 +2,7 @@
 
 import itertools
 import statistics
+import textwrap
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simsalmon.engine import Block, Simulation
+from simsalmon.errors import InputError
 from simsalmon.model.reference import ReferencePoints
+from simsalmon.model.thresholds import Thresholds
 from simsalmon.policies import FixedRate
 from simsalmon.results.cautions import Notices, entries_of, idle_policies
 from simsalmon.results.formats import number, printable
@@ -35,7 +38,7 @@ class Implied(NamedTuple):
     case: str
     unit: str
     stock: str
-    #: None for the whole stock.
+    #: None for the whole stock. The figures are NaN if it has no curve.
     population: str | None
     equilibrium: float
     smsy: float
@@ -84,17 +87,24 @@ class Checked:
         )
 
     def _points(self) -> Iterator[str]:
+        alike = defaultdict(list)
         for (case, unit), rows in itertools.groupby(self.points, lambda row: row[:2]):
-            yield printable(unit if case == "base" else f"{unit}, case {case}")
-            for row in rows:
-                label = printable(f"    {row.population}" if row.population else f"  {row.stock}")
-                if len(label) > 40:
-                    yield label
-                    label = ""
-                figures = f"{number(row.equilibrium):>14}{number(row.smsy):>14}{row.umsy:8.1%}"
-                yield f"{label:40}{figures}"
-                if not row.equilibrium:
-                    yield "      (it cannot replace itself, even unfished)"
+            alike[unit, "\n".join(map(_line, rows))].append(case)
+        for (unit, lines), (case, *others) in alike.items():
+            title = unit if len(self.scenario.cases) == 1 else f"{unit}, case {case}"
+            title += f", and {_count(len(others), 'other')}" * bool(others)
+            yield textwrap.fill(printable(title), 80)
+            yield lines
+
+
+def _line(row: Implied) -> str:
+    label = printable(f"    {row.population}" if row.population else f"  {row.stock}")
+    label = f"{label:40}" if len(label) <= 40 else f"{label}\n{'':40}"
+    if np.isnan(row.equilibrium):
+        return f"{label}{'none: nothing limits its numbers':>36}"
+    if not row.equilibrium:
+        return f"{label}{'none: it dies out even unfished':>36}"
+    return f"{label}{number(row.equilibrium):>14}{number(row.smsy):>14}{row.umsy:8.1%}"
 
 
 def _count(count: int, noun: str) -> str:
@@ -181,19 +191,24 @@ def _implied(layout: Layout) -> Iterator[Implied]:
     scenario = layout.scenario
     for case in scenario.cases[:_MOST_CASES]:
         listed = sum(len(unit.labels) for unit in case.settings.units) <= _MOST_POPULATIONS
+        most = trials_per_block(case, layout.wanted, scenario.trials)
         for unit in case.settings.units:
-            most = trials_per_block(case, layout.wanted, scenario.trials)
             trials = max(1, min(most, _DRAWS // len(unit.labels)))
-            truth = Simulation(scenario, FixedRate(0), trials, case.name, unit.name).unit.truth
-            stocks, each = (
-                _medians(truth.points(scenario.first_year, level))
-                for level in ("stock", "population")
-            )
-            for stock in unit.stocks:
-                yield Implied(case.name, unit.name, stock.name, None, *next(stocks))
-                for label, points in zip(stock.labels, each, strict=False):
-                    if listed and len(stock.labels) > 1:
-                        yield Implied(case.name, unit.name, stock.name, label, *points)
+            for stock in Simulation(
+                scenario, FixedRate(0), trials, case.name, unit.name
+            ).unit.stocks:
+                where, labels = (case.name, unit.name, stock.settings.name), stock.settings.labels
+                try:
+                    whole, each = (
+                        _medians(Thresholds([stock]).points(scenario.first_year, level))
+                        for level in ("stock", "population")
+                    )
+                except InputError:  # It has no curve.
+                    yield Implied(*where, None, np.nan, np.nan, np.nan)
+                    continue
+                yield Implied(*where, None, *next(whole))
+                if listed and len(labels) > 1:
+                    yield from (Implied(*where, n, *p) for n, p in zip(labels, each, strict=True))
 
 
 def _medians(points: ReferencePoints) -> Iterator[tuple[float, float, float]]:

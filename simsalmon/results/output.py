@@ -87,7 +87,7 @@ class Output:
         self.path, self._layout, self._manifest = path, layout, Manifest(recipe)
         self.parts: list[Part] = []
         self.notices: list[str] = []
-        self.base, self._began = 0, time.monotonic()
+        self.base, self._began, self._has_begun = 0, time.monotonic(), False
         if resume:
             self._resume(recipe)
         elif not force and is_unfinished(path):
@@ -138,6 +138,7 @@ class Output:
 
     def begin(self) -> Shelf:
         """Return the place for the parts. What an abandoned run left there is deleted."""
+        self._has_begun = True
         self._shelf = self._manifest.write(self.path)
         return self._shelf
 
@@ -159,6 +160,7 @@ class Output:
 
     def abandon(self) -> bool:
         """Tidy up after a failure, and say whether there are finished blocks to resume from."""
-        if not (kept := any(parts_folder(self.path).glob(f"*.{self._manifest.token}.part"))):
+        kept = any(parts_folder(self.path).glob(f"*.{self._manifest.token}.part"))
+        if self._has_begun and not kept:
             discard(self.path)
         return kept

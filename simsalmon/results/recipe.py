@@ -88,7 +88,12 @@ def changes_between(old: Recipe, new: Recipe) -> list[str]:
     for key in ("cases", "policies"):
         if not changes and list(old[key]) != list(new[key]):
             changes.append(f"the labels or the order of the {key}")
-    return changes
+    # A policy that was changed in place differs only here. Its file may have moved, though.
+    before, after = (
+        {label: entry | {"type": ""} for label, entry in recipe["policies"].items()}
+        for recipe in (old, new)
+    )
+    return changes or list(_changes(before, after, "policies"))
 
 
 def _changes(old: Any, new: Any, path: str) -> Iterator[str]:
@@ -101,7 +106,7 @@ def _changes(old: Any, new: Any, path: str) -> Iterator[str]:
             yield from _changes(*pair, f"{path}[{index}]")
     elif isinstance(old, list) and isinstance(new, list):
         yield f"{path} had {len(old)} entries, and now has {len(new)}"
-    elif old != new:
+    elif old != new and (old == old or new == new):  # NaN is unchanged from NaN.
         yield f"{path} was {_short(old)}, and is now {_short(new)}"
 
 

@@ -2,8 +2,9 @@
 
 import copy
 import os
-import tempfile
+import shutil
 import warnings
+import weakref
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -69,13 +70,11 @@ class Results:
         stored: The names of the trajectories in the file, by level.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        temporary: "tempfile.TemporaryDirectory[str] | None" = None,
-        live: Scenario | None = None,
-    ) -> None:
-        self.path, self._temporary, self._live = path.absolute(), temporary, copy.copy(live)
+    def __init__(self, path: Path, temporary: bool = False, live: Scenario | None = None) -> None:
+        self.path, self._live = path.absolute(), copy.copy(live)
+        self._delete = (
+            weakref.finalize(self, shutil.rmtree, path.parent, True) if temporary else None
+        )
         if self._live is not None:  # The user may go on to change their own objects.
             self._live.policies = copy.deepcopy(self._live.policies)
         with opened(path) as file:
@@ -109,8 +108,8 @@ class Results:
 
     def close(self) -> None:
         """Delete the file if it is temporary."""
-        if self._temporary is not None:
-            self._temporary.cleanup()
+        if self._delete is not None:
+            self._delete()
 
     def __repr__(self) -> str:
         counts = f"cases={len(self.cases)}, policies={len(self.policies)}, trials={self.trials}"

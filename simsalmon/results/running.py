@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -18,9 +19,9 @@ from simsalmon.results.parts import discard
 from simsalmon.results.recipe import recipe_of
 from simsalmon.results.results import Results
 from simsalmon.results.room import check_disk, check_memory
-from simsalmon.results.tasks import plan
-from simsalmon.results.workers import WORTH_WORKERS, Workers
+from simsalmon.results.workers import Workers
 from simsalmon.scenario import Scenario, load_scenario
+from simsalmon.scenario.policies import labels_of
 
 Source = Scenario | str | os.PathLike[str]
 _KEPT = "Finished blocks are kept. To go on, run it again with --resume (in Python, resume=True)."
@@ -72,8 +73,10 @@ def run(
     pool = Workers(cases, wanted, workers, executor, scheduler)
     if executor is None and scheduler is None:
         check_memory(cases, wanted, workers)
-    temporary = None if output is not None else tempfile.TemporaryDirectory(prefix="simsalmon-")
-    path = Path(temporary.name, "results.h5") if temporary else output_path(output or "")
+    temporary = output is None
+    path = output_path(
+        Path(tempfile.mkdtemp(prefix="simsalmon-"), "results.h5") if output is None else output
+    )
     try:
         with _explained(path), contextlib.nullcontext() if temporary else locked(path):
             target = Output(path, layout, recipe_of(layout.scenario), resume, force)
@@ -83,7 +86,7 @@ def run(
                 _fill(target, layout, pool, progress, resumable=not temporary)
     except BaseException:
         if temporary:
-            temporary.cleanup()
+            shutil.rmtree(path.parent, ignore_errors=True)
         raise
     return Results(path, temporary, layout.scenario if has_own_code(layout.scenario) else None)
 
@@ -97,6 +100,8 @@ def prepared(source: Source, policies: Any = None, metrics: Any = None, **keys: 
     if metrics is not None:
         added = scenario.replace(metrics=_listed(metrics)).metrics
         keys["metrics"] = list({m.name: m for m in (*scenario.metrics, *added)}.values())
+    if policies is None and source is scenario and labels_of(scenario.policies) != scenario.labels:
+        policies = scenario.policies  # They have been changed in place.
     keys["policies"] = _listed(policies)
     if any(value is not None for value in keys.values()):
         scenario = scenario.replace(**keys)
@@ -115,24 +120,18 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
     scenario, notices = layout.scenario, Notices()
     notices.add([*idle_policies(scenario), *target.notices])
     notices.add(notice for part in target.parts for notice in part.notices)
-    job = dict(enumerate(scenario.cases)), layout.wanted, range(scenario.trials)
-    count = len(scenario.policies)
-    total = scenario.trials * count * sum(len(case.settings.units) for case in scenario.cases)
-    done = sum(task.size for task in target.done)
-    check_disk(layout, target.path.parent, max(0.0, 1 - done / total))
+    units = sum(len(case.settings.units) for case in scenario.cases)
+    total = scenario.trials * len(scenario.policies) * units
+    done = min(total, sum(task.size for task in target.done))
+    check_disk(layout, target.path.parent, 1 - done / total)
     try:
         with _explained(target.path):
-            with pool:
-                tasks = plan(*job, count, 1, target.done)
-                small = pool.seconds(tasks) < WORTH_WORKERS and not has_own_code(scenario)
-                if (workers := pool.count(small)) > 1:
-                    tasks = plan(*job, count, workers, target.done)
-                shelf = target.begin()
-                with _bar(progress, total - sum(task.size for task in tasks), total) as advance:
-                    for part in pool.run(tasks, entries_of(scenario), shelf.put):
-                        target.parts.append(part)
-                        notices.add(part.notices)
-                        advance(part.task.size)
+            with pool, _bar(progress, done, total) as advance:
+                tasks = pool.plan(range(scenario.trials), scenario.policies, target.done)
+                for part in pool.run(tasks, entries_of(scenario), target.begin().put):
+                    target.parts.append(part)
+                    notices.add(part.notices)
+                    advance(part.task.size)
             target.finish(list(notices))
     except BaseException as error:
         if target.abandon() and resumable:

@@ -12,7 +12,7 @@ from simsalmon.policies import HarvestPolicy
 from simsalmon.results.cautions import Notices
 from simsalmon.results.layout import Axes, Wanted, in_order, metrics_for
 from simsalmon.results.room import block_bytes, check_memory
-from simsalmon.results.tasks import plan, users_classes
+from simsalmon.results.tasks import users_classes
 from simsalmon.results.work import Entry
 from simsalmon.results.workers import Workers
 from simsalmon.scenario import Case, Scenario
@@ -59,16 +59,25 @@ class Scorer:
         self._pool.__exit__()
 
     def score(
-        self, policies: Sequence[HarvestPolicy], cases: Sequence[str | int | Case] | None = None
+        self,
+        policies: Sequence[HarvestPolicy],
+        cases: Sequence[str | int | Case] | None = None,
+        units: Sequence[int] | None = None,
     ) -> dict[str, Weighted]:
         """Return each column's values and weights, (case, unit, policy, trial).
 
-        `cases` are names or indices, and the first axis follows their order. By default, all.
+        Args:
+            policies: The policies.
+            cases: Names or indices, whose order the first axis follows. By default, all.
+            units: The indices of the only units to run. The others get NaN and weight 0.
         """
         indices = range(len(self.cases)) if cases is None else [self._index(c) for c in cases]
-        picked = {index: self.scenario.cases[index] for index in indices}
         entries = self._entries(list(policies))
-        tasks = plan(picked, self._wanted, self.trials, len(entries), self._pool.count(small=True))
+        tasks = [
+            task
+            for task in self._pool.plan(self.trials, list(policies), cases=indices)
+            if units is None or self._axes.positions(task.case, task.unit, "unit")[0] in units
+        ]
         parts = sorted(self._pool.run(tasks, entries), key=lambda part: part.task.order)
         shape = len(indices), len(self.units), len(entries), len(self.trials)
         scores = {

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from simsalmon.engine import block_size
 from simsalmon.model.configurable import Configurable
+from simsalmon.policies import HarvestPolicy, PerTrialPolicy
 from simsalmon.results.layout import Wanted
 from simsalmon.scenario import Case
 
@@ -54,11 +55,13 @@ def plan(
     cases: Mapping[int, Case],
     wanted: Wanted,
     trials: range,
-    policies: int,
+    policies: Sequence[HarvestPolicy],
     workers: int = 1,
     done: Iterable[Task] = (),
 ) -> list[Task]:
     """Return tasks for all that is not `done`, small enough to keep `workers` evenly busy."""
+    slow = any(issubclass(kind, PerTrialPolicy) for kind in users_classes(policies))
+    seconds = _TASK_SECONDS / (20 if slow else 1)
     finished = defaultdict(list)
     for task in done:
         finished[task.case, task.unit].append(task)
@@ -66,14 +69,14 @@ def plan(
     for index, case in cases.items():
         size = trials_per_block(case, wanted, len(trials))
         for unit in range(len(case.settings.units)):
-            gaps = _gaps(trials, size, policies, finished[index, unit])
+            gaps = _gaps(trials, size, len(policies), finished[index, unit])
             blocks += [Task(index, unit, *gap) for gap in gaps]
     few = 0 < len(blocks) < 4 * workers and len(blocks) % workers != 0
     shares = math.ceil(2 * workers / len(blocks)) if few else 1
     tasks = []
     for block in blocks:
-        count = len(block.policies)
-        pieces = min(count, max(shares, math.ceil(count / _most(cases[block.case], block, wanted))))
+        count, most = len(block.policies), _most(cases[block.case], block, wanted, seconds)
+        pieces = min(count, max(shares, math.ceil(count / most)))
         ends = [block.policies.start + count * n // pieces for n in range(pieces + 1)]
         tasks += [block._replace(policies=range(*pair)) for pair in pairwise(ends)]
     return tasks
@@ -97,13 +100,13 @@ def _gaps(
                 yield range(first, min(first + size, stop)), range(run[0], run[-1] + 1)
 
 
-def _most(case: Case, block: Task, wanted: Wanted) -> int:
+def _most(case: Case, block: Task, wanted: Wanted, seconds: float) -> int:
     """Return the most policies that one task of this block should have."""
     unit, trials = case.settings.units[block.unit], block.trials
     size = len(trials) * wanted.score_bytes(unit)
     for level, each in wanted.yearly_bytes(unit, case.settings.years).items():
         size += each * len(range(trials.start, min(trials.stop, wanted.trials_at(level))))
-    in_time = int(_TASK_SECONDS / rough_seconds(case, block.unit, len(trials)))
+    in_time = int(seconds / rough_seconds(case, block.unit, len(trials)))
     return max(1, min(_TASK_BYTES // size, in_time))
 
 

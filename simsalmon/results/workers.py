@@ -3,25 +3,29 @@
 import concurrent.futures as futures
 import contextlib
 import functools
+import math
 import os
 import pickle
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Self
 
 from simsalmon.engine import RunError
+from simsalmon.engine.block import has_users_code
 from simsalmon.errors import InputError, import_extra
+from simsalmon.policies import HarvestPolicy
 from simsalmon.results import remote
 from simsalmon.results.layout import Wanted
 from simsalmon.results.room import affordable_workers
-from simsalmon.results.tasks import Task, rough_seconds
+from simsalmon.results.tasks import Task, plan, rough_seconds, users_classes
 from simsalmon.results.work import Entry, Part, Runner
 from simsalmon.scenario import Case, dumps
 
 #: Starting workers takes about a second, so less work than this is done without them.
-WORTH_WORKERS = 4.0
+_WORTH_WORKERS = 4.0
+_CONNECT_SECONDS = 10
 Keep = Callable[[Part], Part]
 
 
@@ -66,12 +70,28 @@ class Workers:
         if self._is_local:
             self._executor = None
 
-    def count(self, small: bool = False) -> int:
-        """Return how many tasks can run at once. `small` says that the job needs no workers."""
+    def plan(
+        self,
+        trials: range,
+        policies: Sequence[HarvestPolicy],
+        done: Sequence[Task] = (),
+        cases: Iterable[int] | None = None,
+    ) -> list[Task]:
+        """Return the tasks that are left. A user's code may be slow, so it is cut up in case."""
+        indices = range(len(self._cases)) if cases is None else cases
+        job = {index: self._cases[index] for index in indices}, self._wanted, trials, policies
+        tasks = plan(*job, 1, done)
+        theirs = users_classes(policies) or any(has_users_code(c.settings) for c in self._cases)
+        if self._executor or self._wants_workers(math.inf if theirs else self.seconds(tasks)):
+            return plan(*job, self.count(), done)
+        return tasks
+
+    def count(self) -> int:
+        """Return how many tasks could run at once."""
         if self._asked is not None:
-            return self._asked
+            return int(self._asked)
         if self._is_local:
-            return 1 if small and self._executor is None else self._cores
+            return self._cores
         if client := getattr(self._executor, "_client", None):  # A cluster may grow.
             return max(2, sum(client.nthreads().values()))
         return getattr(self._executor, "_max_workers", None) or self._cores
@@ -111,7 +131,7 @@ class Workers:
 
     def _wants_workers(self, seconds: float) -> bool:
         """Time spent in earlier calls counts, since a caller that has come back will again."""
-        if self._asked is None and seconds + self._spent < WORTH_WORKERS:
+        if self._asked is None and seconds + self._spent < _WORTH_WORKERS:
             return False
         return self.count() > 1
 
@@ -175,7 +195,7 @@ def _check_choice(workers: Any, executor: Any, scheduler: Any) -> None:
 def _connect(address: str) -> Any:
     distributed = import_extra("distributed", "cluster")
     try:
-        return distributed.Client(address, timeout=10, set_as_default=False)
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"no dask scheduler answers at {address} ({error}).",
