@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add
+from simsalmon.model.arrays import ROUNDING, Array, add
 from simsalmon.model.season import COUNTS, Season
 from simsalmon.model.settings.values import (
     ANY,
@@ -17,10 +17,6 @@ from simsalmon.model.settings.values import (
     read_by,
 )
 from simsalmon.policies.arguments import Span
-
-#: Values this close, as a share of the threshold, are equal. A rule that aims at a goal lands on
-#: it give or take rounding, which must not decide the side that it counts on.
-ROUNDING = 1e-9
 
 #: Indicators that look ahead, and are not kept for past years below the unit.
 FORECASTS = ("forecast", "natural_forecast")

@@ -42,19 +42,29 @@ class ByFishery(HarvestPolicy):
 
     Args:
         rates: A rate or a policy for every fishery that has no fixed rate or quota, by name.
-        control: By default, the one that its policies have.
+        control: One for all the fisheries. By default, each has that of its own policy.
     """
 
     def __init__(self, rates: Mapping[str, Any], control: Control | None = None) -> None:
         with Arguments() as read:
             self.rates = read(Rules, rates, "rates")
-            self.control = shared_control(read, control, [self.rates], "rates")
+            self._given = read.optional(Control, control, "control")
+        self._controls = set() if self._given else controls_of(self.rates)
+        self._follow_controls()
 
     def start(self, season: Season) -> None:
         self.rates = started(self.rates, season)
 
     def target_rate(self, season: Season) -> Target:
-        return answer(self.rates, season)
+        target = answer(self.rates, season)
+        self._follow_controls()
+        return target
+
+    def _follow_controls(self) -> None:
+        each: Any = {name: getattr(rule, "control", "rate") for name, rule in self.rates.items()}
+        self.control = self._given or (
+            each if len(self._controls) > 1 else min(self._controls, default="rate")
+        )
 
 
 class Schedule(HarvestPolicy):

@@ -144,7 +144,14 @@ def test_bad_arguments():
         "relative_to",
     }
     assert faults(ss.ByFishery, {"a": 40, "b": ss.Ramp}).keys() == {"rates.a", "rates.b"}
-    assert "mix" in faults(ss.ByFishery, {"a": 0.1, "b": ss.Quota(5)})["rates"]
     assert faults(ss.Schedule, {1: 40, 2: "x"}).keys() == {"rates.1", "rates.2"}
     assert faults(ss.Schedule, {1: 0}, {1: 0}).keys() == {"series"}
     assert "needs one of" in faults(ss.Schedule)[""]
+
+
+def test_each_fishery_may_have_its_own_control():
+    # The run of 10,000 is forecast at 20,000, which only a rate on the true run ignores.
+    quota = ss.ByFishery({"us": 0.2, "canada": ss.Quota(700)})
+    assert catches(quota, 20_000, **TWO) == [[2000, 700]]
+    goal = ss.ByFishery({"us": 0.2, "canada": ss.EscapementGoal(3000, control="escapement")})
+    assert catches(ss.ChangeCap(goal, 1), 20_000, **TWO) == [[2000, 5000]]
