@@ -67,9 +67,8 @@ class Setting(NamedTuple):
 def resolve_value(inputs: Inputs, path: Any, value: Any, place: Place) -> Any:
     """Return the value of a path, with any table that it names read."""
     if isinstance(value, Mapping) and "$label" in value:
-        return Labelled(
-            str(value["$label"]), resolve_value(inputs, path, value.get("value"), place)
-        )
+        inner = resolve_value(inputs, path, value.get("value"), place)
+        return Labelled(str(value["$label"]), inner.value if isinstance(inner, Labelled) else inner)
     if isinstance(value, Labelled):
         return value
     found = inputs.resolve(str(path).rpartition(".")[2], value, place)

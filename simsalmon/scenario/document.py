@@ -16,6 +16,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.model.configurable import Configurable
 from simsalmon.model.curves import CURVES
+from simsalmon.model.part import Part
 from simsalmon.model.settings.arguments import Verbatim, as_number
 from simsalmon.model.settings.values import Multiple
 from simsalmon.scenario.cases import Labelled
@@ -48,12 +49,8 @@ def _plain(value: Any, sources: Sources, exact: bool) -> Any:
         return {"$label": value.label, "value": _plain(value.value, sources, exact)}
     if isinstance(value, Verbatim):
         return _argument(value.value, sources)
-    if isinstance(value, Block) and value.get("class") is not None:
-        kind = value["class"] if isinstance(value["class"], type) else type(value["class"])
-        if _is_ours(kind):
-            value = value.without("class")
-        elif kind is not value["class"]:
-            value = as_class(value)
+    if isinstance(value, Block) and isinstance(value.get("class"), Part):
+        value = value.without("class") if _is_ours(type(value["class"])) else as_class(value)
     if isinstance(value, Mapping):
         if exact and not all(isinstance(key, str) for key in value):
             return {

@@ -1,7 +1,7 @@
 """Building one policy or metric from its entry, and naming one as a file would."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -67,12 +67,16 @@ def _written(value: Any) -> Any:
     if isinstance(value, HarvestPolicy):
         return policy_entry(value)
     if isinstance(value, Mapping):
-        return {key: _written(inner) for key, inner in value.items()}
+        return {_as_key(key): _written(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [_written(inner) for inner in value]
     if hasattr(value, "tolist"):
         return value.tolist()
     return str(value) if isinstance(value, Multiple) else value
+
+
+def _as_key(key: Any) -> Any:
+    return key.item() if hasattr(key, "item") else key
 
 
 def with_value(node: Any, name: str, value: Any, place: Place | None = None) -> Any:
@@ -175,12 +179,13 @@ def build(entry: Any, family: Family) -> Any:
                 keys[key] = value
                 faults += [fault.under(key) for fault in error.faults]
     wrong = _signature_faults(kind, keys, family)
+    meant = _meant(keys.keys() - known.keys() - {*family.options}, list(known)) if wrong else set()
     if wrong and built_in_name(kind):  # Its other keys can still be checked.
         keys = {key: value for key, value in keys.items() if key in (*known, *family.options)}
         keys |= {k: FAILED for k, p in known.items() if k not in keys and _is_needed(p)}
     elif wrong or (faults and not built_in_name(kind)):
         raise SettingsError.at(wrong + faults)
-    said = {f.location[0] for f in faults} | {key for key in keys if keys[key] is FAILED}
+    said = {f.location[0] for f in faults} | {key for key in keys if keys[key] is FAILED} | meant
     try:
         made = _construct(kind, keys, family)
     except SettingsError as error:
@@ -225,6 +230,10 @@ def _is_needed(parameter: inspect.Parameter) -> bool:
     return parameter.default is parameter.empty and parameter.kind not in varying
 
 
+def _meant(unknown: Iterable[Any], choices: list[str]) -> set[str]:
+    return {one for key in unknown for one in get_close_matches(str(key).lower(), choices, 1, 0.65)}
+
+
 def _signature_faults(kind: type, keys: Mapping[Any, Any], family: Family) -> list[Fault]:
     known = signature_of(kind).parameters
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
@@ -233,9 +242,7 @@ def _signature_faults(kind: type, keys: Mapping[Any, Any], family: Family) -> li
     title = built_in_name(kind) or kind.__name__
     unknown = [key for key in keys if key not in names and not (takes_any and isinstance(key, str))]
     choices = names + ["grid", "search"] * (family is POLICY)
-    meant = {
-        close for key in unknown for close in get_close_matches(str(key).lower(), choices, 1, 0.65)
-    }
+    meant = _meant(unknown, choices)
     faults = [
         Fault((key,), f"is not a parameter of {title}.", suggest(key, choices, "keys"))
         for key in unknown

@@ -58,7 +58,7 @@ def parse(text: str, origin: Place, report: Report, key: str = "") -> Any:
 
 def _tidy(text: str, origin: Place) -> str:
     """Undo what word processors and web pages do to text."""
-    lines = _UNSEEN.sub("", text).split("\n")
+    lines = re.sub(r"(?m)^```\w* *$", "", _UNSEEN.sub("", text)).split("\n")
     for number, line in enumerate(lines, 1):
         content = line.lstrip()
         if "\t" in line[: len(line) - len(content)] and content and not content.startswith("#"):

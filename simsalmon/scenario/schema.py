@@ -148,7 +148,7 @@ def _tables() -> dict[str, Schema]:
     file = _said(_TEXT, "A CSV or xlsx file. Its path starts at the scenario's folder.")
     return {
         "Table": {
-            "description": "A table of draws, correlations or yearly values. Its path alone will do.",
+            "description": "Draws, correlations or yearly values in a file. Its path will do.",
             "type": "object",
             "properties": {
                 "file": file,

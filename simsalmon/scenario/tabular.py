@@ -43,16 +43,25 @@ def _column_path(header: str) -> list[Any]:
     return path
 
 
+def _is_row_label(table: Table, column: int) -> bool:
+    """Say whether a column is the unnamed first one that R and pandas write."""
+    return column == 0 and table.columns[0] in ("column 1", "X", "...1", "Unnamed: 0")
+
+
 def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
     """Return a population for each row, over the keys that the rows share."""
     skipped = {table.index(str(column)) for column in ignore}
     paths = {n: _column_path(header) for n, header in enumerate(table.columns) if n not in skipped}
     if ["name"] not in paths.values():
         named = [n for n in paths if table.columns[n].casefold() in _NAMING]
+        named += [n for n in paths if _is_row_label(table, n) and not table.is_numeric(n)]
         if not named:
             fix = f"Add a column called name. Its columns are: {', '.join(table.columns[:20])}."
             raise InputError("the table does not name its populations.", fix, table.name)
         paths[named[0]] = ["name"]
+    paths = {
+        n: path for n, path in paths.items() if path == ["name"] or not _is_row_label(table, n)
+    }
     known, records = shapes_of(PopulationSettings), table.records()
     unknown = [n for n, path in paths.items() if path[0] not in known]
     if "class" not in shared and ["class"] not in paths.values():
@@ -128,8 +137,17 @@ def series(table: Table, column: Any) -> Block:
     """Return a column's value in each year."""
     headers = table.columns
     dated = [n for n, header in enumerate(headers) if re.search(r"(?i)(\b|_)(year|yr)\b", header)]
-    year = min(dated, key=lambda n: len(headers[n]), default=0)
-    others = [header for n, header in enumerate(headers) if n != year and table.is_numeric(n)]
+    dated = [n for n in dated if column is None or n != table.index(str(column))]
+    dated = [n for n in dated if headers[n].casefold() == "year"] or dated
+    if len(dated) > 1:
+        cause = f"the years could be those of {' or '.join(headers[n] for n in dated)}."
+        raise InputError(cause, "Call the column that you mean year.", table.name)
+    year = dated[0] if dated else int(_is_row_label(table, 0) and len(headers) > 2)
+    others = [
+        header
+        for n, header in enumerate(headers)
+        if n != year and table.is_numeric(n) and not _is_row_label(table, n)
+    ]
     if column is None and len(others) != 1:
         raise InputError(
             f"a series needs a column of years and one of values, but {table.path.name} has: "
@@ -164,6 +182,9 @@ def matrix(table: Table, header: list[str] | None) -> Block | Entries:
         raise InputError(cause, "Give a row and a column for each population.", table.name)
     across = [column[0] for column in cells[left:]] if top else (header or [])[left:]
     down = cells[0][top:] if left else across
+    if across and len(across) != size:
+        cause = f"the matrix has {len(across)} names above its {size} columns of numbers."
+        raise InputError(cause, "Give each column one name.", table.name)
     if not across or (across[0] == "V1" and _is_counting(across)):
         across = down
     if sorted(down) != sorted(across):  # R turns "Big Creek" into Big.Creek in a header.

@@ -106,7 +106,11 @@ def test_a_users_policy_runs_and_can_be_stored(own, tmp_path):
 
 @pytest.mark.parametrize(
     "own",
-    ["file", "notebook", *(pytest.param(w, marks=pytest.mark.slow) for w in ("package", "imported"))],
+    [
+        "file",
+        "notebook",
+        *(pytest.param(w, marks=pytest.mark.slow) for w in ("package", "imported")),
+    ],
     indirect=True,
 )
 def test_a_users_policy_reaches_a_process_with_no_shared_disk(own, tmp_path):
@@ -195,3 +199,28 @@ def test_arguments_given_in_python_come_back_as_they_were():
     document = json.loads(json.dumps(scenario.document, allow_nan=False))
     found = [p.rate for p in ss.Scenario.from_document(document, scenario.sources).policies]
     assert list(map(repr, found)) == list(map(repr, given))
+
+
+def test_a_class_that_a_case_brings_in_is_stored(rules):
+    scenario = load(RIVER + "cases: {dam: {creek.class: rules.py:Dammed, passage: 0.5}}")
+    again = ss.Scenario.from_document(scenario.document, scenario.sources)
+    np.testing.assert_allclose(numbers(again), numbers(load(set={"scale": 0.5})))
+
+
+def test_a_users_curve_takes_parameters_from_paths(write):
+    write(
+        "curves.py",
+        """
+        from simsalmon.model.curves import BevertonHolt
+
+        class Scaled(BevertonHolt):
+            def __init__(self, times=1.0):
+                self.times = times
+
+            def recruits(self, *args):
+                return self.times * super().recruits(*args)
+        """,
+    )
+    scenario = load(edited({"beverton_holt": "curves.py:Scaled"}), ["curve.times=50%"])
+    for one in (scenario, ss.Scenario.from_document(scenario.document, scenario.sources)):
+        np.testing.assert_allclose(numbers(one), numbers(load(set={"scale": 0.5})))

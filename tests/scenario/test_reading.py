@@ -75,6 +75,7 @@ def test_all_faults_come_at_once_with_line_cause_and_fix():
         ("fixed_rate", "fixed", 18, "Did you mean fixed_rate?"),
         ("rate: 0.4", "rat: 0.4", 18, "Did you mean rate?"),
         (", rate: 0.4", "", 18, "rate is missing"),
+        (POLICY, "{type: ramp, floor: 1, ceiling: 2, max_rat: 0.3}", 18, "mean max_rate?"),
         ("rate: 0.4", "rate: .nan", 18, "nan"),
         ("rate: 0.4", "rate: 0,4", 18, "0,4 has a comma"),
         ("rate: 0.4", "rate: 0.4, control: cach", 18, "Did you mean catch?"),
@@ -191,3 +192,7 @@ def test_input_past_a_limit_is_refused(text, words):
 def test_a_flood_of_faults_is_cut_short():
     found = problems(RIVER + "".join(f"zz{n}: 1\n" for n in range(100)))
     assert len(found) == limits.PROBLEMS + 1 and "40 more faults" in found[-1]
+
+
+def test_a_code_fence_round_the_text_is_ignored():
+    assert load(f"```yaml\n{RIVER}```\n").document == load().document

@@ -18,11 +18,11 @@ pytestmark = pytest.mark.usefixtures("write")
 
 class Steady(ss.Stock):
     def __init__(self, level, **keys):
-        super().__init__(**keys)
-        self.level = level
+        super().__init__(age_sd=0, **keys)
+        self.level = level * 100  # Not as it was given.
 
     def marine_survival(self, year):
-        return self.level
+        return self.level / 100
 
 
 def in_python(stock=ss.Stock, **own):

@@ -11,7 +11,7 @@ from tests.scenario.samples import CREEK, POLICY, RIVER, edited, load, numbers, 
 pytestmark = pytest.mark.usefixtures("write")
 
 STREAMS = """\
-name,curve,productivity,capacity,initial_spawners
+name,curve,productivity,capacity,initial_run
 Big Creek,ricker,60,9000,300
 007,beverton_holt,45.5,1200,80
 C,ricker,30,500,40
@@ -20,11 +20,11 @@ TABLED = edited({CREEK: " streams.csv"})
 LISTED = edited(
     {
         CREEK: """
-          - {name: Big Creek, curve: ricker, productivity: 60, capacity: 9000, initial_spawners: 300}
-          - {name: 007, curve: beverton_holt, productivity: 45.5, capacity: 1200, initial_spawners: 80}
-          - {name: C, curve: ricker, productivity: 30, capacity: 500, initial_spawners: 40}"""
+          - {name: Big Creek, curve: ricker, productivity: 60, capacity: 9000, initial_run: 300}
+          - {name: 007, curve: beverton_holt, productivity: 45.5, capacity: 1200, initial_run: 80}
+          - {name: C, curve: ricker, productivity: 30, capacity: 500, initial_run: 40}"""
     }
-)  # noqa: E501
+)
 RATES = {year: year / 20 for year in range(1, 13)}
 SERIES = "year,rate\n" + "".join(f"{year},{rate}\n" for year, rate in RATES.items())
 
@@ -34,8 +34,10 @@ SERIES = "year,rate\n" + "".join(f"{year},{rate}\n" for year, rate in RATES.item
     [
         STREAMS,
         STREAMS.replace(",", ";").replace(".", ","),
-        STREAMS.replace("name", "Stream").replace("initial_spawners", "Initial Spawners"),
+        STREAMS.replace("name", "Stream").replace("initial_run", "Initial Run"),
         STREAMS.replace("beverton_holt", "Beverton-Holt"),
+        STREAMS.replace("name", '""'),
+        "".join(f'"{n or ""}",{line}\n' for n, line in enumerate(STREAMS.splitlines())),
     ],
 )
 def test_a_table_of_populations_runs_as_the_list_does(write, text):
@@ -120,6 +122,7 @@ def test_each_trial_takes_the_next_row_of_draws(write):
     [
         ("capacity,x\n5,1\n-5,1\n", "has a draw that is -5"),
         ("capacity,x\n5,1\nNA,1\n", "no number in row 2"),
+        ("population,capacity\n" + "creek,5\n" * 3 + "Creak,5\n", "Did you mean creek?"),
         ("size,x\n5,1\n", "a column capacity"),
     ],
 )
@@ -152,6 +155,7 @@ def test_a_correlation_matrix_is_put_in_the_order_of_the_populations(write, tabl
 @pytest.mark.parametrize(
     "table, words",
     [
+        ("name,a,b\n,1,0.2\n,0.2,1\n", "3 names above its 2 columns"),
         ("1,0.5\n0.5,1\n", "has 2 rows, but the stock has 3"),
         ("1,0.5,0.2\n0.4,1,0.1\n0.2,0.1,1\n", "not symmetric"),
         ("1,0.9,-0.9\n0.9,1,0.9\n-0.9,0.9,1\n", "is impossible"),
@@ -190,6 +194,7 @@ def test_a_schedule_takes_its_rates_from_a_table(write, key):
         (SERIES.replace("3,0.15", "3,NA"), "has no value for 3"),
         (SERIES.replace("3,0.15", "2,0.15"), "rates.csv:4: year is 2 for a second time"),
         (SERIES.replace("3,0.15", "3,15"), "rates.csv:4: rate is 15"),
+        ("brood year,return year,rate\n1,4,0.2\n", "Call the column that you mean year"),
         ("year,a,b\n1,0.1,0.2\n", "column: a"),
     ],
 )
@@ -223,3 +228,9 @@ def test_a_row_that_is_skipped_is_mentioned(write):
     write("streams.csv", STREAMS + "Total,,,10700,420\n")
     with pytest.warns(ss.SimsalmonWarning, match="streams.csv: Line 5 was skipped"):
         assert len(stock_of(load(TABLED)).populations) == 3
+
+
+def test_the_row_numbers_that_r_writes_are_not_a_series(write):
+    write("rates.csv", '"","brood","rate"\n"1",2001,0.1\n"2",2002,0.2\n')
+    scenario = load(set={"first_year": 2001, "years": 2, "fishery.rate": "rates.csv"})
+    assert scenario.units[0].fisheries[0].rate == {2001: 0.1, 2002: 0.2}

@@ -72,7 +72,7 @@ class Beta(_Bounded):
 
     mean: Annotated[float, read_by(Range(0, 1, above=True, below=True))]
     """Its mean."""
-    sd: Positive
+    sd: Annotated[float, read_by(Range(1e-9))]
     """Its standard deviation."""
 
     def _check_spread(self) -> Iterator[Fault]:

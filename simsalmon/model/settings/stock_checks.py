@@ -111,11 +111,22 @@ def population_faults(stock: "StockSettings") -> Iterator[Fault]:
                 if name not in stock.labels:
                     fix = suggest(name, stock.labels, "populations")
                     yield Fault(("straying", "to", source), f"names no population: {name!r}.", fix)
+    yield from _misspelt_draws(stock)
     if stock.fitness is not None and not stock.hatcheries:
         yield Fault(("fitness",), "needs a hatchery.", "Add one to a population, or leave it out.")
     for index, population in enumerate(stock.populations):
         for fault in _faults_in(stock, population, size):
             yield fault.under("populations", index)
+
+
+def _misspelt_draws(stock: "StockSettings") -> Iterator[Fault]:
+    """A table may hold other populations too, but a few rows under a near name are a slip."""
+    rows = Counter(map(str, (stock.draws or {}).get("population", ())))
+    names = {population.name for population in stock.populations} if rows else set()
+    for label in (label for label in rows if label not in names):
+        fuller = [name for name in names if rows[name] > 2 * rows[label]]
+        if (fix := suggest(label, sorted(fuller))).startswith("Did"):
+            yield Fault(("draws",), f"has a few rows for {label!r}, which is no population.", fix)
 
 
 def _faults_in(

@@ -119,7 +119,9 @@ def is_list(value: Any) -> bool:
 def read_list(value: Any, reader: Reader) -> tuple[Any, ...]:
     """Read a list with at least one entry."""
     if not is_list(value) or not len(value):
-        raise refuse(f"is {shown(value)}, but must be a list with at least one entry.")
+        raise refuse(
+            f"is {shown(value)}, but must be a list with at least one entry.", "Write [a, b]."
+        )
     return tuple(read_each(enumerate(value), reader).values())
 
 
