@@ -166,7 +166,10 @@ def curve_reference_points(curve: Curve, productivity: Any, capacity: Any) -> Re
         unit = reference_points(
             lambda spawners: curve.recruits(spawners, productivity, 1.0), np.ones_like(productivity)
         )
-    smsy, _, sgen, equilibrium, msy = (point * np.where(point > 0, capacity, 0.0) for point in unit)
+    endless = np.isinf(capacity) & (productivity > 1)
+    smsy, _, sgen, equilibrium, msy = (
+        np.where(endless, np.inf, point * np.where(point > 0, capacity, 0.0))[()] for point in unit
+    )
     return ReferencePoints(smsy, unit.umsy[()], sgen, equilibrium, msy)
 
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from simsalmon.errors import InputError
+from simsalmon.results.formats import harmless
 from simsalmon.tables.text import PathLike
 
 
@@ -23,11 +25,24 @@ def check_scenario(
             str(path),
         )
     draws = scenario.with_name(f"{scenario.stem}_draws.csv")
-    if draws.resolve() in [Path(data).resolve() for data in inputs]:
-        raise InputError("the draws would replace these data.", "Choose another name.", str(draws))
-    for target in (scenario, draws):
-        _check_free(target, force)
+    check_files([scenario, draws], force, inputs)
     return scenario, draws
+
+
+def check_files(paths: Iterable[Path], force: bool, inputs: Iterable[PathLike]) -> None:
+    """Refuse to replace an input, or any other file without `force`."""
+    read = [Path(data).resolve() for data in inputs]
+    for path in paths:
+        if path.resolve() in read:
+            raise InputError("this input would be replaced.", "Choose another name.", str(path))
+        _check_free(path, force)
+
+
+def write_all(texts: Mapping[Path, str]) -> None:
+    """Write text files, of which none is put in place until all are whole."""
+    with contextlib.ExitStack() as stack:
+        for path, text in texts.items():
+            stack.enter_context(replacing(path)).write_text(text, encoding="utf-8")
 
 
 def check_plot(path: PathLike, force: bool) -> None:
@@ -61,8 +76,14 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def comment(text: str, lead: str = "# ") -> list[str]:
+    """Return the lines of a YAML comment, which nothing in `text` can break out of."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    rest = lead.replace("-", " ")
+    return textwrap.wrap(printable, 100, initial_indent=lead, subsequent_indent=rest)
+
+
 def csv_text(table: pd.DataFrame, float_format: str | None = None) -> str:
-    """Return a table as CSV, with an apostrophe before text that Excel would run as a formula."""
-    safe = table.map(lambda v: f"'{v}" if isinstance(v, str) and v.startswith(tuple("=+-@")) else v)
-    safe = safe.astype(table.dtypes)
+    """Return a table as CSV, in which no text would run as a formula."""
+    safe = table.map(harmless).astype(table.dtypes)
     return safe.to_csv(index=False, lineterminator="\n", float_format=float_format)

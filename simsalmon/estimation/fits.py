@@ -106,13 +106,8 @@ class Fits(Mapping[str, StockFit]):
         projection = Projection(
             list(self.values()), self._draws, self._seed, pooled=self.region is not None
         )
-        texts = (
-            files.csv_text(projection.draws(), "%.6g"),
-            scenario_text(projection, scenario, table),
-        )
-        with files.replacing(scenario) as second, files.replacing(table) as first:
-            for draft, text in zip((first, second), texts, strict=True):
-                draft.write_text(text, encoding="utf-8")
+        draws = files.csv_text(projection.draws(), "%.6g")
+        files.write_all({scenario: scenario_text(projection, scenario, table), table: draws})
         return scenario, table
 
 

@@ -57,12 +57,19 @@ class Member:
     held: float = 0.0
     index: Index | None = None
 
+    @property
+    def is_biennial(self) -> bool:
+        """Whether fish were seen only in odd years or only in even ones, as in a line of pinks."""
+        years = np.array(list(self.table.latest_spawners))
+        two_years = set(self.table.age_shares or {2: 1}) == {2}
+        return two_years and len(years) > 4 and len(set(years % 2)) == 1
+
     @cached_property
     def ages(self) -> dict[str, dict[int, float]]:
         """Shares by age under the scenario's keys. Those not in the table suit the species."""
         words = re.findall(r"[a-z]+", f"{self.name} {Path(self.table.source).name}".casefold())
-        unknown = _USUAL_AGES["coho"] if self.table.recruits_are_smolts else (1, 3)
-        fresh, ocean = next((_USUAL_AGES[word] for word in words if word in _USUAL_AGES), unknown)
+        words += ["pink"] * self.is_biennial + ["coho"] * self.table.recruits_are_smolts
+        fresh, ocean = next((_USUAL_AGES[word] for word in words if word in _USUAL_AGES), (1, 3))
         if self.table.recruits_are_smolts:
             return {"freshwater_years": self._shares() or {fresh: 1.0}, "ocean_years": {ocean: 1.0}}
         return {"return_age": self._shares() or {fresh + ocean: 1.0}}
@@ -77,12 +84,19 @@ class Member:
         shares[commonest] = round(shares[commonest] + 1 - sum(shares.values()), 3)
         return {age: share for age, share in sorted(shares.items()) if share > 0}
 
-    @cached_property
-    def start(self) -> pd.Series:
+    @property
+    def last_year(self) -> int:
+        """The last year with a count of spawners."""
+        return max(self.table.latest_spawners)
+
+    def start(self, first_year: int) -> pd.Series:
         """The latest spawners, for as many years as still matter. A year not counted is NaN."""
-        latest = pd.Series(self.table.latest_spawners, dtype=float)
-        last, generation = latest.index.max(), sum(map(max, self.ages.values()))
-        return latest.reindex(range(last + 1 - generation - len(self.fit.lagged_b), last + 1))
+        depth = sum(map(max, self.ages.values())) + len(self.fit.lagged_b)
+        is_line = self.is_biennial and sum(map(max, self.ages.values())) == 2
+        end = self.last_year + 1
+        end += (first_year - end) % 2 if is_line else 0  # A line keeps to its own years.
+        latest = pd.Series(self.table.latest_spawners, dtype=float).reindex(range(end - depth, end))
+        return latest.mask(is_line & (latest.index % 2 != self.last_year % 2), 0.0)
 
 
 class Projection:
@@ -102,7 +116,13 @@ class Projection:
                 "stocks whose recruits are smolts can't share a scenario with the others.",
                 "Write a scenario for each kind, choosing the stocks with --stock.",
             )
-        self.smolts = kinds.pop()
+        if len({member.table.unit for member in self.members}) > 1:
+            raise InputError(
+                "the stocks are counted in different units, so their fish cannot be added up.",
+                "Put the tables in one unit, or write a scenario for each with --stock.",
+            )
+        self.smolts, self.unit = kinds.pop(), self.members[0].table.unit
+        self.first_year = max(member.last_year for member in self.members) + 1
         self.survival = (self.basis.marine_survival or MARINE_SURVIVAL) if self.smolts else 1.0
         self.correlation, self.unmeasured_pairs = self._correlation()
         self.indices = self._indices()
@@ -132,7 +152,7 @@ class Projection:
             table = member.draws.drop(columns=["capacity"] if "b" in member.draws else [])
             table = table.assign(sd=table["sd"].clip(upper=5.0)).rename(columns=names)
             if len(self.members) > 1:
-                table.insert(0, "population", member.name)
+                table["population"] = member.name  # In front, "# 1" would start a comment.
             tables.append(table)
         return pd.concat(tables, ignore_index=True).fillna(0.0)
 

@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from simsalmon.estimation.broods.table import spans
+from simsalmon.estimation.files import comment
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.projection import LEAST_OVERLAP, Index, Member, Projection
 from simsalmon.estimation.summary import shown
@@ -24,6 +24,7 @@ def scenario_text(projection: Projection, path: Path, draws: Path) -> str:
         *_head(projection, path),
         *_covariates(projection),
         *_unit(projection, draws),
+        *_metrics(projection),
         *_policies(projection),
     ]
     return "\n".join(lines) + "\n"
@@ -53,10 +54,8 @@ def _name(text: str) -> DoubleQuotedScalarString:
     return DoubleQuotedScalarString(text)
 
 
-def _comment(depth: int, text: str) -> Iterator[str]:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    lead = " " * depth + "# "
-    yield from textwrap.wrap(printable, 100, initial_indent=lead, subsequent_indent=lead)
+def _comment(depth: int, text: str) -> list[str]:
+    return comment(text, " " * depth + "# ")
 
 
 def _key(depth: int, key: str, value: Any, remark: str = "") -> Iterator[str]:
@@ -72,17 +71,15 @@ def _head(projection: Projection, path: Path) -> Iterator[str]:
     sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
     yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
     yield "# Values marked ASSUMED are not in the data: replace them with what you know."
-    yield "# Fish are counted in the table's own unit. If that is thousands, so are the scores, and"
-    yield "# the threshold of the extirpation score (2 spawners) means two thousand."
+    yield "# Fish are counted in the table's own unit, and so are the scores."
     if projection.left_out:
         yield from _comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
     yield "format: 1"
     yield from _key(0, "name", _name(" ".join(path.stem.split())))
-    last_years = {int(member.start.index[-1]) for member in members}
     remark = "The year after the last count of spawners."
-    if len(last_years) > 1:
+    if len({member.last_year for member in members}) > 1:
         remark = "ASSUMED: the counts end in different years, and each stands for the present."
-    yield from _key(0, "first_year", max(last_years) + 1, remark)
+    yield from _key(0, "first_year", projection.first_year, remark)
     yield from _key(0, "years", 40, "ASSUMED.")
     yield from _key(
         0, "trials", projection.trials, "One for each row of draws. More reuse the rows."
@@ -204,18 +201,23 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
     if isinstance(fit, KalmanFit):
         remark = (
             f"Productivity starts at that of {fit.years[-1]}, and is ASSUMED to go on drifting "
-            "without bound, as fitted. Delete this key to hold it."
+            "without bound, in step with any other stocks. Delete this key to hold it."
         )
         walk = {"productivity": {"random_walk": {"sd": min(fit.drift_sd, 1.0)}}}
         yield from _key(12, "changes", walk, remark)
     if member.table.length_km:
         yield from _key(12, "length_km", member.table.length_km)
     yield from _ages(member)
-    start = member.start
-    remark = f"Counted in {spans(start.dropna().index)}."
+    start = member.start(projection.first_year)
+    remark = f"Counted in {spans(start.index[start > 0])}."
+    if (start == 0).any():
+        remark += (
+            " ASSUMED to have no fish in the years between, which are all under the limit: "
+            "conservation_failure is at least 0.5 for this population."
+        )
     if start.isna().any():
         remark += f" ASSUMED for {spans(start.index[start.isna()])}: the others' geometric mean."
-    filled = start.fillna(np.exp(np.log(start).mean())).tolist()
+    filled = start.fillna(np.exp(np.log(start[start > 0]).mean())).tolist()
     yield from _key(12, "initial_spawners", filled, remark)
     remark = "ASSUMED: Sgen of the best fit. Or write a multiple, such as 0.8 * smsy."
     if not projection.points(member)["sgen"]:
@@ -232,6 +234,14 @@ def _ages(member: Member) -> Iterator[str]:
 
 def _limit(projection: Projection, member: Member) -> float:
     return projection.points(member)["sgen"] or float(member.fit.spawners.min())
+
+
+def _metrics(projection: Projection) -> Iterator[str]:
+    remark = f"Two fish, as the table counts in units of {projection.unit:,.0f}."
+    if projection.unit == 1:
+        remark = "ASSUMED: the table counts single fish. If it is in thousands, write 0.002."
+    yield from ["", "metrics:", "  - type: extirpation"]
+    yield from _key(4, "threshold", 2 / projection.unit, remark)
 
 
 def _policies(projection: Projection) -> Iterator[str]:

@@ -39,6 +39,8 @@ _FORMS = {
 
 def clean(text: str) -> str:
     """Return a cell's text without invisible characters, line breaks or outer spaces."""
+    if text.startswith(("'=", "'+", "'-", "'@")):
+        text = text[1:]  # The apostrophe only keeps a spreadsheet from running a formula.
     if text.isascii() and text.isprintable() and " " not in text:
         return text
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))

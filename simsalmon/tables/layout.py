@@ -19,7 +19,7 @@ _REMARK = re.compile(r"((foot)?notes?|(data )?sources?)\s*(:|$)|[*†‡]|# |[a-
 # Enough to mark a summary where a number, such as the year, belongs.
 _SUMMARY_WORD = re.compile(
     r"\b((sub)?totals?|(geo)?means?|averages?|avg|median|m(in|ax)(imum)?|goal|range|percent(ile)?"
-    r"|previous|recent)\b|^n$",
+    r"|previous|recent|forecast|projected)\b|^n$",
     re.IGNORECASE,
 )
 _PERIOD = re.compile(r"\d{4} ?(-|–|to) ?(\d\d|\d{4})")
@@ -123,6 +123,11 @@ def _is_units(row: Row) -> bool:
 
 def _header_index(rows: list[Row], numeric: set[int], place: str) -> int:
     """Return the row, of those before the data are under way, that names the most columns."""
+    for n, row in enumerate(rows[:20]):  # Years across the top.
+        years = [int(x) for x in map(as_text, row.cells) if re.fullmatch(r"(18|19|20)\d\d", x)]
+        steps = [abs(later - year) for year, later in zip(years, years[1:], strict=False)]
+        if steps.count(1) >= max(5, 0.6 * len(row.cells)):
+            return n
     sizes = sorted(len(_filled(row)) for row in rows[:2000])
     usual, run, end = sizes[len(sizes) // 2], 0, 0
     while end < len(rows) and run < 3:
@@ -201,7 +206,7 @@ def _body(
         elif (
             (out_of_place and _PERIOD.fullmatch(text))
             or (_SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1)))
-            or _SUMMARY_WORD.search(next(iter(slots), ""))
+            or any(map(_SUMMARY_WORD.search, slots))
         ):
             why = "a summary of other rows"
         elif (

@@ -384,9 +384,11 @@ def test_a_table_built_by_hand_is_sorted_and_checked():
 HEADERS = [
     *("year", "BY", "Return year", "stock", "species", "spawners", "esc", "recruits", "return"),
     *("run", "catch", "ER", "smolts", "total", "age", "n", "age3", "age4", "1.2", "1.3", "42"),
-    *("length_km", "use", "", "R (millions)"),
+    *("length_km", "use", "", "R (millions)", "value", "fishery", "fwAge", "oAge", "complete"),
+    *("esc_age3", "esc_age4", "Elk esc", "Elk rec", "Bear esc", "Bear rec"),
 ]
 CELLS = ["", "NA", "0", "1", "2", "3", "0.5", "-9", "40%", "870", "2001", "2002", "1e308", "Elk"]
+CELLS += ["spawners", "incomplete"]
 
 
 @st.composite
@@ -396,6 +398,8 @@ def brood_files(draw):
     rows = [headers, *draw(st.lists(row, min_size=1, max_size=7))]
     if draw(st.integers(0, 3)):
         lead = [["year", "spawners"], *([str(2000 + n), str(n * n)] for n in range(7))]
+        if draw(st.booleans()):
+            lead[1:] = [[str(2000 + n // 2), str(n // 2)] for n in range(7)]
         rows = [first + rest for first, rest in zip(lead, rows, strict=False)]
     return "\n".join(map(",".join, rows)).encode()
 

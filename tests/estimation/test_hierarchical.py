@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import simsalmon as ss
 import simsalmon.estimation as est
 from simsalmon.errors import InputError, SimsalmonWarning
 from simsalmon.estimation.hierarchical import HIERARCHICAL_CURVES, Convergence
@@ -77,6 +78,14 @@ def test_an_unmeasured_stream_has_the_region_s_spread_and_its_uncertainty(region
     assert np.log(drawn["capacity"]).var() == pytest.approx(variance, rel=0.1)
     umsy = np.maximum(1 - (0.025 * drawn["productivity"]) ** -0.5, 0)
     np.testing.assert_allclose(drawn["umsy"], umsy, atol=1e-4)
+
+
+@pytest.mark.slow
+def test_the_written_scenario_runs_on_the_posterior(region, tmp_path):
+    path, _ = region[1].write_scenario(tmp_path / "region.yaml")
+    with ss.run(path, [ss.FixedRate(0.2)], workers=1) as results:
+        drawn = results.parameters()["capacity"].squeeze().median("trial")
+    np.testing.assert_allclose(drawn, region[1].table()["capacity"][:17], rtol=0.05)
 
 
 @pytest.mark.slow

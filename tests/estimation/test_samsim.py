@@ -1,7 +1,14 @@
 """samSim's tables become a scenario that means the same, and the rest is listed."""
 
-import pytest
+import math
 
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import simsalmon as ss
+from simsalmon.cli import app
+from simsalmon.errors import InputError
 from simsalmon.estimation.samsim import import_samsim
 
 CUS = {
@@ -50,3 +57,114 @@ def imported(tmp_path):
         return import_samsim(cu_pars, sim_pars, tmp_path / "out.yaml", force=True, **options)
 
     return convert
+
+
+def simulated(tmp_path, name="escapement", trials=1, **choices):
+    """Return (trial, year, population) from the scenario that was written."""
+    simulation = ss.Simulation(ss.load_scenario(tmp_path / "out.yaml"), trials=trials, **choices)
+    return simulation.run().trajectories(name, "population").values
+
+
+def test_the_cross_check_reproduces(imported, tmp_path):
+    imported()
+    spawners = simulated(tmp_path, trials=500)[:, 100:]
+    means = spawners.mean(axis=1)
+    means = np.c_[means, means.sum(axis=1), means.sum(axis=1) * 0.4 / 0.6]
+    ours, error = means.mean(axis=0), means.std(axis=0, ddof=1) / math.sqrt(500)
+    samsim = [4393, 18332, 6993, 29717, 19811], [26, 61, 21, 90, 60]
+    independent = [4433, 18355, 7014, 29801], [3, 7, 2, 10]
+    for values, errors in samsim, independent:
+        n = len(values)
+        assert (np.abs(ours[:n] - values) < 4 * np.hypot(error[:n], errors)).all()
+    logs = np.log(spawners).reshape(-1, 3)
+    assert logs.std(axis=0) == pytest.approx([0.367, 0.389, 0.500], abs=0.015)
+    correlations = np.corrcoef(logs.T)[np.triu_indices(3, 1)]
+    assert correlations == pytest.approx([0.42, 0.31, 0.42], abs=0.03)
+
+
+def equilibrium(ln_alpha, rate):
+    return (np.array(ln_alpha) + math.log(1 - rate)) / [1e-4, 5e-5, 2e-4]
+
+
+def test_operating_models_are_cases_and_procedures_are_policies(imported, tmp_path):
+    sims = {"nameOM": ["ref", "ref", "poor"], "nameMP": ["light", "heavy", "light"]}
+    imported({"sigma": 0}, sims | {"canER": [0.1, 0.3, 0.1], "prodRegime": ["med", "med", "low"]})
+    for case, factor in ("ref", 1), ("poor", 0.65):
+        for policy, rate in ("light", 0.2), ("heavy", 0.4):
+            last = simulated(tmp_path, case=case, policy=policy)[0, -1]
+            assert last == pytest.approx(equilibrium(factor * np.r_[1, 1.5, 2], rate), rel=1e-3)
+
+
+@pytest.mark.parametrize(("transform", "sd"), [("FALSE", 0.5 / 0.8), ("TRUE", 0.5)])
+def test_sigma_is_of_the_innovations_unless_it_is_transformed(imported, tmp_path, transform, sd):
+    one_age = {"meanRec3": 0, "meanRec5": 0, "sigma": 0.5}
+    imported(one_age, {"rho": 0.6, "arSigTransform": transform, "biasCor": "NA", "simYears": 100})
+    spawners = simulated(tmp_path, trials=200)[..., 0]
+    errors = np.log(spawners[:, 4:] / 0.6 / spawners[:, :-4]) - 1 + 1e-4 * spawners[:, :-4]
+    lag_1 = np.mean(errors[:, 1:] * errors[:, :-1]) / errors.var()
+    assert (errors.mean(), errors.std(), lag_1) == pytest.approx((0, sd, 0.6), abs=0.03)
+
+
+def test_millions_need_their_unit_and_become_fish(imported, tmp_path):
+    millions = {"sigma": 0, "beta0": [100, 50, 200], "Sinit": 0.005}
+    with pytest.raises(InputError, match="--unit millions"):
+        imported(millions)
+    imported(millions, unit="millions")
+    assert simulated(tmp_path)[0, -1] == pytest.approx(equilibrium([1, 1.5, 2], 0.4), rel=1e-3)
+
+
+def test_survival_and_larkin_curves_settle_where_theory_says(imported, tmp_path):
+    larkin = {"larkAlpha": 1.2, "larkSigma": 0} | {f"larkBeta{n}": 1e-4 / 2**n for n in range(4)}
+    survival = {"coef1": 0.4, "mu_logCovar1": -3, "sig_logCovar1": 0, "alpha": [1, 2.7, 2]}
+    imported({"model": ["ricker", "rickerSurv", "larkin"], "sigma": 0} | larkin | survival)
+    expected = [*equilibrium([1, 2.7 - 0.4 * 3, 0], 0.4)[:2], (1.2 + math.log(0.6)) / 1.875e-4]
+    assert simulated(tmp_path)[0, -1] == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_posterior_replaces_the_curves_with_a_row_for_each_trial(imported, tmp_path):
+    draws = {"stk": [1, 2, 3] * 2, "alpha": [1, 1.5, 2, 1.2, 1.3, 1.4], "sigma": 0}
+    posterior = save(tmp_path / "draws.csv", draws | {"beta": [1e-4, 5e-5, 2e-4] * 2})
+    imported({"alpha": 99, "stkName": ["=A", "# B", "Total"]}, posterior=posterior)
+    expected = [equilibrium([1, 1.5, 2], 0.4), equilibrium([1.2, 1.3, 1.4], 0.4)]
+    np.testing.assert_allclose(simulated(tmp_path, trials=2)[:, -1], expected, rtol=1e-3)
+
+
+def test_every_setting_runs_or_is_listed(imported, tmp_path):
+    cus = {"manUnit": ["North", "North", "South"], "tauCycAge": 0.3, "cvER": 0.1, "Sinit": 900}
+    cus |= {"meanForecast": 1.1, "sdForecast": 0.2, "meanDBE": 0.2}
+    sims = {"nameOM": ["ref", "noisy", "ref"], "harvContRule": ["fixedER", "fixedER", "TAM"]}
+    sims |= {"obsSig": [0, 0.2, 0], "cvERSMU": [0, 0.2, 0], "extinctThresh": [0, 50, 0]}
+    sims |= {"corrMat": ["FALSE", "TRUE", "FALSE"], "simYears": 12, "benchmark": "percentile"}
+    matrix = tmp_path / "matrix.csv"
+    matrix.write_text("1,0.2,0.1\n0.2,1,0.3\n0.1,0.3,1\n", encoding="utf-8")
+    lost = " ".join(imported(cus, sims, correlation=matrix).not_carried)
+    assert [word for word in ("meanDBE", "TAM", "benchmark", "rCap") if word not in lost] == []
+    with ss.run(tmp_path / "out.yaml", trials=300, workers=1) as results:
+        scores = results.scores()
+    assert (set(scores["case"]), set(scores["unit"])) == ({"ref", "noisy"}, {"North", "South"})
+    assert scores["harvest_rate"].tolist() == pytest.approx([0.4] * 4, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("cus", "sims", "message"),
+    [
+        ({"model": "rikker"}, {}, "Did you mean ricker"),
+        ({"beta0": [1e-4, "NA", 1e-4]}, {}, r"cu.csv:3: beta0 is NA"),
+        ({"stkName": "A"}, {}, "A is also at"),
+        ({}, {"canER": 0.95}, "more than the whole run"),
+        ({}, {"biasCor": "maybe"}, "TRUE or FALSE"),
+    ],
+)
+def test_bad_tables_are_refused_with_their_cause(imported, cus, sims, message):
+    with pytest.raises(InputError, match=message):
+        imported(cus, sims)
+
+
+def test_the_command_prints_the_scenario_and_replaces_no_file(tmp_path):
+    tables = [str(save(tmp_path / "cu.csv", CUS)), str(save(tmp_path / "sim.csv", SIMS))]
+    result = CliRunner().invoke(app, ["import-samsim", *tables])
+    assert "Not carried over" in result.stderr
+    (tmp_path / "out.yaml").write_text(result.stdout, encoding="utf-8")
+    assert ss.load_scenario(tmp_path / "out.yaml").labels == ["fixed"]
+    with pytest.raises(InputError, match="--force"):
+        import_samsim(*tables, tmp_path / "out.yaml")

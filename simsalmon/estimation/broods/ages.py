@@ -19,11 +19,13 @@ from simsalmon.tables.cells import readings
 _AGE = re.compile(
     r"(?P<before>\D*)(?P<first>\d)(?:(?P<join>[.,_(-]| ?sub ?|)(?P<second>\d)\)?)?(?P<after>\D*)"
 )
+_ASIDE = re.compile(r"(?i)\([^)]*000[^)]*\)|(?<=\d) \((jacks?|\d\.\d)\)")
 _OF_BROODS = word_set("r rec recs recruit recruits recruitment brood")
 _NEUTRAL = _OF_BROODS | word_set(
     "age ages aged a x y yo p prop props proportion ppn pct percent frac share comp n no num "
     "number numbers count counts sample samples total tot year years yr old olds adult adults "
-    "of at in fish return returns ret run abundance thousands millions plus s class"
+    "of at in fish return returns ret run abundance thousands millions plus s class "
+    "wild natural hatchery sockeye coho chinook chum pink steelhead salmon"
 )
 
 
@@ -75,7 +77,7 @@ def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> l
         text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", header))
         if (value := min(readings(text).values(), default=0)) % 1:
             text = f"{value:.6g}"  # A spreadsheet may write 1.1 as 1.10 or 1.1000000000000001.
-        if match := _AGE.fullmatch(re.sub(r"\([^)]*000[^)]*\)", "", text)):
+        if match := _AGE.fullmatch(_ASIDE.sub("", text)):
             said = frozenset(words(f"{match['before']} {match['after']}"))
             if named or said <= _NEUTRAL:
                 kind = said - {"age", "ages", "plus", "a", "x"}

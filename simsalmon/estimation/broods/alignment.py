@@ -32,8 +32,11 @@ class Alignment(Runs):
         ):
             return self._by_return_year()
         if column := self._total("recruits"):
+            runs = panel.candidates("run") if year_role(column) == "year" else []
             if "brood_year" not in self.chosen and (
-                year_role(column) == "return_year" or self._is_run(column)
+                year_role(column) == "return_year"
+                or self._is_run(column)
+                or any(agree(panel.hint(column), panel.hint(run)) for run in runs)
             ):
                 raise self._unsettled(column)
             return self._by_brood(column, "recruits")
@@ -94,6 +97,10 @@ class Alignment(Runs):
         both = (values > 0) & (self.spawners > 0)
         if lags:
             why, self.lag = f"it equals the run {lags[0]} years later", lags[0]
+        elif runs and all(
+            min(np.sum(values > 1.2 * r), np.sum(values < r / 1.2)) > 1 for r in runs
+        ):
+            why = "it is far above that year's run in some years, and far below it in others"
         elif self._ends_early(values) and not self.runs:
             why = "it stops years before the spawners do"
         elif np.sum(values[both] < 0.9 * self.spawners[both]) >= 2 and not self._tracks(values):
@@ -194,4 +201,5 @@ class Alignment(Runs):
         elif not smolts and (age := self.one_age or self.lag):
             mix = ByAge.single(age, len(recruits))
         spawners = self.spawners * scale["spawners"]
-        return Returns(spawners, recruits * scale[role], None, by_age, mix, smolts)
+        unnamed = None if by_age else panel.parts_of(column)
+        return Returns(spawners, recruits * scale[role], None, by_age, mix, smolts, unnamed)

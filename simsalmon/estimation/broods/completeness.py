@@ -6,7 +6,7 @@ import numpy as np
 
 from simsalmon.estimation.broods.ages import ByAge
 from simsalmon.estimation.broods.table import spans
-from simsalmon.model.arrays import Array
+from simsalmon.model.arrays import Array, ratio
 
 # Ages that usually make up less than this share of a brood do not make it unfinished.
 MINOR_SHARE = 0.05
@@ -68,6 +68,14 @@ def check_ages(years: Array, total: Array | None, by_age: ByAge, wanted: Array) 
     return Completeness(recruits, by_age, unfinished, doubtful, notes)
 
 
+def late_gaps(years: Array, parts: ByAge) -> Array:
+    """Return the broods after the last whole one that lack a part which matters."""
+    missing = np.isnan(parts.fish)
+    whole = ~missing.any(axis=1)
+    usual = ratio(parts.fish[whole].sum(axis=0), parts.fish[whole].sum())
+    return (years > years[whole].max(initial=-1)) & (missing @ usual > MINOR_SHARE)
+
+
 def _zero_filled(years: Array, by_age: ByAge) -> Array:
     """Return the zeros that fall in years with no count, or that a late brood seldom has."""
     fish, due = by_age.fish, years[:, None] + by_age.ages
@@ -95,6 +103,9 @@ def check_totals(years: Array, spawners: Array, recruits: Array, smolts: bool) -
             f"Warning: the last brood, {years[-1]}, has under half the recruits per spawner of any "
             f"other. If it is unfinished, give --years {years[0]}-{years[-2]}."
         )
+    codes = [9999, 99999, 999999, 9999999]
+    if (coded := np.isin(spawners, codes) | np.isin(recruits, codes)).any():
+        notes.append(f"Warning: if the 9s in {spans(years[coded])} mean missing, blank them.")
     if not smolts and usual > np.log(12):
         notes.append(
             "Warning: there are usually over 12 recruits for each spawner. Check their units. "

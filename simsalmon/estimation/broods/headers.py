@@ -60,7 +60,7 @@ _WHOLE = {
     "age": "age totalage ageclass",
     "fresh_age": "fwage fw freshwaterage agefw agefreshwater fwyears freshwateryears",
     "ocean_age": "oage sw swage oceanage saltage saltwaterage marineage seaage agesw oceanyears",
-    "species": "species spp",
+    "species": "species spp speciesname",
     "stock": "dataset",
 }
 _GEARS = word_set(
@@ -115,7 +115,7 @@ def role_of(header: str) -> str | None:
         return "return_year"
     if found & _YEAR and found <= _YEAR | word_set("smolt outmigration migration ocean entry sea"):
         return "return_year"  # Like a return year, it dates the young and not their parents.
-    if found <= _STOCKS and found & {*STOCK_WORDS, "name"}:
+    if (found <= _STOCKS or "name" in found) and (found & {*STOCK_WORDS} or found == {"name"}):
         return "stock"
     if "km" in said and found & {"length", "stream", "habitat"} and "per" not in said:
         return "length"

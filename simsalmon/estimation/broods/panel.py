@@ -1,5 +1,6 @@
 """The columns of one or more tables, lined up by stock and year."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -11,6 +12,9 @@ from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns, loo
 from simsalmon.estimation.broods.headers import scale_of, words
 from simsalmon.estimation.broods.sources import NONE, Source, name_key, option
 from simsalmon.model.arrays import Array
+
+# A title or a note may also speak of a goal of 1 million.
+_STATES_UNIT = re.compile(r"(?i)thousands|millions|000'?s\b|[x×] ?1")
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,10 @@ class Panel:
             names = [str(column) for column in found]
             totals = [str(column) for column in found if "total" in words(column.label)]
             fix = f"Choose one, as in {option(role, (totals or names)[0])}"
-            if role in ("catch", "spawners") and not totals:
+            if len({column.source for column in found}) > 1:
+                names = [f"{column} in {column.source.place}" for column in found]
+                fix = "Give just one of those tables, or put both columns in one under other names"
+            elif role in ("catch", "spawners") and not totals:
                 fix += (
                     f".\nIf they are parts of one count, add them: {option(role, '+'.join(names))}"
                 )
@@ -204,6 +211,20 @@ class Panel:
             family = replace(family, of_broods=True)
         return Ages(ages, fish, Column(source, tuple(family.ages)), family)
 
+    def parts_of(self, total: Column) -> ByAge | None:
+        """Return neighbouring columns that add up to `total`, as ages of unknown names would."""
+        source, whole = total.source, self.counts(total)
+        others = [name for name in source.headers if name not in total.headers]
+        at = source.headers.index(total.headers[0])
+        for names in (others[:at][::-1], others[at:]):
+            fish = []
+            for name in names[:30]:
+                fish.append(self.hint(Column(source, (name,))))
+                same = np.isclose(np.nansum(fish, axis=0), whole, rtol=0.005)[whole > 0]
+                if len(fish) > 1 and same.size and same.mean() > 0.9:
+                    return ByAge(np.ones(len(fish), dtype=int), np.column_stack(fish))
+        return None
+
     def check_whole(self, ages: Ages) -> None:
         """Stop if a column among or beside `ages` may be a further age that was not understood."""
         source, headers = ages.column.source, ages.column.source.headers
@@ -235,7 +256,7 @@ class Panel:
         stated = {role: scale for role in sizes if (scale := scale_of(fish[role][0].label))}
         if not stated:
             for line, text in self.sources[0].table.headings.items():
-                if scale := scale_of(text):
+                if _STATES_UNIT.search(text) and (scale := scale_of(text)):
                     self.unit = scale
                     self.notes.append(
                         f"Warning: by line {line}, the counts are in units of {scale:,.0f} fish, "

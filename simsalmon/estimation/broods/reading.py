@@ -11,7 +11,7 @@ import numpy as np
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.broods.alignment import Alignment, Returns
-from simsalmon.estimation.broods.completeness import check_ages, check_totals
+from simsalmon.estimation.broods.completeness import check_ages, check_totals, late_gaps
 from simsalmon.estimation.broods.headers import checked_roles, words
 from simsalmon.estimation.broods.panel import Column, Panel
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
@@ -225,6 +225,8 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         recruits, by_age, notes = found.recruits, found.by_age.values, found.notes
         faults = {"unfinished, with ages missing": found.unfinished}
         shares = mean_shares(found.by_age.of(wanted & ~found.unfinished & ~found.doubtful).values)
+    elif returns.parts:
+        faults = {"unfinished, with parts missing": late_gaps(years, returns.parts.of(rows))}
     assert recruits is not None
     faults = {"outside the years asked for": outside, **faults}
     usable = (spawners > 0) & (recruits > 0) & ~np.any(list(faults.values()), axis=0)
@@ -235,6 +237,8 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
     kept = np.flatnonzero(rows)[np.isin(years, table.years)]
     notes += _partial_counts(panel)
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
+    if panel.unit == 1 and (table.spawners % 1).any() and np.median(table.spawners) < 10:
+        notes.append("Warning: the counts seem to be in thousands or millions, as is the fit.")
     covariate = _covariate(panel)
     length = _length(panel, rows, notes)
     return replace(

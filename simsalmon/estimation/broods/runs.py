@@ -18,7 +18,8 @@ from simsalmon.model.arrays import Array
 class Returns:
     """Spawners with either `recruits` and `by_age` by brood, or `run` and `by_age` by year.
 
-    `mix` holds ages that describe the fish but are not known to add up to the recruits.
+    `mix` holds ages that describe the fish but are not known to add up to the recruits, and
+    `parts` holds columns that do add up to them but are not known to be ages.
     """
 
     spawners: Array
@@ -27,6 +28,7 @@ class Returns:
     by_age: ByAge | None = None
     mix: ByAge | None = None
     smolts: bool = False
+    parts: ByAge | None = None
 
 
 def agree(first: Array, second: Array) -> bool:
@@ -106,6 +108,14 @@ class Runs:
                 )
             self._use(ages, summed=True)
             by_age: ByAge = ages
+            usual = float(np.median(ages.total[ages.total > 0]))
+            if not ages.are_shares and (
+                usual < 1 or (50 < usual < 100 and (ages.fish % 1 > 0).any())
+            ):
+                panel.notes.append(
+                    f"Warning: the shares by age usually add up to {usual:.3g}, and were scaled to "
+                    "the whole run. Check that no age is missing."
+                )
         elif self.one_age:
             by_age = ByAge.single(self.one_age, len(panel.keys))
         else:

@@ -5,6 +5,7 @@ Each step returns a new table if it knows the shape, and says so in that table's
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -19,9 +20,10 @@ from simsalmon.estimation.broods.headers import (
     words,
 )
 from simsalmon.estimation.broods.sources import YEAR_ROLES, Source
+from simsalmon.estimation.broods.table import spans
 from simsalmon.model.arrays import Array
 from simsalmon.tables import Table
-from simsalmon.tables.cells import is_missing
+from simsalmon.tables.cells import is_missing, readings
 from simsalmon.tables.table import Origin
 
 _Columns = dict[str, list[Origin]]
@@ -39,7 +41,8 @@ _WITH_AGE = re.compile(r"(?i)(.*?)(?:(?:by )?age\D{0,2}(\d[._]?\d?)|(\d\.\d))(\D
 
 def tidied(source: Source, alone: bool) -> Source:
     """Return the source with a row for each stock and year. It may be the only one, or not."""
-    steps = [_years_across, _stocks_across, _measures_down, _ages_down, _counts_by_age]
+    steps = [_years_across, _stocks_across, _measures_down, _fisheries_down, _ages_down]
+    steps += [_fish_down, _counts_by_age]
     for step in steps if alone else [*steps, _named_by_title]:
         if (table := step(source)) is not None:
             source = Source(table, source.chosen, source.name)
@@ -66,9 +69,8 @@ def _years_across(source: Source) -> Table | None:
     if len(years) < max(5, len(table.columns) / 2) or not labels:
         return None
     columns, year = _kept(table, labels, len(years)), "year"
-    if role_of(labels[-1]) in YEAR_ROLES:  # The corner names the headers, and not its own column.
-        year = labels[-1]
-        columns["row"] = columns.pop(year)
+    for corner in [name for name in labels if role_of(name) in YEAR_ROLES][:1]:
+        year, columns["row"] = corner, columns.pop(corner)  # It names the headers, not its column.
     if len(labels) == 1 and not any(map(count_roles, table.texts(labels[0]))):
         columns = {"stock": columns.popitem()[1]}
     columns |= {year: _each(years, len(table)), "value": _stacked(table, years)}
@@ -131,7 +133,7 @@ def _spread(
 ) -> Table | None:
     """Make one row of each group, with a column named `forms[header]` + label for each label."""
     table = source.table
-    if any(len({labels[row] for row in rows}) < len(rows) for rows in groups):
+    if any(n > 1 for rows in groups for x, n in Counter(labels[r] for r in rows).items() if x):
         return None  # A repeated row, which indexing reports.
     columns: _Columns = {}
     for header in (header for header in table.columns if header not in forms):
@@ -165,13 +167,50 @@ def _measures_down(source: Source) -> Table | None:
     return None
 
 
-def _ages_down(source: Source) -> Table | None:
-    """A row for each year and age. The age may be in two columns, for fresh water and the sea."""
-    table = source.table
-    parts = source.find("age") or source.find("fresh_age") + source.find("ocean_age")
-    if len(parts) != 2 - bool(source.find("age")) or source.year is None:
+def _fisheries_down(source: Source) -> Table | None:
+    """A row for each year and fishery."""
+    table, catches = source.table, source.find("catch")
+    kinds = [name for name in table.columns if set(words(name)) & {"fishery", "gear", "sector"}]
+    kinds = [name for name in kinds if name not in catches]
+    if len(kinds) != 1 or len(catches) != 1 or source.year is None:
         return None
-    labels = [".".join(age) for age in zip(*map(table.texts, parts), strict=True)]
+    groups = _rows_by_year(source, source.year[1])
+    if max(map(len, groups)) == 1:
+        return None
+    forms = {catches[0]: f"{catches[0]} "}
+    return _spread(source, groups, table.texts(kinds[0]), forms, f"Each {kinds[0]} has a row.")
+
+
+def _age_labels(source: Source) -> list[str]:
+    """Return each row's age, which may be in two columns: for fresh water and for the sea."""
+    parts = source.find("age") or source.find("fresh_age") + source.find("ocean_age")
+    if len(parts) != 2 - bool(source.find("age")):
+        return []
+    ages = zip(*(_plain(source.table.texts(header)) for header in parts), strict=True)
+    return [".".join(age) if all(age) else "" for age in ages]
+
+
+def _fish_down(source: Source) -> Table | None:
+    """A row for each fish that was aged."""
+    labels, table = _age_labels(source), source.table
+    if not labels or source.year is None or any(map(source.find, COUNT_ROLES)):
+        return None
+    if any(set(words(name)) & _TALLIES - {"fish"} for name in table.columns):
+        return None
+    groups = _rows_by_year(source, source.year[1])
+    keys = [*source.stock_headers, source.year[1]]
+    columns: _Columns = {name: [(rows[0], name) for rows in groups] for name in keys}
+    for age in sorted(set(labels) - {""}):
+        columns[f"n age {age}"] = [float(sum(labels[r] == age for r in rows)) for rows in groups]
+    return table.rearranged(columns, "Each row was counted as one fish of its age.")
+
+
+def _ages_down(source: Source) -> Table | None:
+    """A row for each year and age."""
+    labels, table = _age_labels(source), source.table
+    if not labels or source.year is None:
+        return None
+    lost = spans(line for line, label in zip(table.lines, labels, strict=True) if not label)
     years = [source.year[1], *(h for h, role in source.roles.items() if role in YEAR_ROLES)]
     year = min(  # Of a brood year and a return year, the one that the spawners go with.
         years,
@@ -188,7 +227,16 @@ def _ages_down(source: Source) -> Table | None:
             forms[header] = " ".join([*said, *unit, "age "])
     if not forms or len(set(forms.values())) < len(forms):
         return None
-    return _spread(source, groups, labels, forms, "Each age has its own rows.")
+    note = f"Warning: line {lost} has no age, and was left out." if lost else "Each age has a row."
+    return _spread(source, groups, labels, forms, note)
+
+
+def _plain(ages: list[str]) -> list[str]:
+    """Write ages alike: 4 for 4E+00, 1.0 for 1 among European ages, and "" if one is missing."""
+    values = {age: min(found.values()) for age in ages if (found := readings(age))}
+    places = any(value % 1 for value in values.values())
+    plain = {age: f"{value:.{places:d}f}" for age, value in values.items()}
+    return ["" if is_missing(age) else plain.get(age, age) for age in ages]
 
 
 def _counts_by_age(source: Source) -> Table | None:

@@ -22,7 +22,7 @@ NONE = "none"
 YEAR_ROLES = ("brood_year", "return_year", "year")
 _TEXT_ROLES = ("stock", "species", "use", "complete", "age", *YEAR_ROLES)
 _SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d([ T]00:00:00)?)")
-_MARKED_YEAR = re.compile(r"(?:[A-Z]{2} ?)?([12],?\d{3})(?!'?s\b)(?:\.0)? ?[^\d]*")
+_MARKED_YEAR = re.compile(r"(?:[A-Z]{2} ?)?([12][,.]?\d{3})(?!'?s\b)(?:\.0)? ?[^\d]*")
 
 
 def option(role: str, header: str) -> str:
@@ -78,7 +78,7 @@ class Source:
     def named(self, role: str) -> list[str]:
         """Return the headers that the user gave for a role, as HEADER or A+B, if they are here."""
         text = self.chosen.get(role, "")
-        for parts in ([text], text.split("+")) if text else ():
+        for parts in ([text], dict.fromkeys(text.split("+"))) if text else ():
             try:
                 return [self.table.columns[self.table.index(part)] for part in parts]
             except InputError:
@@ -148,11 +148,16 @@ class Source:
         headers: list[str] = []
         for header in sorted(self.find("stock"), key=rank) + self.find("species"):
             labels = list(zip(*map(self.table.texts, [*headers, header]), strict=True))
-            labels = [tuple(map(name_key, label)) for label in labels if all(label)]
+            labels = [tuple(map(name_key, label)) for label in labels]
+            labels = [label for label in labels if not any(map(is_missing, label))]
             if len(set(labels)) == len(labels) > 3 and all(self.table.texts(header)):
                 continue  # A row's own number.
             if not headers or len(set(labels)) > len({label[:-1] for label in labels}):
                 headers.append(header)  # It tells apart rows that the others do not.
+            if headers and self.year and not self.find("species"):
+                rows = list(zip(*map(self.table.texts, [*headers, self.year[1]]), strict=True))
+                if len(set(rows)) == len(rows):
+                    break  # No year is repeated, so a further column only describes the rows.
         return headers
 
     @cached_property
@@ -236,7 +241,7 @@ class Source:
         dated = {row: m for row in rows if (m := _MARKED_YEAR.fullmatch(texts[row]))} | spanning
         plain = [row for row in rows if row not in dated]
         values = dict(zip(plain, self.table.numbers(header, plain).tolist(), strict=True))
-        values |= {row: float(match[1].replace(",", "")) for row, match in dated.items()}
+        values |= {row: float(re.sub(r"\D", "", match[1])) for row, match in dated.items()}
         known = [year for year in values.values() if not np.isnan(year)]
         middle = sorted(known)[len(known) // 2] if known else 0
         wraps = 99 in known and 0 in known and 50 not in known

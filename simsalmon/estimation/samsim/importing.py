@@ -2,7 +2,6 @@
 
 import io
 import os
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,7 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.files import check_scenario, replacing
+from simsalmon.estimation.files import check_files, comment, csv_text, write_all
 from simsalmon.estimation.samsim.cases import differences, labelled, policies
 from simsalmon.estimation.samsim.curves import conservation_units, fish_per_unit
 from simsalmon.estimation.samsim.pars import Pars
@@ -105,24 +104,10 @@ def import_samsim(
     text = _text(about, not_carried, scenario)
     if output is None:
         return SamSimImport(text, not_carried, ())
-    files = {**draws, target: text}
-    inputs = [cu_pars, sim_pars, *paths, *([correlation] if correlation else [])]
-    _check_writable(files, force, inputs)
-    for path, content in files.items():
-        with replacing(path) as draft:
-            draft.write_text(content, encoding="utf-8")
-    return SamSimImport(text, not_carried, tuple(reversed(files)))
-
-
-def _check_writable(files: Iterable[Path], force: bool, inputs: list[PathLike]) -> None:
-    """Refuse to replace an input, or any other file without `force`."""
-    *draws, scenario = files
-    check_scenario(scenario, force, inputs)
-    for path in draws:
-        if path.resolve() in [Path(name).resolve() for name in inputs] or (
-            path.exists() and not force
-        ):
-            raise InputError("it already exists.", "Choose another name with -o.", str(path))
+    files = {target: text, **draws}
+    check_files(files, force, [cu_pars, sim_pars, *paths, *([correlation] if correlation else [])])
+    write_all(files)
+    return SamSimImport(text, not_carried, tuple(files))
 
 
 def _matrix(path: PathLike, size: int) -> Array:
@@ -152,8 +137,8 @@ def _place_draws(worlds: list[World], scenario: Path) -> dict[Path, str]:
     """Point each stock that has draws at its world's file, and return those files' text."""
     paths: dict[str, Path] = {}
     for world in (world for world in worlds if world.draws):
-        parts = [pd.DataFrame({"population": name, **own}) for name, own in world.draws.items()]
-        text = pd.concat(parts).to_csv(index=False, lineterminator="\n")
+        parts = [pd.DataFrame({**own, "population": name}) for name, own in world.draws.items()]
+        text = csv_text(pd.concat(parts))
         number = f"_{len(paths) + 1}" if paths else ""
         path = paths.setdefault(text, scenario.with_name(f"{scenario.stem}_draws{number}.csv"))
         for stock in (stock for unit in world.units for stock in unit["stocks"]):
@@ -189,13 +174,8 @@ def _unread(tables: list[Pars]) -> list[str]:
 
 
 def _text(about: str, not_carried: Iterable[str], scenario: dict[str, Any]) -> str:
-    lines = []
-    for lead, remark in [("# ", about), ("# ", "Not carried over:")] + [
-        ("#   - ", remark) for remark in not_carried
-    ]:
-        printable = "".join(letter if letter.isprintable() else " " for letter in remark)
-        rest = "#".ljust(len(lead))
-        lines += textwrap.wrap(printable, 100, initial_indent=lead, subsequent_indent=rest)
+    lines = [*comment(about), "# Not carried over:"]
+    lines += [line for remark in not_carried for line in comment(remark, "#   - ")]
     writer, out = YAML(), io.StringIO()
     writer.indent(mapping=2, sequence=4, offset=2)
     writer.width = 10**9
