@@ -120,7 +120,7 @@ def optimize(
         int | None, Option(metavar="N", help="To score the winners. By default 4 times as many.")
     ] = None,
     evaluations: Annotated[
-        int | None, Option(metavar="N", help="Candidates to try. By default 200 a parameter.")
+        int | None, Option(metavar="N", help="Candidates to try. By default 150 a parameter.")
     ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
     workers: Annotated[

@@ -73,8 +73,8 @@ def optimize(
         points: How many steps (8 by default), or the limits themselves.
         trials: The trials of the search. By default, the scenario's.
         fresh_trials: The later trials that score the winners. By default, four times as many.
-        evaluations: About the most candidates to score for each policy. By default 200 for each
-            parameter, or 100 for one alone. Each point of a curve adds a third as many.
+        evaluations: About the most candidates to score for each policy. By default 150 for each
+            parameter. Each point of a curve adds a third as many.
         seed: The seed of the trials and of the search. By default, the scenario's.
         metrics: Metrics to score as well as the scenario's.
         workers: How many processes. The result does not depend on it.

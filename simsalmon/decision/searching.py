@@ -25,7 +25,7 @@ _POLISH_SHARE = 0.3
 
 def default_evaluations(parameters: int) -> int:
     """Return how many candidates a search of this many parameters scores at most."""
-    return 100 if parameters == 1 else 200 * parameters
+    return 150 * parameters
 
 
 class _Spent(Exception):
