@@ -185,6 +185,8 @@ def build(entry: Any, family: Family) -> Any:
         keys |= {k: FAILED for k, p in known.items() if k not in keys and _is_needed(p)}
     elif wrong or (faults and not built_in_name(kind)):
         raise SettingsError.at(wrong + faults)
+    if _meant((fault.location[0] for fault in wrong), ["grid", "search"]):
+        meant = known.keys() - entry.keys()  # The misspelt block may hold any of these.
     said = {f.location[0] for f in faults} | {key for key in keys if keys[key] is FAILED} | meant
     try:
         made = _construct(kind, keys, family)

@@ -117,6 +117,8 @@ def _with_top_key(document: Block, path: str, value: Any, place: Place, inputs: 
                     kind = entry.get("type") if isinstance(entry, Block) else type(entry)
                     value = inputs.argument(kind, name.rpartition(".")[2], value, place)
                     entry = with_value(as_entry(entry, at), name, value, place._replace(path=path))
+                    if value is None and isinstance(entry, Block):
+                        entry = entry.without(name)
                     return put(document, (top, index), entry, at)
         fix = f"Lead with its name or its position from 0, as in {top}.0.rate."
         raise InputError(f"the path {path} fits none of the {top}.", fix)

@@ -1,10 +1,11 @@
 """Pickling for workers that share no disk with this process."""
 
 import io
+import marshal
 import pickle
 import re
 import sys
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -25,6 +26,8 @@ class _Pickler(cloudpickle.Pickler):
         self.by_value: dict[str, ModuleType] = {}
 
     def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, CodeType):  # cloudpickle would drop the file's name, which errors show.
+            return marshal.loads, (marshal.dumps(obj),)
         if isinstance(obj, ModuleType | type | FunctionType):
             name = obj.__name__ if isinstance(obj, ModuleType) else obj.__module__
             if isinstance(name, str) and name in sys.modules and name != "__main__":

@@ -190,3 +190,8 @@ def test_cases_share_the_populations_that_they_leave_alone():
     one, other = stock_of(scenario, 0), stock_of(scenario, 1)
     differ = [p.name for p, q in zip(one.populations, other.populations, strict=True) if p is not q]
     assert differ == ["7"]
+
+
+def test_set_can_change_the_type_of_a_policy():
+    changes = ["policies.0.type=quota", "policies.0.rate=null", "policies.0.quota=5"]
+    assert load(set=changes).labels == ["quota quota=5"]

@@ -119,7 +119,8 @@ def test_a_users_policy_reaches_a_process_with_no_shared_disk(own, tmp_path):
         shutil.rmtree(path) if path.is_dir() else path.unlink()
     script = (
         "import pickle, sys, simsalmon as ss; s = pickle.load(sys.stdin.buffer);"
-        "print(ss.Simulation(s, trials=2).run().history.get('catch').tolist())"
+        "print(ss.Simulation(s, trials=2).run().history.get('catch').tolist());"
+        "assert s.policies[0].target_rate.__code__.co_filename.endswith(('.py', '<cell 1>'))"
     )
     done = subprocess.run([sys.executable, "-c", script], input=data, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()

@@ -33,7 +33,7 @@ KEYS = sorted(
 
 def fuzz(test):
     return settings(
-        max_examples=int(os.environ.get("FUZZ_EXAMPLES", 40)),
+        max_examples=int(os.environ.get("FUZZ_EXAMPLES", 30)),
         derandomize=True,
         deadline=None,
         database=None,

@@ -76,6 +76,7 @@ def test_all_faults_come_at_once_with_line_cause_and_fix():
         ("rate: 0.4", "rat: 0.4", 18, "Did you mean rate?"),
         (", rate: 0.4", "", 18, "rate is missing"),
         (POLICY, "{type: ramp, floor: 1, ceiling: 2, max_rat: 0.3}", 18, "mean max_rate?"),
+        (POLICY, "{type: ramp, floor: 1, ceiling: 2, grd: {max_rate: [1]}}", 18, "mean grid?"),
         ("rate: 0.4", "rate: .nan", 18, "nan"),
         ("rate: 0.4", "rate: 0,4", 18, "0,4 has a comma"),
         ("rate: 0.4", "rate: 0.4, control: cach", 18, "Did you mean catch?"),

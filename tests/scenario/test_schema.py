@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
-from simsalmon.scenario import bundled
+from simsalmon.scenario import bundled, limits
 from simsalmon.scenario.reference import write_reference
 from simsalmon.scenario.schema import json_schema
 from tests.scenario.samples import CREEK, POLICY, RIVER, edited
@@ -73,3 +73,13 @@ def test_good_files_fit_it(old, new):
 )
 def test_bad_files_do_not(old, new):
     assert faults(edited({old: new}))
+
+
+def test_the_guide_states_the_limits_that_hold():
+    guide = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    stated = [
+        line.split("|")[2].strip()
+        for line in guide.partition("|---|---|\n| Bytes")[2].splitlines()[1:]
+    ]
+    kept = [f"{n:,}" for name, n in vars(limits).items() if name.isupper() and name != "PROBLEMS"]
+    assert f"| {kept[0]} |" in guide and stated == kept[1:]
