@@ -53,6 +53,8 @@ def of_fisheries(*fisheries):
         (of_stock(female_share=0.4), "without a fecundity"),
         (of_stock(fecundity=3000), "survival of an egg"),
         (of_stock(fitness={}), "needs a hatchery"),
+        ({"units": [unit(stock(population(b="draws"), draws={"b": [1, 10**400]}))]}, "finite"),
+        ({"units": [unit(stock(population(b="draws"), draws={"b": [1, float("nan")]}))]}, "nan"),
         (of_stock(recruitment={"ocean": "gulf"}), "needs a correlation"),
         (of_stock(marine=MARINE | {"later_survival": {3: 0.8}}), "no fish reaches"),
         (of_stock(marine=MARINE | {"changes": {"survival": {"factors": {1: 1}}}}), "no value for"),

@@ -1,6 +1,5 @@
 """Faults that only show when a stock and its populations are read together."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -162,7 +161,7 @@ def _faults_in(
                 yield Fault(location, f"has no number in row {row + 1} of the draws.", "Mend it.")
                 break
         else:
-            for value in {min(rows), max(rows), *filter(math.isnan, rows)} if rows else ():
+            for value in {min(rows), max(rows), *(v for v in rows if v != v)} if rows else ():
                 try:
                     read.validate_python(value if not inner else _wrapped(inner[0], value))
                 except ValidationError as error:
