@@ -126,13 +126,15 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
     check_disk(layout, target.path.parent, 1 - done / total)
     try:
         with _explained(target.path):
-            with pool, _bar(progress, done, total) as advance:
+            with pool, progress_bar(progress, done, total) as advance:
                 tasks = pool.plan(range(scenario.trials), scenario.policies, target.done)
                 for part in pool.run(tasks, entries_of(scenario), target.begin().put):
                     target.parts.append(part)
+                    if progress and not notices.keys() >= set(part.notices):
+                        print(file=sys.stderr)  # Leave the line of the bar.
                     notices.add(part.notices)
                     advance(part.task.size)
-            target.finish(list(notices))
+            target.finish(sorted(notices))
     except BaseException as error:
         if target.abandon() and resumable:
             _say_kept(error)
@@ -166,7 +168,8 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _bar(shown: bool, done: int, total: int) -> Iterator[Callable[[int], Any]]:
+def progress_bar(shown: bool, done: int, total: int) -> Iterator[Callable[[int], Any]]:
+    """Yield a function that takes each further amount of work that is done."""
     if not shown:
         yield lambda _: None
         return
@@ -177,3 +180,6 @@ def _bar(shown: bool, done: int, total: int) -> Iterator[Callable[[int], Any]]:
     pace = {"mininterval": 60, "maxinterval": 60} if in_log else {"mininterval": 0.1}
     with tqdm(total=total, initial=done, bar_format=form, smoothing=0.05, **pace) as bar:
         yield bar.update
+
+
+_bar = progress_bar

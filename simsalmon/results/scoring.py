@@ -48,7 +48,7 @@ class Scorer:
         self.metrics = metrics_for(scenario.cases, [*scenario.metrics, *added])
         self._wanted, self._notices = Wanted(self.metrics, first=trials.start), Notices()
         blocks = max(1, _KEPT_BYTES // block_bytes(scenario.cases, self._wanted))
-        self._pool = Workers(scenario.cases, self._wanted, workers, blocks=blocks)
+        self._pool = Workers(scenario.cases, self._wanted, workers, blocks=blocks, lasting=True)
         self._checked: set[frozenset[type]] = set()
         check_memory(scenario.cases, self._wanted, workers)
 

@@ -17,6 +17,7 @@ from simsalmon.engine.block import has_users_code
 from simsalmon.errors import InputError, import_extra
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results import remote
+from simsalmon.results.cautions import Notices
 from simsalmon.results.layout import Wanted
 from simsalmon.results.room import affordable_workers
 from simsalmon.results.tasks import Task, plan, rough_seconds, users_classes
@@ -39,6 +40,7 @@ class Workers:
         executor: An executor to use instead, which is left running.
         scheduler: The address of a dask scheduler to use instead.
         blocks: How many blocks of noise each process may keep.
+        lasting: Whether more tasks will come after the first call of `run`.
     """
 
     def __init__(
@@ -49,12 +51,13 @@ class Workers:
         executor: Any = None,
         scheduler: str | None = None,
         blocks: int = 1,
+        lasting: bool = False,
     ) -> None:
         _check_choice(workers, executor, scheduler)
         self._cases, self._wanted, self._blocks = cases, wanted, blocks
         self._asked, self._executor, self._address = workers, executor, scheduler
         self._runner, self._token = Runner(wanted, blocks), uuid.uuid4().hex
-        self._is_local = executor is None and scheduler is None
+        self._is_local, self._lasting = executor is None and scheduler is None, lasting
         self._closing, self._spent = contextlib.ExitStack(), 0.0
         self._packed_case = functools.cache(lambda n: dumps((cases[n], wanted, blocks)))
 
@@ -62,6 +65,8 @@ class Workers:
         if self._address is not None:
             client = self._closing.enter_context(_connect(self._address))
             self._executor = client.get_executor(pure=False)
+            if not client.nthreads():
+                Notices().add(["the scheduler has no workers yet, so the run will wait for some."])
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -118,7 +123,7 @@ class Workers:
         while waiting and self._executor is None:
             ahead = left * (spent / guessed if spent > 0.2 else 1.0)
             if len(waiting) > 1 and self._wants_workers(ahead):
-                self._start()
+                self._start(self.count() if self._lasting else min(self.count(), len(waiting)))
                 break
             task, began = waiting.popleft(), time.perf_counter()
             own = entries[task.policies.start : task.policies.stop]
@@ -135,13 +140,13 @@ class Workers:
             return False
         return self.count() > 1
 
-    def _start(self) -> None:
+    def _start(self, count: int) -> None:
         from joblib.externals.loky import ProcessPoolExecutor
 
         self._runner = Runner(self._wanted, self._blocks)
         threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
         self._executor = ProcessPoolExecutor(
-            self.count(), initializer=remote.follow, initargs=(os.getpid(),), env=threads
+            count, initializer=remote.follow, initargs=(os.getpid(),), env=threads
         )
         self._closing.callback(self._executor.shutdown, kill_workers=True)
 
@@ -166,7 +171,7 @@ class Workers:
             fix = "Install simsalmon, and the packages that your classes import, on every worker."
             raise RunError(f"a worker cannot run the job: {error}.", fix) from error
         except Exception as error:
-            lost = isinstance(error, futures.BrokenExecutor | futures.CancelledError | SystemExit)
+            lost = isinstance(error, futures.BrokenExecutor | futures.CancelledError)
             if not lost and not type(error).__module__.startswith("distributed"):
                 raise
             raise RunError(
