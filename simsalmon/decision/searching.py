@@ -20,7 +20,9 @@ from simsalmon.results.scoring import Scorer
 
 #: Ranks are below the first of these within the limits, and the second where nothing is scored.
 _BEYOND, _INVALID = 1e3, 1e4
-_POLISH_SHARE = 0.3
+_POLISH_SHARE = 0.4
+#: The most points that the polish starts from, and how far apart they are in the unit cube.
+_STARTS, _APART = 4, 0.2
 
 
 def default_evaluations(parameters: int) -> int:
@@ -133,9 +135,17 @@ class Searcher:
         )
 
     def _polish(self, goal: Goal) -> None:
+        """Climb from the best point, and then from others far from it: it may be on a plateau."""
+        starts: list[Array] = []
+        for point in self.ranked(goal):
+            position = self.space.position(point)
+            if len(starts) < _STARTS and all(abs(position - x).max() > _APART for x in starts):
+                starts.append(position)
+                self._climb(goal, point)
+
+    def _climb(self, goal: Goal, first: Point) -> None:
         """Follow the limits uphill, which evolution does slowly, with slopes from wide steps."""
         space, judge, scale = self.space, self.judge, self._scale(goal)
-        first = self.ranked(goal)[0]
         free = np.flatnonzero(np.logical_not(space.whole))
         origin = space.position(first)
 
