@@ -228,7 +228,7 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
 def _ages(member: Member) -> Iterator[str]:
     known = bool(member.table.age_shares)
     for number, (key, shares) in enumerate(member.ages.items()):
-        remark = "Mean shares in the data." if known and not number else "ASSUMED: not in the data."
+        remark = "From the data." if known and not number else "ASSUMED: not in the data."
         yield from _key(12, key, shares if len(shares) > 1 else min(shares), remark)
 
 
@@ -264,5 +264,5 @@ def _policies(projection: Projection) -> Iterator[str]:
     yield from ["  - type: ramp", "    min_rate: 0"]
     grid = {"floor": [floor, 2 * floor], "ceiling": [run, 2 * run], "max_rate": [0.3, 0.5, 0.7]}
     yield from _key(4, "grid", grid)
-    search = {"floor": [0, 0.9 * run], "ceiling": [run, 4 * run], "max_rate": [0, 0.9]}
+    search = {"floor": [0, run], "ceiling": [floor, 3 * run], "max_rate": [0, 0.9]}
     yield from _key(4, "search", search)

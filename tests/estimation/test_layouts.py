@@ -104,6 +104,18 @@ ONE_STOCK = {
         ),
         12,
     ),
+    "ages of each year's run, some not given": (
+        stacked(
+            "return_year,returns,escape,recruit_abundance,f_age,o_age,total_age,brood_year",
+            *((Y, RUN, S, fish, 1, age - 2, age, Y - age) for age, fish in BY_YEAR.items()),
+            (Y, RUN, S, [0, *["NA"] * 11], 2, 1, 4, Y - 4),
+        ),
+        7,
+    ),
+    "a return that is the ages so far": (
+        table("Year,Escapement,Return,Age 3,Age 4,Age 5", Y, S, SUM_SO_FAR, *SO_FAR.values()),
+        10,
+    ),
     "rows of escapement and catch by age": (
         stacked("year,age,esc,catch", *((Y, a, S * p, CATCH * p) for a, p in SHARES.items())),
         7,
@@ -204,7 +216,7 @@ def plain(cell):
 
 @pytest.fixture(params=["csv", "xlsx"])
 def read(request, tmp_path):
-    def save_and_read(tables):
+    def save_and_read(tables, **options):
         book, paths = openpyxl.Workbook(), []
         for name, rows in (tables if isinstance(tables, dict) else {"elk": tables}).items():
             sheet, rows = book.create_sheet(name), [list(map(plain, row)) for row in rows]
@@ -214,7 +226,7 @@ def read(request, tmp_path):
                     sheet.append(row)
                     csv.writer(file).writerow(f"{x:.12g}" if type(x) is float else x for x in row)
         book.save(tmp_path / "book.xlsx")
-        return read_broods(paths if request.param == "csv" else tmp_path / "book.xlsx")
+        return read_broods(paths if request.param == "csv" else tmp_path / "book.xlsx", **options)
 
     return save_and_read
 
@@ -248,6 +260,11 @@ def test_a_row_for_each_fish_gives_the_shares_by_age(read):
     scales = stacked("year,sex,age", (Y, "F", 1), (Y, "M", 1), (Y, "F", 1), (Y, "F", 2))
     (elk,) = read({"run": table("year,esc,catch", Y, S, CATCH), "scales": scales})
     np.testing.assert_allclose(elk.recruits, 0.75 * RUN[1:-1] + 0.25 * RUN[2:])
+
+
+def test_recruits_with_a_row_for_each_age_can_be_named(read):
+    rows = stacked("year,age,S,kids", *((Y, 10 * a + 2, S, fish) for a, fish in SO_FAR.items()))
+    assert_broods(read(rows, columns={"recruits": "kids"}), 10)
 
 
 def test_a_goal_of_a_million_is_not_a_unit(read):

@@ -101,6 +101,8 @@ class Alignment(Runs):
             min(np.sum(values > 1.2 * r), np.sum(values < r / 1.2)) > 1 for r in runs
         ):
             why = "it is far above that year's run in some years, and far below it in others"
+        elif any(agree(values, ages.total) and self._is_triangle(ages) for ages in self.families):
+            why = "it is the sum of ages that stop as those of unfinished broods do"
         elif self._ends_early(values) and not self.runs:
             why = "it stops years before the spawners do"
         elif np.sum(values[both] < 0.9 * self.spawners[both]) >= 2 and not self._tracks(values):

@@ -58,7 +58,7 @@ _WHOLE = {
     "use": "use useflag usefl include",
     "complete": "complete completed iscomplete broodcomplete completebrood",
     "age": "age totalage ageclass",
-    "fresh_age": "fwage fw freshwaterage agefw agefreshwater fwyears freshwateryears",
+    "fresh_age": "fage fwage fw freshwaterage agefw agefreshwater fwyears freshwateryears",
     "ocean_age": "oage sw swage oceanage saltage saltwaterage marineage seaage agesw oceanyears",
     "species": "species spp speciesname",
     "stock": "dataset",

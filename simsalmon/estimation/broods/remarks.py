@@ -15,7 +15,7 @@ _UNFINISHED = re.compile(r"(?i)\b(incomplete|unfinished|partial|not (yet )?compl
 _OF_SPAWNERS = re.compile(r"(?i)weir|count|survey|escapement|spawner|tower|sonar")
 _OF_RECRUITS = re.compile(r"(?i)return|brood|recruit|\bage")
 _MARK = re.compile(r"[(\[]?([*†‡]+|[^\W_](?![^\W_]))")
-_NO = ["0", "0.0", "false", "f", "no", "n"]
+_NO = ["0", "0.0", "false", "f", "no", "n", "exclude"]
 
 
 def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, Array], list[str]]:

@@ -160,9 +160,10 @@ class Runs:
                     column.source.place,
                 )
             panel.notes.append(f"Warning: {column} is not the spawners plus the catch.")
-        return Returns(
-            spawners, run=values + spawners if role == "catch" else values, by_age=by_age
-        )
+        run = values + spawners if role == "catch" else values
+        whole = np.isclose(by_age.total, run, rtol=0.005)  # So the ages not given had no fish.
+        fish = np.where(whole[:, None], np.nan_to_num(by_age.fish), by_age.fish)
+        return Returns(spawners, run=run, by_age=ByAge(by_age.ages, fish))
 
     def _incomplete(self, run: Column | None) -> InputError:
         if run is not None:

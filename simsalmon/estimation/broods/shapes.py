@@ -50,7 +50,7 @@ def tidied(source: Source, alone: bool) -> Source:
 
 
 def _kept(table: Table, headers: Iterable[str], times: int = 1) -> _Columns:
-    return {name: [(row, name) for row in range(len(table))] * times for name in headers}
+    return {name: _stacked(table, [name] * times) for name in headers}
 
 
 def _each(values: Iterable[str], times: int) -> list[Origin]:
@@ -143,6 +143,9 @@ def _spread(
         elif source.roles.get(header) in COUNT_ROLES or header in source.named("spawners"):
             return None
     for header, form in forms.items():
+        if header in source.named("recruits") + source.named("run"):
+            fish = table.numbers(header)
+            columns[header] = [float(np.nansum(fish[rows])) or "" for rows in groups]
         for label in sorted(set(labels) - {""}):
             found = ([(row, header) for row in rows if labels[row] == label] for rows in groups)
             columns[form + label] = [cells[0] if cells else "" for cells in found]
@@ -183,8 +186,8 @@ def _fisheries_down(source: Source) -> Table | None:
 
 def _age_labels(source: Source) -> list[str]:
     """Return each row's age, which may be in two columns: for fresh water and for the sea."""
-    parts = source.find("age") or source.find("fresh_age") + source.find("ocean_age")
-    if len(parts) != 2 - bool(source.find("age")):
+    parts = source.find("fresh_age")[:1] + source.find("ocean_age")[:1]
+    if len(parts) < 2 and len(parts := source.find("age")) != 1:
         return []
     ages = zip(*(_plain(source.table.texts(header)) for header in parts), strict=True)
     return [".".join(age) if all(age) else "" for age in ages]
@@ -221,6 +224,7 @@ def _ages_down(source: Source) -> Table | None:
     groups, forms = _rows_by_year(source, year), {}
     for header in table.columns:
         said = [word for word in words(header) if word in _TALLIES or count_roles(word)]
+        said = ["recruits"] if header in source.named("recruits") else said
         counts = said and role_of(header) not in YEAR_ROLES and table.is_numeric(header)
         if counts and _varying(table, header, groups) > 0.5:
             unit = {1e3: ["thousands"], 1e6: ["millions"]}.get(scale_of(header) or 1, [])
