@@ -8,6 +8,7 @@ import numpy as np
 
 from simsalmon.engine.blame import Place, blamed
 from simsalmon.engine.year import live_year
+from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
 from simsalmon.model.arrays import Array
 from simsalmon.model.curves import CURVES
@@ -130,6 +131,11 @@ class Block:
 
     def _outcome(self, unit: ManagementUnit) -> Outcome:
         history, scores = History(unit), dict[str, Weighted]()
+        if not history.get("run", burn_in=True).max() < 1e30:
+            raise InputError(
+                "the run grows without bound, past 10^30 fish.",
+                "Give each population a curve with a capacity, or fewer years.",
+            )
         for metric in self.metrics:
             scores |= metric.columns(history)
         trajectories: dict[Level, dict[str, Array]] = {}

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.model.changes import Changes
 from simsalmon.model.noise import autocorrelate
@@ -18,6 +19,7 @@ class Index:
 
     def __init__(self, world: World, name: str) -> None:
         self.settings = settings = world.settings.covariates[name]
+        self._name = name
         self._lognormal = settings.distribution == "lognormal"
         owner, after = ("covariate", name), settings.brood_offset
         self.changes = Changes(world, owner, "", settings.changes, after)
@@ -55,5 +57,13 @@ class Index:
     def _effect(self, strength: Array, value: Any) -> Array:
         reference = self.settings.reference
         if self._lognormal:
-            return np.exp(strength * np.log(np.maximum(value, 1e-300) / (reference or 1.0)))
-        return np.exp(strength * (value - (reference or 0.0)))
+            power = strength * np.log(np.maximum(value, 1e-300) / (reference or 1.0))
+        else:
+            power = strength * (value - (reference or 0.0))
+        if np.max(power if self._lognormal else abs(power)) > 50:
+            raise InputError(
+                f"the covariate {self._name!r} changes recruitment by a factor of over 10^21.",
+                "Check its effect and its sd, and give it a reference: the value at which the "
+                "curves are as written.",
+            )
+        return np.exp(power)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array, add, ratio
 from simsalmon.model.settings.stocks import Growth, StockSettings
 
@@ -50,6 +51,8 @@ def survival_from_growth(growth: Growth, shares: Mapping[int, float]) -> dict[in
             share * survival(sex[last], age) for last, share in reaching.items() for sex in sexes
         )
         result[age] = math.fsum(weighted) / (2 * math.fsum(reaching.values()))
+    if not math.prod(result.values()) > 1e-30:
+        raise InputError("marine.growth leaves no fish alive.", "Check a, b, and lengths in mm.")
     return result
 
 

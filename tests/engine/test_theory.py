@@ -109,6 +109,23 @@ def test_a_rule_that_lands_on_the_limit_does_not_fail_it():
     assert not scores(scenario, policy, trials=50)["conservation_failure"].any()
 
 
+@pytest.mark.parametrize("effect", [0.3, -0.3])
+def test_a_covariate_with_no_reference_cannot_swamp_recruitment(effect):
+    flow = {"flow": {"value": 5000, "distribution": "normal"}}
+    with pytest.raises(ss.InputError, match="give it a reference"):
+        simulate(unit(stock(population(covariates={"flow": effect}))), covariates=flow)
+
+
+def test_absurd_growth_and_endless_increase_are_refused():
+    growth = {"smolt_length": 65, "lengths": {1: [500]}, "a": 1e15}
+    with pytest.raises(ss.InputError, match="no fish alive"):
+        simulate(unit(stock(marine={"growth": growth})))
+    stages = [{"name": "fry", "survival": 0.5}]
+    endless = population(curve=None, productivity=None, b=None, stages=stages)
+    with pytest.raises(ss.InputError, match="without bound"):
+        scores(worlds.scenario(unit(stock(endless, fecundity=4000)), years=60), ss.FixedRate(0))
+
+
 def numbers_in(node, path=()):
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
         if isinstance(value, dict | list):
