@@ -23,7 +23,7 @@ from simsalmon.metrics import Weighted
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results import MetricInfo
 from simsalmon.results.layout import owner_of
-from simsalmon.results.running import _bar
+from simsalmon.results.running import progress_bar
 from simsalmon.results.scoring import Scorer
 from simsalmon.results.statistics import mean_and_se
 from simsalmon.scenario import Scenario, load_scenario
@@ -95,11 +95,11 @@ def optimize(
         cases = [position(name, probe.cases, "case") for name in asking.names(case, probe.cases)]
         units = [position(name, probe.units, "unit") for name in asking.names(unit, probe.units)]
         judge = Judge(cases, units, across == "worst", margin)
-        info = _metrics_of(probe, judge, searches[0].policy)
+        spaces = [Space(one, lambda policy: _runs(probe, judge, policy)) for one in searches]
+        info = _metrics_of(probe, judge, spaces[0].search.policy)
         fractions = [name for name, metric in info.items() if metric.is_fraction]
         goal.check(info, fractions)
         curve = None if trace is None else Trace.read(trace, points, goal, info)
-        spaces = [Space(one, lambda policy: _runs(probe, judge, policy)) for one in searches]
 
     budgets = [evaluations or default_evaluations(len(space.names)) for space in spaces]
     total = sum(budget + (curve.evaluations(budget) if curve else 0) for budget in budgets)
@@ -143,7 +143,7 @@ def _progress(shown: bool, total: int) -> Iterator[Callable[[int], None]]:
         update(min(count, left))
         left = max(0, left - count)
 
-    with _bar(shown, 0, total) as update:
+    with progress_bar(shown, 0, total) as update:
         yield tick
         tick(left)
 

@@ -56,8 +56,9 @@ class Searcher:
         return {point: found for point, found in self.scored.items() if found is not None}
 
     def start(self, given: Iterable[Point], evaluations: int) -> None:
-        """Score the `given` points, and a spread of others."""
-        self.score([*given, *self.space.spread(min(2 * self.size, evaluations), self._random)])
+        """Score the `given` points, the corners and a spread of others."""
+        spread = self.space.spread(min(2 * self.size, evaluations // 2), self._random)
+        self.score([*given, *self.space.corners(), *spread])
         if not self.count:
             cause = "no values within the bounds of its search make a valid policy."
             raise InputError(cause, "Check the bounds against each other.", self.space.search.label)
@@ -79,17 +80,17 @@ class Searcher:
 
     def improve(self, goal: Goal, evaluations: int) -> Point:
         """Score about `evaluations` more candidates, from the best so far. Return the best."""
-        end = self.count + evaluations
-        for step, most in (
-            (self._evolve, end - _POLISH_SHARE * evaluations),
-            (self._polish, end),
-            (self._evolve, end),
-        ):
-            self._most = most
-            with contextlib.suppress(_Spent):
-                step(goal)
+        end, polish = self.count + evaluations, _POLISH_SHARE * evaluations
+        self._until(end - polish, self._evolve, goal)
+        self._until(max(end, self.count + polish), self._polish, goal)
+        self._until(end, self._evolve, goal)
         self.tick(max(0, end - self.count))
         return self.ranked(goal)[0]
+
+    def _until(self, most: float, step: Callable[[Goal], None], goal: Goal) -> None:
+        self._most = most
+        with contextlib.suppress(_Spent):
+            step(goal)
 
     def _standing(self, goal: Goal, point: Point) -> tuple[float, float]:
         """Return a point's breach of the limits and its cost, which are compared in that order."""

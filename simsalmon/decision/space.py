@@ -4,6 +4,8 @@ A position is an array in the unit cube. A point is the rounded parameters that 
 so that what is scored is exactly what is printed.
 """
 
+import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from numbers import Real
@@ -33,7 +35,7 @@ class Space:
     """
 
     def __init__(self, search: Search, runs: Callable[[HarvestPolicy], bool]) -> None:
-        self.search, self.names = search, list(search.bounds)
+        self.search, self.names = _runnable(search, runs), list(search.bounds)
         self.low, self.high = np.array(list(search.bounds.values()), float).T
         self.whole = [self._is_whole(name, runs) for name in self.names]
         for index in np.flatnonzero(self.whole):
@@ -67,6 +69,11 @@ class Space:
         points = (tuple(value_at(policy, name) for name in self.names) for policy in alike)
         return list(dict.fromkeys(filter(self._holds, points)))
 
+    def corners(self) -> list[Point]:
+        """Return the corners of the bounds, or none if there would be more than four."""
+        ends = itertools.product((0, 1), repeat=len(self.names)) if len(self.names) <= 2 else ()
+        return [self.point(np.array(corner)) for corner in ends]
+
     def spread(self, count: int, random: np.random.Generator) -> list[Point]:
         """Return up to `count` valid points, spread evenly."""
         sampler, found = qmc.Halton(len(self.names), seed=random), dict[Point, None]()
@@ -89,14 +96,15 @@ class Space:
         return found
 
     def _holds(self, values: tuple[Any, ...]) -> bool:
-        pairs = zip(values, self.search.bounds.values(), strict=True)
-        return all(isinstance(x, Real) and low <= float(x) <= high for x, (low, high) in pairs)
+        return all(
+            isinstance(x, Real) and low <= float(x) <= high and not (whole and x % 1)
+            for x, (low, high), whole in zip(
+                values, self.search.bounds.values(), self.whole, strict=True
+            )
+        )
 
     def _with(self, values: dict[str, Any]) -> HarvestPolicy | None:
-        try:
-            return with_parameters(self.search.policy, values)
-        except Exception:  # A user's constructor may refuse in any way.
-            return None
+        return _changed(self.search.policy, values)
 
     def _is_whole(self, name: str, runs: Callable[[HarvestPolicy], bool]) -> bool:
         """Say whether a parameter is annotated `int`, or works only as a whole number."""
@@ -116,6 +124,24 @@ class Space:
                 if low <= below <= high - 1 and works(below) and works(below + 1):
                     return not works(below + 0.5)
         return False
+
+
+def _changed(policy: HarvestPolicy, values: dict[str, Any]) -> HarvestPolicy | None:
+    try:
+        return with_parameters(policy, values)
+    except Exception:  # A user's constructor may refuse in any way.
+        return None
+
+
+def _runnable(search: Search, runs: Callable[[HarvestPolicy], bool]) -> Search:
+    """Return a search whose policy starts at whole numbers, if only that lets it run."""
+    if runs(search.policy):
+        return search
+    values = {name: value_at(search.policy, name) for name in search.bounds}
+    wide = {name for name, (low, high) in search.bounds.items() if high - low >= 1}
+    whole = {name: round(x) for name, x in values.items() if name in wide and isinstance(x, float)}
+    policy = _changed(search.policy, whole)
+    return dataclasses.replace(search, policy=policy) if policy and runs(policy) else search
 
 
 def _rounded(value: float, low: float, high: float) -> float:
