@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from simsalmon.cli import deciding, fitting, importing, running
+from simsalmon.cli import deciding, fitting, importing, reporting, running
 from simsalmon.errors import InputError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _module in (running, fitting, importing, deciding):
+for _module in (running, reporting, fitting, importing, deciding):
     app.add_typer(_module.commands)
 
 

@@ -1,0 +1,214 @@
+"""The report's findings: plain sentences, each made from the scores and their paired errors."""
+
+from simsalmon.decision.differences import UNCLEAR, Difference
+from simsalmon.decision.figures.study import NEARLY, View, title_of
+from simsalmon.decision.goal import Limit
+from simsalmon.decision.uncertainties import NAMED
+from simsalmon.results import formats
+
+#: Stands on each side of a policy's index in a sentence. No label in a results file can hold it.
+_MARK = "\0"
+#: Text, and the indices of the policies that it names.
+Sentence = list[str | int]
+
+
+def findings(view: View) -> list[Sentence]:
+    """Return what a reader should know first about one case and unit."""
+    return [_parts(text) for text in _Findings(view).all() if text]
+
+
+def across_cases(views: list[View]) -> list[Sentence]:
+    """Return how the choice of policy depends on the case. `views` are all those of one unit."""
+    first, count = views[0], len(views)
+    if count < 2:
+        return []
+    comparison, limited = first.comparison, bool(first.study.limits)
+    labels = first.results.policies
+    within = " within the limits" * limited
+    regret = comparison.regret().loc[lambda rows: rows["unit"] == first.unit].iloc[0]
+    safe = labels.index(regret["policy"])
+    solved = [view for view in views if not limited or view.choice["meets_limits"]]
+    leaders, said = {view.best for view in solved}, []
+    if len(solved) < count:
+        said.append(f"In {count - len(solved)} of the {count} cases, no policy keeps the limits.")
+    if len(labels) == 1 or not solved:
+        pass
+    elif regret["max_regret"] == 0 and regret["cases_met"] == len(solved):
+        where = f"each of the {count} cases" if len(solved) == count else "each of the others"
+        said.append(f"No policy catches more{within} than {_named(safe)} in {where}.")
+    else:
+        said.append(f"{len(leaders)} different policies catch the most{within} in some case.")
+        kept = f" It keeps the limits in {regret['cases_met']} of the {count} cases." * limited
+        among = "of the policies that keep the limits most often, " * limited
+        if regret["max_regret"] > 0:
+            said.append(
+                f"If it is not known which case is true, {among}{_named(safe)} risks the least "
+                f"catch: at worst {formats.number(regret['max_regret'])} fish a year less than "
+                f"the leader, in the case “{regret['regret_case']}”.{kept}"
+            )
+        else:
+            said.append(f"{_named(safe)} is the least likely to break the limits.{kept}")
+        for row in comparison.uncertainties().itertuples():
+            if row.unit == first.unit:
+                said.append(_changes(str(row.uncertainty), str(row.changes_choice)))
+    if all(view.conservation == first.conservation for view in views):
+        values = [view.mean(first.conservation)[safe] for view in views]
+        low, high = (first.text(first.conservation, end(values)) for end in (min, max))
+        span = f"is {low} in every case" if low == high else f"goes from {low} to {high}"
+        said.append(f"Under {_named(safe)}, {title_of(first.conservation).lower()} {span}.")
+    return [_parts(text) for text in said]
+
+
+def _changes(uncertainty: str, verdict: str) -> str:
+    what = "Which named case is true" if uncertainty in (NAMED, "cases") else f"“{uncertainty}”"
+    return {
+        "yes": f"{what} changes which policy leads.",
+        "no": f"{what} does not change which policy leads.",
+        UNCLEAR: f"{what} may change which policy leads, but there are too few trials to tell.",
+    }[verdict]
+
+
+def _named(policy: int) -> str:
+    return f"{_MARK}{policy}{_MARK}"
+
+
+def _parts(text: str) -> Sentence:
+    return [int(part) if n % 2 else part for n, part in enumerate(text.split(_MARK)) if part]
+
+
+class _Findings:
+    def __init__(self, view: View) -> None:
+        self.view, self.metric = view, view.conservation
+        self.catch, self.safety = view.mean("catch"), view.mean(view.conservation)
+        self.limited = self.metric == "conservation_failure"
+        self.noun = title_of(self.metric).lower()
+        self.most, self.safest = view.by_catch[0], view.by_safety[0]
+
+    def all(self) -> list[str]:
+        view = self.view
+        if len(self.catch) == 1:
+            only = f"One policy was tried. Under {_named(0)}, {self._outcome(0)}."
+            return [only, self._within_limits(), self._caveats()]
+        return [
+            self._within_limits(),
+            self._most(),
+            "" if view.study.limits else self._compromise(),
+            self._safest(),
+            self._unbeaten(),
+            self._caveats(),
+        ]
+
+    def _state(self, p: int) -> str:
+        value = self.view.text(self.metric, self.safety[p])
+        if self.limited:
+            return f"populations are below their limit in {value} of years"
+        natural = " of natural origin" * self.metric.startswith("natural")
+        return f"{value} fish{natural} spawn in an average year"
+
+    def _outcome(self, p: int) -> str:
+        fish = formats.number(self.catch[p])
+        caught = f"the catch averages {fish} fish a year" if self.catch[p] else "no fish are landed"
+        return f"{caught}, and {self._state(p)}"
+
+    def _gap(self, one: int, other: int, metric: str) -> Difference:
+        view, labels = self.view, self.view.results.policies
+        return view.comparison.difference(labels[one], labels[other], metric, view.case, view.unit)
+
+    def _size(self, gap: Difference, metric: str) -> str:
+        """Return the size of a difference, and its margin if it has one."""
+        points = metric == "conservation_failure"
+        scale, units = (100, "percentage points") if points else (1, "fish a year")
+        size, margin = abs(gap.difference) * scale, (gap.high - gap.difference) * scale
+        form = "{:.1f}".format if points and size >= 1 and not margin < 0.05 else formats.number
+        return f"{form(size)}{f' ± {form(margin)}' if margin > 1e-9 * size else ''} {units}"
+
+    def _lead(self, first: int, second: int, metric: str) -> str:
+        """Return a warning if a policy's lead over the next is not sure."""
+        gap = self._gap(first, second, metric)
+        if gap.verdict == "the same":
+            return f" {_named(second)} does just as well on that."
+        if gap.verdict != UNCLEAR or self.view.results.trials == 1:
+            return ""
+        return (
+            f" Its lead over {_named(second)}, {self._size(gap, metric)}, could be chance: there "
+            "are too few trials to tell."
+        )
+
+    def _most(self) -> str:
+        if not self.catch.any():
+            return "No policy lands any fish."
+        lead = self._lead(self.most, self.view.by_catch[1], "catch")
+        return f"The most catch comes from {_named(self.most)}: {self._outcome(self.most)}.{lead}"
+
+    def _compromise(self) -> str:
+        p = self.view.compromise
+        if p in (self.most, self.safest):
+            return ""
+        loss, gain = (self._gap(p, self.most, metric) for metric in ("catch", self.metric))
+        doubt = " That gain could be chance." * (gain.verdict == UNCLEAR)
+        return (
+            f"The safest policy that keeps {NEARLY:.0%} of that catch is {_named(p)}. It gives up "
+            f"{self._size(loss, 'catch')}, and {'lowers' if self.limited else 'raises'} "
+            f"{self.noun} by {self._size(gain, self.metric)}.{doubt}"
+        )
+
+    def _safest(self) -> str:
+        p = self.safest
+        if (self.safety == self.safety[p]).all():
+            return f"The policies do not differ in {self.noun}: under each, {self._state(p)}."
+        lead = self._lead(p, self.view.by_safety[1], self.metric)
+        best = f"{'lowest' if self.limited else 'highest'} {self.noun}"
+        if p == self.most and self.catch.any():
+            return f"It also has the {best}, so among these policies there is no trade-off.{lead}"
+        return f"The {best} comes from {_named(p)}: {self._outcome(p)}.{lead}"
+
+    def _unbeaten(self) -> str:
+        rows = self.view.frontier()
+        beaten = int((~rows["unbeaten"]).sum())
+        unsure = int((~rows["unbeaten"] & ~rows["clearly"]).sum())
+        if not beaten:
+            return f"No policy beats another on both catch and {self.noun}."
+        doubt = f" For {unsure:,} of them, that could be chance." if unsure else ""
+        return (
+            f"{beaten:,} of the {len(rows):,} policies {'is' if beaten == 1 else 'are'} beaten: "
+            f"another does better on catch or on {self.noun}, and no worse on the other."
+            + (" That could be chance." if unsure == beaten else doubt)
+        )
+
+    def _within_limits(self) -> str:
+        view = self.view
+        if not view.study.limits:
+            return ""
+        choice, p = view.choice, view.best
+        limits = " and ".join(map(self._limit, view.study.limits))
+        near = " It is so near a limit that more trials could put it on the other side."
+        near *= bool(choice["narrowly"])
+        if len(self.catch) == 1:
+            return f"It {'keeps' if choice['meets_limits'] else 'does not keep'} {limits}.{near}"
+        if not choice["meets_limits"]:
+            return (
+                f"No policy keeps {limits}. The nearest is {_named(p)}: {self._outcome(p)}.{near}"
+            )
+        labels, second = view.results.policies, choice["runner_up"]
+        lead = self._lead(p, labels.index(second), "catch") if isinstance(second, str) else ""
+        return (
+            f"Of the policies that keep {limits}, {_named(p)} catches the most: "
+            f"{self._outcome(p)}.{near}{lead}"
+        )
+
+    def _limit(self, limit: Limit) -> str:
+        fraction = self.view.results.metrics[limit.metric].is_fraction
+        bound = f"{limit.bound * 100:.6g}%" if fraction else f"{limit.bound:,.10g}"
+        name = title_of(limit.metric)
+        name = name if name == limit.metric else name[0].lower() + name[1:]
+        return f"{name} at or {'below' if limit.at_most else 'above'} {bound}"
+
+    def _caveats(self) -> str:
+        said = []
+        if not self.limited:
+            said.append(f"No population has a conservation limit, so {self.noun} stands in for it.")
+        if (trials := self.view.results.trials) == 1:
+            said.append("There was only one trial, so nothing shows how much of this is chance.")
+        elif trials < 30:
+            said.append(f"With only {trials} trials, all of these numbers are rough.")
+        return " ".join(said)
