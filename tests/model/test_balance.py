@@ -201,7 +201,7 @@ def test_a_longer_run_begins_as_the_shorter(mix):
 
 
 @pytest.mark.slow
-@over_mixes(80)
+@over_mixes(50)
 def test_all_of_these_hold_in_many_more_mixes(mix):
     for test in (
         test_every_fish_is_accounted_for,

@@ -178,7 +178,7 @@ def test_the_forecast_is_the_run_before_this_years_ocean_fishery():
 
 @pytest.mark.parametrize("method", ["recent_mean", "autoregressive"])
 def test_a_forecast_from_past_runs_leaves_out_immature_catch(method):
-    forecast = {"method": method, "years": 3}
+    forecast = {"method": method, "years": 4}
     history = fished(chinook(), target=0.2, fisheries=[TROLL], forecast=forecast, years=10)
     assert last(history, "forecast") == approx(last(history, "terminal_run") / 0.8)
 
