@@ -31,10 +31,8 @@ def lazy_array(
     name: str, read: Reader, axes: dict[str, Any], along: dict[str, Any], meaning: str
 ) -> xr.DataArray:
     """Return a float32 array with the labels in `axes`, and further coordinates in `along`."""
-    stored = _Stored(read, tuple(map(len, axes.values())))
-    data = indexing.MemoryCachedArray(
-        indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(stored))
-    )
+    stored: Any = indexing.LazilyIndexedArray(_Stored(read, tuple(map(len, axes.values()))))
+    data = indexing.MemoryCachedArray(indexing.CopyOnWriteArray(stored))
     variable = xr.Variable(tuple(axes), data, {"long_name": meaning})
     return xr.Dataset({name: variable}, coords=axes | along)[name]
 

@@ -44,7 +44,8 @@ class Shelf:
 
     def path(self, task: Task) -> Path:
         """Return the name of a task's file."""
-        return self.folder / f"{'-'.join(map(str, task.order))}.{self.token}.part"
+        numbers = *task.order, task.trials.stop, task.policies.stop
+        return self.folder / f"{'-'.join(map(str, numbers))}.{self.token}.part"
 
     def put(self, part: Part) -> Part:
         """Write a part, and return it without its arrays."""

@@ -169,10 +169,12 @@ class Results:
     def columns(self) -> dict[str, list[Any]]:
         """Return the columns of `scores` as lists, with None where a setting does not apply."""
         with self._open() as file:
-            mean, se, exists = (file[f"scores/{key}"][()] for key in ("mean", "se", "exists"))
-        at = np.nonzero(np.broadcast_to(exists[..., None], mean.shape[1:]))
+            mean, se = (file[f"scores/{key}"][()] for key in ("mean", "se"))
+        at = tuple(np.indices(mean.shape[1:]).reshape(3, -1))
         axes = {"case": self.cases, "unit": self.units, "policy": self.policies}
-        columns = {k: [axes[k][n] for n in rows] for k, rows in zip(axes, at, strict=True)}
+        columns: dict[str, list[Any]] = {
+            k: [axes[k][n] for n in rows] for k, rows in zip(axes, at, strict=True)
+        }
         scores = {}
         for index, column in enumerate(self.metrics):
             scores[column], scores[f"{column}_se"] = (

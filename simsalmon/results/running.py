@@ -180,6 +180,3 @@ def progress_bar(shown: bool, done: int, total: int) -> Iterator[Callable[[int],
     pace = {"mininterval": 60, "maxinterval": 60} if in_log else {"mininterval": 0.1}
     with tqdm(total=total, initial=done, bar_format=form, smoothing=0.05, **pace) as bar:
         yield bar.update
-
-
-_bar = progress_bar

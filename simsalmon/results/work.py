@@ -97,11 +97,11 @@ class Runner:
         block = Block(case, task.trials[-1:], self._wanted.metrics)
         alone = block.run(task.unit, entry.policy, entry.label).scores
         together = {column: score.values[-1] for column, score in outcome.scores.items()}
-        if not (changed := differences(together, alone)):
+        if not differences(together, alone):
             return []
         return [
-            f"with the policy {entry.label!r}, trial {task.trials[-1]} gives another "
-            f"{changed[0]} when it is run alone, so these scores depend on how trials are grouped."
+            f"with the policy {entry.label!r}, a trial gives other scores when it is run alone, "
+            "so the results depend on how trials are grouped."
             "\n  In your classes, look for a mean, a maximum or an index over trials (axis 0), "
             "for state that is kept on the class, and for random numbers of your own."
         ]

@@ -200,6 +200,7 @@ def _check_choice(workers: Any, executor: Any, scheduler: Any) -> None:
 def _connect(address: str) -> Any:
     distributed = import_extra("distributed", "cluster")
     try:
+        distributed.comm.get_address_host_port(address)  # A client is slow to reject a bad one.
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(

@@ -122,9 +122,6 @@ class _Writer:
             self.data[key] = self.array(f"scores/{key}", dims, "f8", fillvalue=gap)
         for key in ("mean", "se"):
             self.array(f"scores/{key}", dims[:-1], "f8")
-        has = [{unit.name for unit in case.settings.units} for case in self.scenario.cases]
-        exists = [[unit in own for unit, *_ in self.layout.axes.members["unit"]] for own in has]
-        self.array("scores/exists", ("case", "unit"), "i1")[()] = exists
 
     def populations(self, parameters: list[str]) -> None:
         self.parameters, case = parameters, self.scenario.cases[0]
