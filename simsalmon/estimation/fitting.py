@@ -101,6 +101,8 @@ def fit(
     if plot is not None:
         check_plot(plot, force)
     tables = _read(given, stock=stock, columns=columns, years=years, sheet=sheet, decimal=decimal)
+    if female_spawners:
+        tables = [_both_sexes(table) for table in tables]
     notes = _Notes(log)
     notes.about_reading(tables)
     if marine_survival is not None and not any(table.recruits_are_smolts for table in tables):
@@ -108,9 +110,6 @@ def fit(
             "a marine survival was given, but the recruits were read as adults.",
             "If they are smolts, say so with --columns smolts=HEADER.",
         )
-    if female_spawners:
-        notes.add("Spawners were doubled, to count both sexes.")
-        tables = [_both_sexes(table) for table in tables]
     if hierarchical:
         stocks, ranking = _together(tables, method, basis, draws, seed, notes)
     else:
@@ -231,7 +230,9 @@ def _read(given: list[Any], **options: Any) -> list[BroodTable]:
 
 def _both_sexes(table: BroodTable) -> BroodTable:
     latest = {year: 2 * fish for year, fish in table.latest_spawners.items()}
-    return replace(table, spawners=2 * table.spawners, latest_spawners=latest)
+    notes = [note for note in table.notes if "--female-spawners" not in note]
+    notes.append("Spawners were doubled, to count both sexes.")
+    return replace(table, spawners=2 * table.spawners, latest_spawners=latest, notes=tuple(notes))
 
 
 def _alone(table: BroodTable, method: _Method, basis: Basis, draws: int, seed: int) -> StockFit:

@@ -82,6 +82,12 @@ def test_smolts_have_reference_points_only_at_a_given_survival(fit):
     assert (row["productivity"], row["umsy"]) == pytest.approx((50, 0.5), rel=0.01)
 
 
+def test_females_are_pointed_out_until_they_are_doubled(fit):
+    table = brood_frame().rename(columns={"spawners": "female spawners"})
+    assert "add --female-spawners" in fit(table).stderr
+    assert "females" not in fit(table, "--female-spawners").stderr
+
+
 def test_broods_without_a_covariate_are_left_out_aloud(fit):
     table = brood_frame(sd=0).assign(survival=lambda t: 0.01 + t.brood_year % 7 / 100)
     table["recruits"] *= (table.survival / 0.03) ** 0.5
