@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint docs benchmark
+.PHONY: demo test test-slow test-oldest lint docs benchmark
 
 demo: $(VENV)/.plain
 	$(BIN)/simsalmon run southern_bc_coho -o demo.h5 --force
@@ -15,6 +15,11 @@ test: $(VENV)/.test
 # The long replications, the Bayesian fit, the cluster, installing, and the browser (Chromium).
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 -m slow
+
+test-oldest: $(VENV)/.dev
+	$(BIN)/uv venv -q --clear --python $(BIN)/python $(VENV)-oldest
+	$(BIN)/uv pip install -q --python $(VENV)-oldest --resolution lowest-direct -e ".[test]"
+	$(VENV)-oldest/bin/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
