@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
+from simsalmon.decision.goal import position
 from simsalmon.decision.tuned import flow
 from simsalmon.errors import InputError, suggest
 from simsalmon.policies import HarvestPolicy
@@ -34,6 +35,16 @@ def check_options(across: Any, margin: Any, fresh_trials: Any, evaluations: Any)
 def names(given: str | Iterable[str] | None, known: list[str]) -> list[str]:
     """Return the names given, each once, or else all."""
     return list(dict.fromkeys([given] if isinstance(given, str) else given or known))
+
+
+def chosen(given: str | Iterable[str] | None, known: list[str], noun: str) -> list[int]:
+    """Return the indices of some cases or units. Part of a case's label picks all that have it."""
+    found: list[int] = []
+    for name in names(given, known):
+        parts = [n for n, label in enumerate(known) if f", {name}, " in f", {label}, "]
+        is_part = parts and noun == "case" and name not in known
+        found += parts if is_part else [position(name, known, noun)]
+    return sorted(set(found))
 
 
 def entries(policies: Any, search: Mapping[str, Sequence[float]] | None) -> list[Any] | None:

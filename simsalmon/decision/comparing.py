@@ -167,7 +167,7 @@ class Comparison:
             ]
             for p, label in enumerate(self.policies):
                 rival, clearly = self._rival(
-                    c, u, p, [r for r in beaters[p] if not len(beaters[r])]
+                    c, u, p, [int(r) for r in beaters[p] if not len(beaters[r])]
                 )
                 rows.append(
                     place

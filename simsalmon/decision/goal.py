@@ -139,4 +139,5 @@ def position(label: str | None, labels: list[str], noun: str, plural: str = "") 
     if label in labels:
         return labels.index(label)
     cause = f"say which {noun} is meant." if label is None else f"there is no {noun} {label}."
-    raise InputError(cause, suggest(label or "", labels, plural or f"{noun}s"))
+    quoted = [f'"{known}"' if ", " in known else known for known in labels]
+    raise InputError(cause, suggest(label or "", quoted, plural or f"{noun}s"))

@@ -12,7 +12,7 @@ import numpy as np
 
 from simsalmon.decision import asking
 from simsalmon.decision.differences import against
-from simsalmon.decision.goal import Goal, Limit, position
+from simsalmon.decision.goal import Goal, Limit
 from simsalmon.decision.judging import Judge, pooled
 from simsalmon.decision.searching import Searcher, default_evaluations
 from simsalmon.decision.space import Point, Space
@@ -65,7 +65,7 @@ def optimize(
         subject_to: Limits, as in ``conservation_failure<=25%``. They hold in each case and unit.
         search: Bounds for the `policies` given, as in ``{"rate": (0, 0.8)}``.
         only: The searches to make, by label or type. By default, all.
-        case: The cases that count. By default, all.
+        case: The cases that count, by their labels or a part of them. By default, all.
         unit: The units that count. By default all: one policy for them, and the mean objective.
         across: Whether the objective is the ``mean`` of the cases, or the ``worst`` of them.
         margin: The standard errors by which the search keeps inside each limit.
@@ -92,8 +92,8 @@ def optimize(
     fresh = range(own.stop, own.stop + (fresh_trials or 4 * own.stop))
 
     with Scorer(loaded, range(1), 1, metrics) as probe:
-        cases = [position(name, probe.cases, "case") for name in asking.names(case, probe.cases)]
-        units = [position(name, probe.units, "unit") for name in asking.names(unit, probe.units)]
+        cases = asking.chosen(case, probe.cases, "case")
+        units = asking.chosen(unit, probe.units, "unit")
         judge = Judge(cases, units, across == "worst", margin)
         spaces = [Space(one, lambda policy: _runs(probe, judge, policy)) for one in searches]
         info = _metrics_of(probe, judge, spaces[0].search.policy)

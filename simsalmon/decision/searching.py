@@ -147,7 +147,7 @@ class Searcher:
     def _climb(self, goal: Goal, first: Point) -> None:
         """Follow the limits uphill, which evolution does slowly, with slopes from wide steps."""
         space, judge, scale = self.space, self.judge, self._scale(goal)
-        free = np.flatnonzero(np.logical_not(space.whole))
+        free = np.flatnonzero(~np.array(space.whole) | (space.high - space.low > 200))
         origin = space.position(first)
 
         def point_at(x: Array) -> Point:

@@ -118,7 +118,7 @@ class Space:
             return changed is not None and runs(changed)
 
         now = value_at(policy, name)
-        starts = [now] if isinstance(now, Real) and low <= float(now) <= high else []
+        starts = [float(now)] if isinstance(now, Real) and low <= float(now) <= high else []
         for start in (math.floor(x) for x in (*starts, (low + high) / 2, low)):
             for below in (start, start - 1):
                 if low <= below <= high - 1 and works(below) and works(below + 1):

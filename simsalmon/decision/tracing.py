@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Number
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Trace:
             raise InputError(cause, f"Write {metric}=lower or {metric}=higher.")
         if isinstance(points, Number | str) or not isinstance(points, Iterable):
             check_count(points, "points", 2, 100)
-            return cls(metric, better == "lower", points or 8)
+            return cls(metric, better == "lower", cast(int, points or 8))
         sign = "<=" if better == "lower" else ">="
         limits = tuple(dict.fromkeys(Limit.read(f"{metric}{sign}{bound}") for bound in points))
         check_count(len(limits), "the number of points", 1, 100)

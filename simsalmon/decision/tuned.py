@@ -87,9 +87,9 @@ class Tuned:
     @property
     def scores(self) -> dict[str, float]:
         """Each metric and its standard error on the fresh trials: the mean of `by_case`."""
-        scores = {}
+        scores: dict[str, float] = {}
         for name, both in self.trial_scores.items():
-            cells = (both.weights > 0).any(axis=-1)
+            cells = np.asarray((both.weights > 0).any(axis=-1), float)
             mean, se = mean_and_se(*pooled(both, cells / max(cells.sum(), 1)))
             scores |= {name: float(mean), f"{name}_se": float(se)}
         return scores

@@ -49,7 +49,7 @@ def _opening(found: "Optimization") -> str:
     if found.margin:
         said.append(f"The search kept {found.margin:g} standard errors inside the limits.")
     trials, fresh = len(found.trials), len(found.fresh_trials)
-    said.append(f"It used {trials:,} trials. The scores below are from {fresh:,} fresh ones.")
+    said.append(f"Trials: {trials:,} for the search, and {fresh:,} fresh ones for the scores.")
     return " ".join(said)
 
 

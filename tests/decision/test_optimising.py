@@ -83,6 +83,12 @@ def test_cases_count_alone_by_their_mean_or_by_the_worst():
     assert tuned.scores["catch"] == pytest.approx(np.mean([row["catch"] for row in tuned.by_case]))
 
 
+def test_part_of_a_label_picks_all_the_cases_that_have_it():
+    world = settled(cases={"wet": {}, "wetter": {"b": 2e-3}}, sweep={"limit": [1, 10]})
+    assert best(world, case="wet", evaluations=10).cases == ["wet, limit=1", "wet, limit=10"]
+    assert best(world, case="limit=1", evaluations=10).cases == ["wet, limit=1", "wetter, limit=1"]
+
+
 def test_units_share_a_policy_unless_one_is_chosen():
     rich = unit(stock(population(productivity=6, limit=None), return_age=1), name="rich")
     world = settled(unit(stock(population(limit=1000), return_age=1)), rich)
