@@ -78,6 +78,20 @@ def test_an_error_on_a_worker_shows_the_users_line(tmp_path):
 
 
 @pytest.mark.slow
+def test_workers_start_by_themselves_when_a_policy_turns_out_slow(monkeypatch):
+    class Slow(ss.FixedRate):
+        def start(self, season):
+            time.sleep(0.25)
+
+    scenario = job(policies=[Slow(0.3)])
+    alone, ran_here = ss.run(scenario, workers=1), watch_tasks(monkeypatch)
+    monkeypatch.setattr(workers.Workers, "_cores", 2)
+    monkeypatch.setattr(workers, "_WORTH_WORKERS", 0.5)
+    assert_same(ss.run(scenario), alone)
+    assert len(ran_here) == 1
+
+
+@pytest.mark.slow
 def test_a_scorer_keeps_its_workers(monkeypatch):
     scenario = job()
     catch, ran_here = ss.run(scenario).trial_scores("catch").value, watch_tasks(monkeypatch)
