@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from ruamel.yaml import YAML
 
 from simsalmon.errors import InputError
+from simsalmon.model.curves import CURVES, Curve
 from simsalmon.results import Results
 from simsalmon.scenario import Scenario
 
@@ -17,10 +18,12 @@ _MOST_PARTS, _MOST_VALUES = 12, 6
 _MOST_CHARACTERS = 100_000
 #: Blocks whose absence a reader should hear of.
 _ABSENT = {
-    "forecast": "None: the run is forecast exactly.",
-    "implementation": "None: fishing meets its target exactly.",
+    "forecast": "Exact.",
+    "implementation": "Fishing meets its target.",
     "recruitment": "No noise.",
 }
+_AGES = ("freshwater_years", "ocean_years", "return_age")
+_MEANINGS = {"curve": "How the number of young depends on the number of spawners."}
 
 
 class Setting(NamedTuple):
@@ -47,11 +50,13 @@ def _rows(block: BaseModel, depth: int, skip: tuple[str, ...] = ("name",)) -> It
     fields, parts = type(block).model_fields, []
     for key, field in fields.items():
         value, name = getattr(block, key), field.alias or key
-        meaning = re.sub(r"\s+", " ", field.description or "").replace("`", "")
+        meaning = _meaning(key, field.description or "")
         if key in skip:
             continue
         if key not in block.model_fields_set or value is None:
-            if key in _ABSENT and ("stocks" in fields or "populations" in fields):
+            own = any(fishery.implementation for fishery in getattr(block, "fisheries", ()))
+            said = key in _ABSENT and not (key == "implementation" and own)
+            if said and ("stocks" in fields or "populations" in fields):
                 yield Setting(depth, name, _ABSENT[key])
         elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
             parts.append((re.sub("ies$", "y", name).removesuffix("s").capitalize(), value))
@@ -59,13 +64,21 @@ def _rows(block: BaseModel, depth: int, skip: tuple[str, ...] = ("name",)) -> It
             yield Setting(depth, name, "", meaning)
             yield from _rows(value, depth + 1, ())
         else:
-            yield Setting(depth, name, text_of(value), meaning)
+            one_age = key in _AGES and isinstance(value, dict) and len(value) == 1
+            yield Setting(depth, name, text_of(next(iter(value)) if one_age else value), meaning)
     for noun, members in sorted(parts, key=lambda part: part[0] in ("Stock", "Population")):
         for number, member in enumerate(members[:_MOST_PARTS], 1):
             yield Setting(depth, f"{noun}: {getattr(member, 'name', number)}")
             yield from _rows(member, depth + 1)
         if (more := len(members) - _MOST_PARTS) > 0:
             yield Setting(depth, f"{noun}: and {more:,} more")
+
+
+def _meaning(key: str, description: str) -> str:
+    """Return what a setting means, without the advice on how to write it."""
+    text = re.sub(r"\s+", " ", _MEANINGS.get(key, description)).replace("`", "")
+    advice = r": a number|: one value|, or a full|\. (?:By default|Without|Needed)"
+    return re.sub(r"(?<=[^.])$", ".", re.split(advice, text)[0])
 
 
 def _is_distribution(value: BaseModel) -> bool:
@@ -78,6 +91,9 @@ def text_of(value: Any) -> str:
         value = {
             k: getattr(value, k) for k in type(value).model_fields if k in value.model_fields_set
         }
+    if isinstance(value, Curve):
+        name = next((name for name, kind in CURVES.items() if kind is type(value)), "")
+        return f"{name} ({text_of(value.parameters)})" if value.parameters else name
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -24,22 +24,22 @@ def across_cases(views: list[View]) -> list[Sentence]:
         return []
     comparison, limited = first.comparison, bool(first.study.limits)
     labels = first.results.policies
-    within = " within the limits" * limited
+    within = " within the requirements" * limited
     regret = comparison.regret().loc[lambda rows: rows["unit"] == first.unit].iloc[0]
     safe = labels.index(regret["policy"])
     solved = [view for view in views if not limited or view.choice["meets_limits"]]
-    leaders, said = {view.best for view in solved}, []
+    said = []
     if len(solved) < count:
-        said.append(f"In {count - len(solved)} of the {count} cases, no policy keeps the limits.")
+        said.append(f"In {count - len(solved)} of {count} cases, no policy meets the requirements.")
     if len(labels) == 1 or not solved:
         pass
     elif regret["max_regret"] == 0 and regret["cases_met"] == len(solved):
         where = f"each of the {count} cases" if len(solved) == count else "each of the others"
-        said.append(f"No policy catches more{within} than {_named(safe)} in {where}.")
+        said.append(f"In {where}, no policy catches more{within} than {_named(safe)}.")
     else:
-        said.append(f"{len(leaders)} different policies catch the most{within} in some case.")
-        kept = f" It keeps the limits in {regret['cases_met']} of the {count} cases." * limited
-        among = "of the policies that keep the limits most often, " * limited
+        said.append(f"No one policy catches the most{within} in every case.")
+        kept = f" It meets them in {regret['cases_met']} of the {count} cases." * limited
+        among = "of the policies that meet the requirements most often, " * limited
         if regret["max_regret"] > 0:
             said.append(
                 f"If it is not known which case is true, {among}{_named(safe)} risks the least "
@@ -47,7 +47,7 @@ def across_cases(views: list[View]) -> list[Sentence]:
                 f"the leader, in the case “{regret['regret_case']}”.{kept}"
             )
         else:
-            said.append(f"{_named(safe)} is the least likely to break the limits.{kept}")
+            said.append(f"No policy meets the requirements more often than {_named(safe)}.{kept}")
         for row in comparison.uncertainties().itertuples():
             if row.unit == first.unit:
                 said.append(_changes(str(row.uncertainty), str(row.changes_choice)))
@@ -60,7 +60,7 @@ def across_cases(views: list[View]) -> list[Sentence]:
 
 
 def _changes(uncertainty: str, verdict: str) -> str:
-    what = "Which named case is true" if uncertainty in (NAMED, "cases") else f"“{uncertainty}”"
+    what = "The named case" if uncertainty in (NAMED, "cases") else f"The value of {uncertainty}"
     return {
         "yes": f"{what} changes which policy leads.",
         "no": f"{what} does not change which policy leads.",
@@ -129,14 +129,13 @@ class _Findings:
             return f" {_named(second)} does just as well on that."
         if gap.verdict != UNCLEAR or self.view.results.trials == 1:
             return ""
-        return (
-            f" Its lead over {_named(second)}, {self._size(gap, metric)}, could be chance: there "
-            "are too few trials to tell."
-        )
+        return f" Its lead over {_named(second)} could be chance: there are too few trials to tell."
 
     def _most(self) -> str:
         if not self.catch.any():
             return "No policy lands any fish."
+        if self.view.study.limits and self.most == self.view.best:
+            return f"No policy at all catches more than {_named(self.most)}."
         lead = self._lead(self.most, self.view.by_catch[1], "catch")
         return f"The most catch comes from {_named(self.most)}: {self._outcome(self.most)}.{lead}"
 
@@ -160,6 +159,8 @@ class _Findings:
         best = f"{'lowest' if self.limited else 'highest'} {self.noun}"
         if p == self.most and self.catch.any():
             return f"It also has the {best}, so among these policies there is no trade-off.{lead}"
+        if self.view.study.limits and p == self.view.best:
+            return f"The {best} comes from {_named(p)}.{lead}"
         return f"The {best} comes from {_named(p)}: {self._outcome(p)}.{lead}"
 
     def _unbeaten(self) -> str:
@@ -181,7 +182,7 @@ class _Findings:
             return ""
         choice, p = view.choice, view.best
         limits = " and ".join(map(self._limit, view.study.limits))
-        near = " It is so near a limit that more trials could put it on the other side."
+        near = " It is so near a bound that more trials could put it on the other side."
         near *= bool(choice["narrowly"])
         if len(self.catch) == 1:
             return f"It {'keeps' if choice['meets_limits'] else 'does not keep'} {limits}.{near}"

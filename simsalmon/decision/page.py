@@ -18,6 +18,7 @@ import jinja2
 import numpy as np
 
 from simsalmon.decision import assumptions
+from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.figures import chart, populations, scores, shapes, years
 from simsalmon.decision.figures.chart import Chart, NothingToDraw
 from simsalmon.decision.figures.study import (
@@ -32,6 +33,7 @@ from simsalmon.decision.figures.study import (
 )
 from simsalmon.decision.files import free_path, replacing
 from simsalmon.decision.findings import across_cases, findings
+from simsalmon.decision.wording import in_words
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.
@@ -89,6 +91,7 @@ def _page(study: Study, cases: Labels) -> str:
     compared = {unit: own for unit, own in by_unit.items() if len(results.cases) > 1}
     data = {
         "policies": results.policies,
+        "words": [in_words(results.policy_entries[label]) for label in results.policies],
         "looks": [look._asdict() for look in chart.LOOKS],
         "greys": {"dark": chart.DARK, "grey": chart.GREY, "pale": chart.PALE},
         "spread": chart.SPREAD,
@@ -112,6 +115,7 @@ def _page(study: Study, cases: Labels) -> str:
             unit: (own, across_cases([view for view in every if view.unit == unit]))
             for unit, own in compared.items()
         },
+        unclear=UNCLEAR,
         limited=bool(study.limits),
         recorded=_recorded(study),
         most_trials=MOST_TRIALS,

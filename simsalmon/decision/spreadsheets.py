@@ -46,7 +46,7 @@ def _csv_line(cells: Iterable[Any]) -> str:
 
 
 def write_csv(path: Path, table: Table, compressed: bool) -> None:
-    """Write UTF-8. A plain file begins with the byte order mark, without which Excel misreads it."""
+    """Write UTF-8. A plain file begins with a byte order mark, or Excel would misread it."""
     with (
         gzip.open(path, "wt", 3, encoding="utf-8", newline="")
         if compressed

@@ -26,9 +26,9 @@ LOOKS = (
     Look("E", "#E69F00", "#000000", (15, 4)),
     Look("F", "#56B4E9", "#000000", (5, 3)),
 )
-DARK, GREY, PALE = "#39434D", "#8C959F", "#D3D8DD"
+DARK, GREY, PALE = "#39434D", "#8C959F", "#C9CFD6"
 #: How far apart, in rows, the first and last selected policies sit within a row.
-SPREAD = 0.5
+SPREAD = 0.6
 
 
 @dataclass

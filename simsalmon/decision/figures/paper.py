@@ -32,7 +32,7 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
     """Return the charts as the panels of one figure, with a key below."""
     each = charts[0].policy is not None
     columns = (2 if len(charts) == 4 else min(len(charts), 3)) if each else 1
-    heights = [_height(chart, len(charts)) for chart in charts[::columns]]
+    heights = [_height(chart, len(charts), len(selected)) for chart in charts[::columns]]
     figure = Figure(layout="constrained", dpi=300)
     grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
     key: dict[str, Any] = {}
@@ -68,10 +68,10 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
     return figure
 
 
-def _height(chart: Chart, panels: int) -> float:
+def _height(chart: Chart, panels: int, policies: int) -> float:
     if chart.y.rows:
         lines = max(_wrapped(row, 36).count("\n") + 1 for row in chart.y.rows)
-        return 0.8 + len(chart.y.rows) * max(0.36, 0.15 * lines)
+        return 0.8 + len(chart.y.rows) * max(0.25, 0.2 * (policies - 1), 0.15 * lines)
     return 3.9 if panels == 1 else 2.6
 
 
@@ -109,11 +109,13 @@ def _dress(axes: Axes, side: str, axis: Axis) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["bottom", "left"]].set_color(GREY)
     axes.set_axisbelow(True)
-    if side == "y":
+    if side == "y" and not axis.rows:
         drawn.grid(color="#EDEFF2", linewidth=0.6)
     if axis.rows:
         rows = [_wrapped(row, 36) for row in axis.rows]
         drawn.set_ticks(range(len(rows)), rows, parse_math=False)
+        for row in range(0, len(rows), 2):
+            axes.axhspan(row - 0.5, row + 0.5, color=DARK, alpha=0.045, linewidth=0, zorder=0)
         axes.set_ylim(len(rows) - 0.5, -0.5)
         return
     if axis.style == "log":

@@ -74,8 +74,10 @@ class Populations:
 
     def failure_rates(self, policies: Sequence[int]) -> Chart:
         """Return the share of populations in each tenth of the failure rate."""
-        ticks = [n / 10 for n in range(11)]
-        chart = Chart(Axis(_FAILURE, "fraction", ticks=ticks), Axis("Populations", "fraction"))
+        ticks = [n / 5 for n in range(6)]
+        chart = Chart(
+            Axis(_FAILURE, "fraction", ticks=ticks), Axis("Share of populations", "fraction")
+        )
         chart.title = "Populations, by how often they fail"
         for p, failures in self._failures(policies):
             tenths = np.minimum(failures.ravel() * 10 // self.years, 9).astype(int)
@@ -87,19 +89,19 @@ class Populations:
         """Return the share of population-years by spawners per km, or else per fish of limit."""
         if not self.results.stored["population"]:
             return None
-        spawners = self.results.trajectories("natural_escapement", "population")
+        spawners = self.view.study.trajectories("natural_escapement", "population")
         trials = min(spawners.sizes["trial"], MOST_TRIALS)
         limits, lengths = (
             self._drawn[key].to_numpy()[:, :trials] for key in ("limit", "length_km")
         )
         per_km = bool((lengths > 0).all())
         scale, (last, step) = (lengths, _PER_KM) if per_km else (limits, _OF_LIMIT)
-        title = "Spawners per km" if per_km else "Spawners, as a multiple of the limit"
+        title = "Spawners per km" if per_km else "Spawners ÷ the limit"
         ticks = list(np.arange(0, last + step, 2 * step))
         chart = Chart(
-            Axis(f"{title} (the last bars are {last} or more)", ticks=ticks),
-            Axis("Population-years", "fraction"),
-            title=f"Years, by their spawners ({trials:,} trial{'s' * (trials > 1)})",
+            Axis(f"{title} (last bars: {last} or more)", ticks=ticks),
+            Axis("Share of population-years", "fraction"),
+            title=f"Population-years, by their spawners ({trials:,} trial{'s' * (trials > 1)})",
         )
         bins = round(last / step) + 1
         for p in policies:

@@ -31,7 +31,7 @@ def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]
         chart.marks.append(point)
     for limit in view.study.limits:
         if limit.metric == x:
-            label = f"The limit asked for: {view.text(x, limit.bound)}"
+            label = f"The requirement: {view.text(x, limit.bound)}"
             chart.marks.append(Mark("guide", [limit.bound], label=label))
     return [chart]
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ _TITLES = {
     "pnob": "Natural share of broodstock",
     "pni": "Natural influence (PNI)",
     "forecast": "Forecast run",
-    "natural_forecast": "Forecast run of unmarked fish",
+    "natural_forecast": "Forecast of the unmarked run",
     "target": "Target rate",
 }
 _UNITS = {
@@ -82,6 +82,8 @@ class Study:
             raise InputError(cause, "Name fewer. The trade-off and the table show them all anyway.")
         self.limits = read_limits(subject_to)
         self.scores = dict(iter(self.results.scores().groupby(["case", "unit"], sort=False)))
+        self.trajectories = cache(self.results.trajectories)
+        self.choices = cache(Comparison.choices)
         self._compared: dict[tuple[str, ...], tuple[Comparison, pd.DataFrame]] = {}
 
     def view(self, case: str | None, unit: str | None) -> "View":
@@ -149,8 +151,9 @@ class View:
 
     def yearly(self, name: str, policy: int) -> Array:
         """Return the unit's trajectory under a policy, (trials, years)."""
-        of_unit = self.results.trajectories(name).sel(case=self.case, unit=self.unit)
-        return of_unit.isel(policy=policy, trial=slice(MOST_TRIALS)).to_numpy()
+        of_unit = self.study.trajectories(name).variable
+        at = self.results.cases.index(self.case), self.results.units.index(self.unit)
+        return of_unit[*at, policy, :MOST_TRIALS].to_numpy()
 
     @property
     def comparison(self) -> Comparison:
@@ -192,7 +195,7 @@ class View:
     @cached_property
     def choice(self) -> pd.Series:
         """Its row of `Comparison.choices`: the most catch within the limits, or the nearest."""
-        rows = self.comparison.choices()
+        rows = self.study.choices(self.comparison)
         return rows[(rows["case"] == self.case) & (rows["unit"] == self.unit)].iloc[0]
 
     @cached_property

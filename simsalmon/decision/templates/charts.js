@@ -26,7 +26,7 @@ function largest(marks, side) {
 
 function axisOf(axis, most) {
   const common = {
-    title: { text: wrapped(axis.title, 70), standoff: 10 },
+    title: { text: wrapped(axis.title, 70), standoff: 8, font: { size: 13 } },
     automargin: true,
     gridcolor: "#edeff2",
     linecolor: GREY,
@@ -42,6 +42,7 @@ function axisOf(axis, most) {
       ticklabelstandoff: 10,
       range: [axis.rows.length - 0.5, -0.5],
       fixedrange: true,
+      showgrid: false,
     };
   }
   const formats = { fraction: [".3~%", ".1%"], year: ["d", "d"] };
@@ -49,9 +50,10 @@ function axisOf(axis, most) {
   return {
     ...common,
     type: axis.style === "log" ? "log" : "linear",
-    rangemode: axis.from_zero ? "tozero" : "normal",
+    rangemode: axis.from_zero ? "tozero" : "nonnegative",
     range: most === 0 && axis.style !== "year" ? [0, 1] : undefined,
     tickvals: axis.ticks,
+    ticktext: axis.ticks?.map((tick) => (axis.style === "fraction" ? `${Math.round(100 * tick)}%` : `${tick}`)),
     nticks: 7,
     ticks: "outside",
     tickcolor: GREY,
@@ -118,12 +120,13 @@ const painters = {
     }];
   },
   bars(chart, mark, look) {
-    const bars = { ...about(chart, mark), type: "bar", marker: { color: look.colour } };
-    if (chart.y.rows) {
-      return [{ ...bars, orientation: "h", texttemplate: look.letter, textposition: "outside" }];
-    }
+    const lettered = { textposition: "outside", constraintext: "none", textfont: { size: 10 } };
+    const bars = { ...about(chart, mark), ...lettered, type: "bar", marker: { color: look.colour } };
+    if (chart.y.rows) return [{ ...bars, orientation: "h", texttemplate: look.letter }];
     const hovertemplate = `%{text}<br>${plain(chart.y.title)}: %{y}<extra></extra>`;
-    return [{ ...bars, textposition: "none", hovertemplate }];
+    const tallest = mark.y.indexOf(Math.max(...mark.y));
+    const texttemplate = mark.y.map((_, index) => (index === tallest ? look.letter : " "));
+    return [{ ...bars, texttemplate, hovertemplate }];
   },
 };
 
@@ -156,6 +159,12 @@ function shapeOf(mark) {
     : { ...span, type: "rect", layer: "below", fillcolor: faded(DARK, 0.07), line: { width: 0 } };
 }
 
+function stripes(chart) {
+  const look = { type: "rect", layer: "below", fillcolor: faded(DARK, 0.045), line: { width: 0 } };
+  const rows = [...(chart.y.rows ?? []).keys()].filter((row) => row % 2 === 0);
+  return rows.map((row) => ({ ...look, xref: "paper", x0: 0, x1: 1, y0: row - 0.5, y1: row + 0.5 }));
+}
+
 // `siblings` are the charts that share this one's scale.
 function draw(element, chart, siblings, selected, height) {
   const seen = (charts) => charts.flatMap((c) => c.marks.filter((m) => isShown(m, selected)));
@@ -164,17 +173,22 @@ function draw(element, chart, siblings, selected, height) {
   if (chart.policy !== undefined && top > 0) yaxis.range = [0, 1.03 * top];
   if (chart.y.rows) {
     const deepest = Math.max(...chart.y.rows.map((row) => lines(row, 30).length));
-    const row = Math.max(26 + 7 * selected.length, 16 * deepest + 8);
+    const row = Math.max(32, 23 * (selected.length - 1), 16 * deepest + 8);
     height = 70 + chart.y.rows.length * row;
   }
+  const xaxis = axisOf(chart.x, largest(seen([chart]), "x"));
+  const bins = !chart.y.rows && chart.marks.find((mark) => mark.kind === "bars");
+  if (bins) xaxis.range = [0, 1.001 * (bins.x[0] + bins.x.at(-1))];
+  const guide = chart.marks.find((mark) => mark.kind === "guide");
+  if (guide && !bins) xaxis.autorangeoptions = { include: [0.85 * guide.x[0], 1.05 * guide.x[0]] };
   const layout = {
     width: element.clientWidth,
     height,
     margin: { l: 20, r: 22, t: 14, b: 20 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: DARK },
-    xaxis: { ...axisOf(chart.x, largest(seen([chart]), "x")), showgrid: chart.x.style !== "year" },
+    xaxis: { ...xaxis, showgrid: chart.x.style !== "year" && !bins },
     yaxis,
-    shapes: chart.marks.filter((mark) => !painters[mark.kind]).map(shapeOf),
+    shapes: [...stripes(chart), ...chart.marks.filter((mark) => !painters[mark.kind]).map(shapeOf)],
     showlegend: false,
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: GREY, font: { color: DARK }, align: "left" },

@@ -78,7 +78,7 @@ function heading(column, isSorted) {
 
 function row(policy, columns) {
   const checked = selection().includes(policy);
-  const label = make("label", {}, make("input", { type: "checkbox", checked }), make("span", {}, ...named(policy)));
+  const label = make("label", { title: data.words[policy] }, make("input", { type: "checkbox", checked }), make("span", {}, ...named(policy)));
   const cells = columns.slice(1).map(({ texts, errors }) =>
     make("td", {}, texts[policy], make("small", {}, errors?.[policy] ? `±${errors[policy]}` : "")));
   const element = make("tr", { className: checked ? "selected" : "" }, make("th", { scope: "row" }, label), ...cells);
@@ -104,21 +104,27 @@ function showTable() {
   const table = byId("scores");
   table.tHead.replaceChildren(make("tr", {}, ...columns.map((c) => heading(c, c === sorted))));
   table.tBodies[0].replaceChildren(...policies.map((policy) => row(policy, columns)));
+  byId("scroller").className = policies.length > 30 ? "long" : "";
+  byId("wide").hidden = table.offsetWidth <= byId("scroller").clientWidth + 1;
   const isPart = policies.length < data.policies.length;
   byId("listed").textContent = isPart ? `The table lists ${policies.length} of the ${data.policies.length} policies.` : "";
 }
 
-function keyOf(charts, selected) {
+// With `isTold`, it says what each policy does.
+function keyOf(charts, selected, isTold) {
   const marks = charts.flatMap((chart) => chart.marks).filter((mark) => isShown(mark, selected));
   const entries = selected.flatMap((policy, slot) => {
     const own = marks.filter((mark) => mark.policy === policy);
     if (!own.length || charts[0].policy !== undefined) return [];
     const line = own.find((mark) => mark.kind === "line");
-    return [make("span", {}, ...(line ? [sample(line, data.looks[slot])] : []), ...named(policy))];
+    const parts = [...(line ? [sample(line, data.looks[slot])] : []), ...named(policy)];
+    if (isTold) parts.push(make("i", {}, data.words[policy]));
+    return [make("span", { className: isTold ? "told" : "" }, ...parts)];
   });
   const labelled = marks.filter((mark) => mark.label && !(mark.always && selected.includes(mark.policy)));
   const kinds = new Map(labelled.map((mark) => [mark.label, mark]));
-  return [...entries, ...[...kinds].map(([label, mark]) => make("span", {}, sample(mark), label))];
+  const others = [...kinds].map(([label, mark]) => make("span", {}, sample(mark), label));
+  return isTold ? [...others, ...entries] : [...entries, ...others];
 }
 
 // Returns the charts that have something of the selection to show, in its order.
@@ -156,7 +162,7 @@ function showFigure(figure) {
   if (isFirst) figure.closest("section").hidden = !content;
   note.textContent = Array.isArray(content) ? lackOf(charts, selected) : content ?? "";
   caption.hidden = !charts.length;
-  key.replaceChildren(...keyOf(charts, selected));
+  key.replaceChildren(...keyOf(charts, selected, name === "trade_off"));
 
   const columns = charts.length === 4 || charts[0]?.policy === undefined ? 2 : 3;
   grid.style.setProperty("--columns", Math.min(charts.length, columns) || 1);
@@ -172,7 +178,7 @@ function showFigure(figure) {
     const isOwn = chart.policy !== undefined;
     plot.setAttribute("role", "img");
     plot.setAttribute("aria-label", `${chart.y.title} against ${chart.x.title}`);
-    draw(plot, chart, isOwn ? charts : [chart], selected, name === "trade_off" ? 430 : isOwn ? 260 : 330);
+    draw(plot, chart, isOwn ? charts : [chart], selected, name === "trade_off" ? 400 : isOwn ? 250 : 330);
     if (chart.marks.some((mark) => mark.always)) {
       plot.on("plotly_click", ({ points }) => setTimeout(toggle, 0, points[0].customdata));
     }

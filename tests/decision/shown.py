@@ -1,0 +1,48 @@
+"""Small runs to show, and ways to read a report without a browser."""
+
+import html
+import json
+import re
+
+import simsalmon as ss
+from tests import worlds
+
+#: Text that a page, plotly, matplotlib or a spreadsheet could take for something else.
+AWKWARD = ["<b>", "=1+1", "a/b", "Nłeʔkepmx", "</script><!--", '%{x} $x^$ "&lt;", [red]']
+
+
+def rates(*values):
+    return [ss.FixedRate(value) for value in values]
+
+
+def steady(policies, *populations, **keys):
+    """Ricker creeks with no noise, scored once they have settled."""
+    unit = worlds.unit(worlds.stock(*populations))
+    return ss.run(worlds.scenario(unit, **{"years": 220, "burn_in": 200} | keys), policies)
+
+
+def noisy(policies=None, **keys):
+    keys = {"trials": 40, "years": 24, "burn_in": 4} | keys
+    return ss.run(worlds.scenario(worlds.noisy_unit(), **keys), policies)
+
+
+def awkward():
+    """A run in which every name is awkward."""
+    creeks = [worlds.population(name, productivity=3 + n) for n, name in enumerate(AWKWARD)]
+    noise = {"sd": 0.5, "centered_on": "mean"}
+    fisheries = [{"name": AWKWARD[0], "rate": 0.1}, {"name": AWKWARD[5]}]
+    unit = worlds.unit(worlds.stock(*creeks, recruitment=noise), name="=1+1", fisheries=fisheries)
+    cases = {name: {"forecast.sd": n / 10} for n, name in enumerate(AWKWARD[4:] + AWKWARD[:1], 1)}
+    policies = [ss.FixedRate(n / 10, name=name) for n, name in enumerate(AWKWARD, 1)]
+    return ss.run(worlds.scenario(unit, name="</title><b>", cases=cases), policies)
+
+
+def data_of(path):
+    text = path.read_text(encoding="utf-8")
+    return json.loads(re.search(r'id="data">(.*?)</script>', text, re.S)[1])
+
+
+def text_of(path):
+    """The words of a report before its script has run."""
+    body = path.read_text(encoding="utf-8").partition("<body>")[2].partition("<script")[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body)).split())
