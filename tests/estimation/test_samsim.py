@@ -65,6 +65,7 @@ def simulated(tmp_path, name="escapement", trials=1, **choices):
     return simulation.run().trajectories(name, "population").values
 
 
+@pytest.mark.slow
 def test_the_cross_check_reproduces(imported, tmp_path):
     imported()
     spawners = simulated(tmp_path, trials=500)[:, 100:]

@@ -54,6 +54,10 @@ def simulated(path, output="run", lag=4):
     return pd.concat(tables), simulation
 
 
+def quick_for_ricker(curves):
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name != "ricker")) for name in curves]
+
+
 def refitted(table, **options):
     return est.fit(table, draws=100, level=0.999, log=str, **options)
 
@@ -64,7 +68,7 @@ def assert_inside(fit, truth):
         assert low < value < high, name
 
 
-@pytest.mark.parametrize("curve", FORMULAS)
+@pytest.mark.parametrize("curve", quick_for_ricker(FORMULAS))
 def test_each_curve_comes_back(written, curve):
     _, path, draws = written(brood_frame(60, curve=curve, sd=0.6), curve=curve)
     (fit,) = refitted(simulated(path)[0], curve=curve).values()
@@ -177,7 +181,7 @@ def test_a_table_in_thousands_is_not_extirpated_by_its_unit(written):
         written([table, brood_frame(seed=1)])
 
 
-@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("curve", quick_for_ricker(CURVES))
 def test_any_names_and_curves_load(written, curve):
     names = ["=1+1", "# 2", "Total", "007", "NA", 'Nłeʔkepmx, "a/b"']
     tables = [est.BroodTable(x, range(30), *broods(seed=n)) for n, x in enumerate(names)]
