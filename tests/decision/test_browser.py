@@ -118,7 +118,8 @@ def test_sorting_and_selecting(visit, coho):
     plot.scroll_into_view_if_needed()
     x, y = plot.evaluate(
         """({ _fullLayout: { xaxis, yaxis } }, row) => [
-            xaxis._offset + xaxis.l2p(row.conservation_failure), yaxis._offset + yaxis.l2p(row.catch)]""",
+            xaxis._offset + xaxis.l2p(row.conservation_failure),
+            yaxis._offset + yaxis.l2p(row.catch)]""",
         scores[7],
     )
     plot.click(position={"x": x, "y": y})

@@ -63,8 +63,8 @@ def test_one_closed_fishery_in_one_trial(said):
 
 def test_a_lead_is_doubted_only_where_a_paired_t_test_doubts_it(tmp_path):
     doubted = []
-    for rival in (0.1, 0.36, 0.4, 0.44, 0.48, 0.52):
-        results = noisy(rates(0.42, rival), trials=12)
+    for rival in (0.1, 0.6, 0.7, 0.8):  # Those past the peak catch about as much as 0.3.
+        results = noisy(rates(0.3, rival), trials=12)
         one, other = results.trial_scores("catch")["value"].values[0, 0]
         text = text_of(ss.report(results, tmp_path / f"{rival}.html"))
         most = re.search(r"The most catch comes.*?(?=The lowest|It also)", text)[0]
@@ -86,9 +86,9 @@ def test_requirements_choose_the_opening_policy(said):
 def test_regret_across_cases_is_that_of_theory(said):
     text = said(steady(rates(0.3, 0.5, 0.7), sweep={"productivity": [4, 7]}))
     assert (
-        "fixed_rate rate=0.5 risks the least catch: at worst "
-        f"{catch(0.7, 7) - catch(0.5, 7):.0f} fish a year less than the leader, "
-        "in the case “productivity=7”"
+        "fixed_rate rate=0.7 risks the least catch: at worst "
+        f"{catch(0.5) - catch(0.7):.0f} fish a year less than the leader, "
+        "in the case “productivity=4”"
     ) in text
     assert "The value of productivity changes which policy leads." in text
 
