@@ -23,6 +23,7 @@ def start(stock: Stock) -> None:
         columns = stock.source.columns[population.name]
         given = _initial(stock, population)[-depth:]
         fish[:, :, columns] = [given[0]] * (depth - len(given)) + given
+        _warn_of_empty_lines(stock, population)
         from_run[columns] = population.initial_run is not None
     fish = stock.chance.rounded(fish)
     passing = 1 - stock.conditions.typical_loss(None)
@@ -47,6 +48,17 @@ def start(stock: Stock) -> None:
         if from_run.any():
             _promise(stock, recruits, year)
         stock.go_to_sea(year)
+
+
+def _warn_of_empty_lines(stock: Stock, population: PopulationSettings) -> None:
+    given = population.initial_spawners or population.initial_run or ()
+    one_age = all(len(ages) == 1 for ages in stock.settings.ages_of(population))
+    lines = given[-stock.settings.generation_of(population) :]
+    if one_age and 0 in lines and any(lines) and population.given("limit", "limit_per_km"):
+        stock.world.notices[
+            f"{population.name!r} starts with a brood line that has no fish, as an odd-year run "
+            f"has. Each of that line's years counts as a conservation failure, under any policy."
+        ] = None
 
 
 def _initial(stock: Stock, population: PopulationSettings) -> list[Array]:

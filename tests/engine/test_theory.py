@@ -126,6 +126,12 @@ def test_absurd_growth_and_endless_increase_are_refused():
         scores(worlds.scenario(unit(stock(endless, fecundity=4000)), years=60), ss.FixedRate(0))
 
 
+def test_an_empty_brood_line_is_pointed_out():
+    with pytest.warns(ss.SimsalmonWarning, match="brood line"):
+        pink = simulate(unit(stock(population(initial_spawners=[0, 500]), return_age=2)))
+    assert (pink.history.failures == 10).all()
+
+
 def numbers_in(node, path=()):
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
         if isinstance(value, dict | list):
