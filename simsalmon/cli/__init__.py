@@ -3,9 +3,11 @@
 import io
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
+import simsalmon
 from simsalmon.cli import deciding, fitting, importing, reporting, running
 from simsalmon.errors import InputError
 
@@ -18,6 +20,22 @@ app = typer.Typer(
 )
 for _module in (running, reporting, fitting, importing, deciding):
     app.add_typer(_module.commands)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"simsalmon {simsalmon.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -1,13 +1,26 @@
 import pytest
 
-from analysis import fits_coho_streams, fits_gayeski, fits_irvine, fits_johnston, fits_skagit
+from analysis import (
+    fits_coho_streams,
+    fits_gayeski,
+    fits_irvine,
+    fits_johnston,
+    fits_skagit,
+    life_gayeski,
+    life_irvine,
+    life_johnston,
+    life_samsim,
+    life_skagit,
+)
 
 LONG = fits_johnston.monte_carlo, fits_gayeski.schnute_kronlund
+FITS = fits_johnston, fits_skagit, fits_irvine, fits_gayeski
+LIFE_HISTORIES = life_skagit, life_gayeski, life_johnston, life_irvine, life_samsim
 SECTIONS = [
     pytest.param(
         figures, id=f"{script.__name__}: {title}", marks=[pytest.mark.slow] * (figures in LONG)
     )
-    for script in (fits_johnston, fits_skagit, fits_irvine, fits_gayeski)
+    for script in (*FITS, *LIFE_HISTORIES)
     for title, figures in script.SECTIONS.items()
 ]
 
