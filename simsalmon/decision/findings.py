@@ -35,7 +35,9 @@ def across_cases(views: list[View]) -> list[Sentence]:
         pass
     elif regret["max_regret"] == 0 and regret["cases_met"] == len(solved):
         where = f"each of the {count} cases" if len(solved) == count else "each of the others"
-        said.append(f"In {where}, no policy catches more{within} than {_named(safe)}.")
+        unsure = sum(view.choice["verdict"] == UNCLEAR for view in solved)
+        doubt = f" In {unsure} of them, its lead could be chance." * (unsure > 0)
+        said.append(f"In {where}, no policy catches more{within} than {_named(safe)}.{doubt}")
     else:
         said.append(f"No one policy catches the most{within} in every case.")
         kept = f" It meets them in {regret['cases_met']} of the {count} cases." * limited
@@ -120,23 +122,27 @@ class _Findings:
         scale, units = (100, "percentage points") if points else (1, "fish a year")
         size, margin = abs(gap.difference) * scale, (gap.high - gap.difference) * scale
         form = "{:.1f}".format if points and size >= 1 and not margin < 0.05 else formats.number
-        return f"{form(size)}{f' ± {form(margin)}' if margin > 1e-9 * size else ''} {units}"
+        spread = f"\xa0±\xa0{form(margin)}" if margin > 1e-9 * size else ""
+        return f"{form(size)}{spread} {units}"
 
-    def _lead(self, first: int, second: int, metric: str) -> str:
-        """Return a warning if a policy's lead over the next is not sure."""
-        gap = self._gap(first, second, metric)
-        if gap.verdict == "the same":
-            return f" {_named(second)} does just as well on that."
-        if gap.verdict != UNCLEAR or self.view.results.trials == 1:
-            return ""
-        return f" Its lead over {_named(second)} could be chance: there are too few trials to tell."
+    def _lead(self, ranked: list[int], metric: str) -> str:
+        """Return a warning if the lead of the first policy over any other is not sure."""
+        first, *others = ranked
+        for other in others if self.view.results.trials > 1 else ():
+            verdict = self._gap(first, other, metric).verdict
+            if verdict == "the same":
+                return f" {_named(other)} does just as well on that."
+            if verdict == UNCLEAR:
+                doubt = "could be chance: there are too few trials to tell"
+                return f" Its lead over {_named(other)} {doubt}."
+        return ""
 
     def _most(self) -> str:
         if not self.catch.any():
             return "No policy lands any fish."
         if self.view.study.limits and self.most == self.view.best:
             return f"No policy at all catches more than {_named(self.most)}."
-        lead = self._lead(self.most, self.view.by_catch[1], "catch")
+        lead = self._lead(self.view.by_catch, "catch")
         return f"The most catch comes from {_named(self.most)}: {self._outcome(self.most)}.{lead}"
 
     def _compromise(self) -> str:
@@ -155,7 +161,7 @@ class _Findings:
         p = self.safest
         if (self.safety == self.safety[p]).all():
             return f"The policies do not differ in {self.noun}: under each, {self._state(p)}."
-        lead = self._lead(p, self.view.by_safety[1], self.metric)
+        lead = self._lead(self.view.by_safety, self.metric)
         best = f"{'lowest' if self.limited else 'highest'} {self.noun}"
         if p == self.most and self.catch.any():
             return f"It also has the {best}, so among these policies there is no trade-off.{lead}"
@@ -190,8 +196,8 @@ class _Findings:
             return (
                 f"No policy keeps {limits}. The nearest is {_named(p)}: {self._outcome(p)}.{near}"
             )
-        labels, second = view.results.policies, choice["runner_up"]
-        lead = self._lead(p, labels.index(second), "catch") if isinstance(second, str) else ""
+        meets = view.frontier()["meets_limits"].to_numpy()
+        lead = self._lead([p, *(n for n in view.by_catch if meets[n] and n != p)], "catch")
         return (
             f"Of the policies that keep {limits}, {_named(p)} catches the most: "
             f"{self._outcome(p)}.{near}{lead}"

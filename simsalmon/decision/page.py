@@ -38,6 +38,8 @@ from simsalmon.decision.wording import in_words
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.
 MOST_VIEWS, MOST_ROWS, MOST_DETAILED = 48, 5000, 300
+#: A longer run than this has fewer such rows.
+_USUAL_YEARS = 75
 
 Builder = Callable[[View, Sequence[int]], list[Chart]]
 _FIGURES: dict[str, Builder] = {
@@ -141,7 +143,8 @@ def _recorded(study: Study) -> int:
 
 def _detailed(view: View, views: Sequence[View]) -> list[int]:
     """Return the policies that get every figure: the selected, then others worth a look."""
-    room = max(MOST_DETAILED // len(views), len(view.selected))
+    length = max(1, min(len(view.results.years), years.MOST_YEARS) / _USUAL_YEARS)
+    room = max(int(MOST_DETAILED / length / len(views)), len(view.selected))
     others = [p for other in views if other.unit == view.unit for p in other.selected]
     chosen = dict.fromkeys([*view.selected, *others])
     for rest in (view.unbeaten, view.by_catch):

@@ -71,6 +71,18 @@ def test_a_ramp_is_drawn_by_its_corners():
     assert len(line.x) < 10 and line.x[-1] > 1500
 
 
+def test_a_live_policy_of_a_user_is_drawn_by_its_shape():
+    class Own(ss.HarvestPolicy):
+        def target_rate(self, season):
+            return 0.3
+
+        def shape(self, x_range=None):
+            return "smolts", [0, 10], [0.3, 0.3]
+
+    (chart,) = shapes.rules(view_of(steady([Own()])), [0])
+    assert (chart.x.title, chart.marks[0].x.tolist()) == ("Smolts", [0, 10])
+
+
 def test_fisheries_take_their_shares_in_order():
     fisheries = [{"name": "net", "rate": 0.2}, {"name": "rod"}]
     results = ss.run(worlds.scenario(worlds.unit(fisheries=fisheries)), rates(0.5))

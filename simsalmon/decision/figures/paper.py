@@ -98,7 +98,7 @@ def _sample(mark: Mark) -> Any:
         fill, edge = ("white", GREY) if mark.faint else (DARK, DARK)
         return Line2D([], [], linestyle="", marker="o", ms=4, mfc=fill, mec=edge)
     width = 2 if mark.kind == "line" and not mark.always else 0.7
-    dashes = "--" if mark.kind == "guide" else "-"
+    dashes: Any = "--" if mark.kind == "guide" else "-"
     return Line2D([], [], color=PALE if mark.always else DARK, linewidth=width, linestyle=dashes)
 
 
@@ -153,7 +153,7 @@ class _Painter:
     def _line(self, mark: Mark) -> None:
         dashes = _dashes(self.look.dashes) if self.look and self.chart.policy is None else "-"
         marker = "o" if np.ptp(mark.x) == 0 else ""
-        keys = {"linewidth": 1.8 if self.look else 0.8, "linestyle": dashes, "marker": marker}
+        keys: Any = {"linewidth": 1.8 if self.look else 0.8, "linestyle": dashes, "marker": marker}
         self.axes.plot(mark.x, mark.y, color=self.colour, **keys)
 
     def _trial(self, mark: Mark) -> None:
@@ -187,7 +187,7 @@ class _Painter:
             (10, "o", self.colour),
             (5.5, rf"$\mathrm{{{self.look.letter}}}$", self.look.ink),
         ):
-            keys = {"marker": marker, "ms": size, "mew": 0.2, "clip_on": False, "zorder": 4}
+            keys: Any = {"marker": marker, "ms": size, "mew": 0.2, "clip_on": False, "zorder": 4}
             self.axes.plot(mark.x, y, linestyle="", color=colour, **keys)
 
     def _bars(self, mark: Mark) -> None:

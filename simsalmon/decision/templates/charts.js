@@ -32,6 +32,7 @@ function axisOf(axis, most) {
     linecolor: GREY,
     showline: true,
     zeroline: false,
+    layer: "below traces",
   };
   if (axis.rows) {
     return {
@@ -51,7 +52,6 @@ function axisOf(axis, most) {
     ...common,
     type: axis.style === "log" ? "log" : "linear",
     rangemode: axis.from_zero ? "tozero" : "nonnegative",
-    range: most === 0 && axis.style !== "year" ? [0, 1] : undefined,
     tickvals: axis.ticks,
     ticktext: axis.ticks?.map((tick) => (axis.style === "fraction" ? `${Math.round(100 * tick)}%` : `${tick}`)),
     nticks: 7,
@@ -159,6 +159,14 @@ function shapeOf(mark) {
     : { ...span, type: "rect", layer: "below", fillcolor: faded(DARK, 0.07), line: { width: 0 } };
 }
 
+// Left alone, plotly would magnify a single value, or put it in a range of -100% to 100%.
+function rangeIfFlat(marks, side, axis) {
+  const values = marks.flatMap((mark) => [...(mark[side] ?? []), ...((side === "y" && mark.top) || [])]);
+  const most = largest(marks, side);
+  if (values.some((value) => value !== null && value < most * (1 - 1e-6))) return undefined;
+  return [0, Math.min(1.4 * most || 1, axis.style === "fraction" ? 1.02 : Infinity)];
+}
+
 function stripes(chart) {
   const look = { type: "rect", layer: "below", fillcolor: faded(DARK, 0.045), line: { width: 0 } };
   const rows = [...(chart.y.rows ?? []).keys()].filter((row) => row % 2 === 0);
@@ -179,6 +187,10 @@ function draw(element, chart, siblings, selected, height) {
   const xaxis = axisOf(chart.x, largest(seen([chart]), "x"));
   const bins = !chart.y.rows && chart.marks.find((mark) => mark.kind === "bars");
   if (bins) xaxis.range = [0, 1.001 * (bins.x[0] + bins.x.at(-1))];
+  for (const [side, axis] of Object.entries({ x: xaxis, y: yaxis })) {
+    const isFree = ["number", "fraction"].includes(chart[side].style) && !chart[side].rows;
+    if (isFree) axis.range ??= rangeIfFlat(seen([chart]), side, chart[side]);
+  }
   const guide = chart.marks.find((mark) => mark.kind === "guide");
   if (guide && !bins) xaxis.autorangeoptions = { include: [0.85 * guide.x[0], 1.05 * guide.x[0]] };
   const layout = {

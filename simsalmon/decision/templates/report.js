@@ -102,10 +102,19 @@ function showTable() {
     .filter((p) => (!byId("only").checked || kept.has(p)) && data.policies[p].toLowerCase().includes(sought))
     .sort((a, b) => place(a) - place(b));
   const table = byId("scores");
-  table.tHead.replaceChildren(make("tr", {}, ...columns.map((c) => heading(c, c === sorted))));
-  table.tBodies[0].replaceChildren(...policies.map((policy) => row(policy, columns)));
-  byId("scroller").className = policies.length > 30 ? "long" : "";
-  byId("wide").hidden = table.offsetWidth <= byId("scroller").clientWidth + 1;
+  const parts = document.body.classList.contains("printing") ? Math.ceil((columns.length - 1) / 8) : 1;
+  const each = Math.ceil((columns.length - 1) / parts);
+  // On paper, a wide table goes on below, with its labels again.
+  const tables = Array.from({ length: parts }, (_, part) => {
+    const own = [columns[0], ...columns.slice(1 + part * each, 1 + (part + 1) * each)];
+    const head = make("thead", {}, make("tr", {}, ...own.map((c) => heading(c, c === sorted))));
+    return make("table", {}, head, make("tbody", {}, ...policies.map((policy) => row(policy, own))));
+  });
+  const { scrollLeft, scrollTop } = table;
+  table.replaceChildren(...tables);
+  table.scrollTo(scrollLeft, scrollTop);
+  table.className = policies.length > 30 ? "long" : "";
+  byId("wide").hidden = tables[0].offsetWidth <= table.clientWidth + 1;
   const isPart = policies.length < data.policies.length;
   byId("listed").textContent = isPart ? `The table lists ${policies.length} of the ${data.policies.length} policies.` : "";
 }
@@ -205,11 +214,11 @@ function goTo(key, other) {
 }
 
 function setPrinting(printing) {
-  const table = byId("scores");
   document.body.classList.toggle("printing", printing);
-  table.style.zoom = "";
   show();
-  if (printing) table.style.zoom = Math.min(1, byId("scroller").clientWidth / table.offsetWidth);
+  for (const table of printing ? all("#scores table") : []) {
+    table.style.zoom = Math.min(1, byId("scores").clientWidth / table.offsetWidth);
+  }
 }
 
 byId("case").onchange = () => goTo("case", "unit");
