@@ -10,12 +10,13 @@ import numpy as np
 import xarray as xr
 
 from simsalmon.decision.figures.study import Labels, Source, opened, positions
-from simsalmon.decision.files import free_path, replacing
+from simsalmon.decision.files import free_path
 from simsalmon.decision.goal import check_metrics
 from simsalmon.decision.spreadsheets import Block, Table, check_fits, write_csv, write_xlsx
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.trajectories import TRAJECTORIES, check_name
 from simsalmon.results import Results
+from simsalmon.tables.writing import replacing
 
 TABLES = ("scores", "trials", "trajectories")
 #: The most numbers to read at once.

@@ -4,11 +4,8 @@ import os
 from pathlib import Path
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.files import _check_free as check_free
-from simsalmon.estimation.files import replacing
 from simsalmon.results import Results
-
-__all__ = ["free_path", "replacing"]
+from simsalmon.tables.writing import check_free
 
 
 def free_path(

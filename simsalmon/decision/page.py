@@ -31,9 +31,10 @@ from simsalmon.decision.figures.study import (
     title_of,
     units_of,
 )
-from simsalmon.decision.files import free_path, replacing
+from simsalmon.decision.files import free_path
 from simsalmon.decision.findings import across_cases, findings
 from simsalmon.decision.wording import in_words
+from simsalmon.tables.writing import replacing
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.

@@ -1,9 +1,8 @@
 """Writing a fit's files without losing any of the user's."""
 
 import contextlib
-import os
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from simsalmon.errors import InputError
 from simsalmon.results.formats import harmless
 from simsalmon.tables.text import PathLike
+from simsalmon.tables.writing import check_free, replacing
 
 
 def check_scenario(
@@ -35,7 +35,7 @@ def check_files(paths: Iterable[Path], force: bool, inputs: Iterable[PathLike]) 
     for path in paths:
         if path.resolve() in read:
             raise InputError("this input would be replaced.", "Choose another name.", str(path))
-        _check_free(path, force)
+        check_free(path, force)
 
 
 def write_all(texts: Mapping[Path, str]) -> None:
@@ -49,31 +49,7 @@ def check_plot(path: PathLike, force: bool) -> None:
     """Refuse a path to which a plot may not be written."""
     if Path(path).suffix.casefold() not in (".png", ".pdf", ".svg"):
         raise InputError("a plot's name must end in .png, .pdf or .svg.", place=str(path))
-    _check_free(Path(path), force)
-
-
-def _check_free(path: Path, force: bool) -> None:
-    if os.path.isdir(path):
-        raise InputError("this is a folder.", "Name a file.", str(path))
-    if not os.path.isdir(path.parent):
-        raise InputError("its folder does not exist.", "Make the folder first.", str(path))
-    if os.path.exists(path) and not force:
-        raise InputError("it already exists.", "Choose another name, or add --force.", str(path))
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft to write, which takes the place of `path` only when it is whole."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        fix = "Close it in other programs, or choose another place."
-        raise InputError(f"it cannot be written: {error.strerror}.", fix, str(path)) from error
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+    check_free(Path(path), force)
 
 
 def comment(text: str, lead: str = "# ") -> list[str]:

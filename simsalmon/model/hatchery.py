@@ -97,7 +97,8 @@ class Hatcheries:
         present = [stock.spread(add(fish[c] for c in classes)) for classes in kinds]
         brood, natural = stock.zeros(), stock.zeros()
         for classes, there, want in zip(kinds, present, self._wanted(present, year), strict=True):
-            share, so_far, taken_so_far = np.minimum(ratio(want, there), 1.0), 0.0, 0.0
+            share = np.minimum(ratio(want, there), 1.0)
+            so_far = taken_so_far = stock.zeros()
             for kind in classes:  # Rounding the running sum keeps the total of whole fish.
                 so_far = so_far + fish[kind]
                 taken = np.minimum(stock.chance.rounded(so_far * share) - taken_so_far, fish[kind])

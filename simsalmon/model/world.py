@@ -3,8 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
 from simsalmon.model.arrays import Array
 from simsalmon.model.draws import Draws, Owner
 from simsalmon.model.settings.case import CaseSettings

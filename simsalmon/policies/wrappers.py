@@ -62,9 +62,9 @@ class ByFishery(HarvestPolicy):
 
     def _follow_controls(self) -> None:
         each: Any = {name: getattr(rule, "control", "rate") for name, rule in self.rates.items()}
-        self.control = self._given or (
-            each if len(self._controls) > 1 else min(self._controls, default="rate")
-        )
+        if len(self._controls) < 2:
+            each = min(self._controls, default="rate")
+        self.control = self._given or each
 
 
 class Schedule(HarvestPolicy):

@@ -57,11 +57,12 @@ SIZES = ("capacity", "capacity_per_km", "equilibrium", "b", "smax")
 
 def _curve(value: Any) -> Curve:
     keys = dict(value) if isinstance(value, Mapping) else {"type": value}
-    kind = keys.pop("type", None)
+    kind: Any = keys.pop("type", None)
     if isinstance(kind, Curve):
         if not keys:
             return kind
-        kind, keys = type(kind), {k: Verbatim(v) for k, v in kind.parameters.items()} | keys
+        keys = {k: Verbatim(v) for k, v in kind.parameters.items()} | keys
+        kind = type(kind)
     if isinstance(kind, str) and kind in CURVES:
         kind = CURVES[kind]
     if not (isinstance(kind, type) and issubclass(kind, Curve)):
