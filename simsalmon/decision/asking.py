@@ -1,15 +1,18 @@
 """Checking what `optimize` is asked for, before any time is spent on it."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 from simsalmon.decision.goal import position
 from simsalmon.decision.tuned import flow
-from simsalmon.errors import InputError, suggest
+from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import Scenario, Search, policy_entry
 from simsalmon.scenario.entries import arguments_of
+from simsalmon.scenario.fingerprints import unexplained
+from simsalmon.scenario.grids import numbered
 
 
 def check_count(value: Any, name: str, least: int, most: int = 10_000_000) -> None:
@@ -56,6 +59,7 @@ def entries(policies: Any, search: Mapping[str, Sequence[float]] | None) -> list
         return None
     is_one = isinstance(policies, str | Mapping) or not isinstance(policies, Iterable)
     listed = [policies] if is_one else list(policies)
+    _refuse_edited(listed)
     return listed if search is None else [{"search": search, **_entry(one)} for one in listed]
 
 
@@ -67,32 +71,58 @@ def _entry(policy: Any) -> Mapping[str, Any]:
 
 def searches(scenario: Scenario, only: str | Iterable[str] | None) -> list[Search]:
     """Return the scenario's searches, or those with these labels or types."""
-    if not scenario.searches:
+    found = scenario.searches or _across_grids(scenario.policies)
+    if not found:
         place = scenario.path.name if scenario.path else ""
         raise InputError("no policy has bounds to search.", _what_to_add(scenario.policies), place)
-    known = [search.label for search in scenario.searches]
+    _refuse_edited([search.policy for search in found])
+    known = [search.label for search in found]
     wanted = names(only, known)
     for name in wanted:
-        if not any(name in (search.label, search.type) for search in scenario.searches):
+        if not any(name in (search.label, search.type) for search in found):
             raise InputError(f"no search is called {name}.", suggest(name, known, "searches"))
-    return [search for search in scenario.searches if {search.label, search.type} & {*wanted}]
+    return [search for search in found if {search.label, search.type} & {*wanted}]
+
+
+def _refuse_edited(policies: Any) -> None:
+    for name in unexplained(policies):
+        cause = f"{name} was set by hand, and a search makes each policy afresh without it."
+        raise InputError(cause, "Make it an argument of the constructor.")
+
+
+def _across_grids(policies: list[HarvestPolicy]) -> list[Search]:
+    """Return a search between the ends of each set of policies that differ only in numbers."""
+    alike: dict[tuple[str, str], list[HarvestPolicy]] = {}
+    for policy in policies:
+        entry = policy_entry(policy)
+        rest = {k: "" if _is_number(v) else v for k, v in entry.items() if k != "name"}
+        alike.setdefault((entry["type"], repr(rest)), []).append(policy)
+    found = []
+    for (kind, _), group in alike.items():
+        numbers = [name for name, value in group[0].parameters.items() if _is_number(value)]
+        values = {name: [policy.parameters[name] for policy in group] for name in numbers}
+        if bounds := {k: (min(xs), max(xs)) for k, xs in values.items() if min(xs) < max(xs)}:
+            found.append((kind, group[0].replace(name=None), bounds))
+            ends = flow({name: list(pair) for name, pair in bounds.items()})
+            notice = f"no policy has a search, so {kind} is tuned within its grid, {ends}."
+            warnings.warn(notice, SimsalmonWarning, stacklevel=4)
+    labels = numbered([kind for kind, _, _ in found])
+    pairs = zip(labels, found, strict=True)
+    return [Search(label, policy, bounds, kind) for label, (kind, policy, bounds) in pairs]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def _what_to_add(policies: list[HarvestPolicy]) -> str:
-    """Show a search for each type of policy, over the range of its grid."""
-    kinds: dict[str, dict[str, set[Any]]] = {}
-    for entry in map(policy_entry, policies):
-        values = kinds.setdefault(entry["type"], {})
-        for name, value in entry.items():
-            if isinstance(value, Real) and not isinstance(value, bool):
-                values.setdefault(name, set()).add(value)
-    lines = ["Beside a policy's grid, give the lowest and highest value of what to tune:"]
-    for kind, values in kinds.items():
-        bounds = {name: [min(xs), max(xs)] for name, xs in values.items() if len(xs) > 1}
-        bounds = bounds or {
+    """Show a search for each type of policy."""
+    lines = ["Beside a policy's parameters, give the lowest and highest value of what to tune:"]
+    for kind, entry in {entry["type"]: entry for entry in map(policy_entry, policies)}.items():
+        bounds = {
             name: [0, 0.8] if 0 <= x < 1 and "rate" in name else sorted([0, 2 * x])
-            for name, (x,) in values.items()
-            if x
+            for name, x in entry.items()
+            if _is_number(x) and x
         }
         if bounds:
             lines += [f"  - type: {flow(kind)}", f"    search: {flow(bounds)}"]

@@ -16,10 +16,9 @@ from scipy.stats import qmc
 
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import signature_of
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import Search, with_parameters
-from simsalmon.scenario.entries import value_at
+from simsalmon.scenario.entries import is_whole, value_at
 
 Point = tuple[float, ...]
 #: Rounding leaves at least this many values between a parameter's bounds.
@@ -107,10 +106,9 @@ class Space:
         return _changed(self.search.policy, values)
 
     def _is_whole(self, name: str, runs: Callable[[HarvestPolicy], bool]) -> bool:
-        """Say whether a parameter is annotated `int`, or works only as a whole number."""
+        """Say whether a parameter is declared as an `int`, or works only as a whole number."""
         policy, (low, high) = self.search.policy, self.search.bounds[name]
-        parameter = signature_of(type(policy)).parameters.get(name)
-        if parameter is not None and parameter.annotation in (int, "int", int | None, "int | None"):
+        if is_whole(type(policy), name, low, high):
             return True
 
         def works(value: float) -> bool:

@@ -8,10 +8,10 @@ from simsalmon.model.part import BadValue
 from simsalmon.scenario.code import explained
 
 _PLAIN_IF = """\
-Values such as season.forecast hold one number for each trial, so a plain if cannot choose.
-Either choose for all trials at once, which is fast:
+These values are arrays, with a number for each trial, so a plain if, min or max cannot choose.
+Either choose for all trials at once, with np.where, np.minimum or np.maximum, which is fast:
     return np.where(season.forecast < 5000, 0.1, 0.4)
-or subclass simsalmon.PerTrialPolicy, where they are single numbers, which is slower:
+or, for a policy, subclass simsalmon.PerTrialPolicy, which has single numbers and is slower:
     return 0.1 if season.forecast < 5000 else 0.4"""
 
 

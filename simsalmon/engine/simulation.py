@@ -1,6 +1,7 @@
 """`Simulation`: one policy, stepped by hand."""
 
 import copy
+import os
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Self
@@ -14,7 +15,7 @@ from simsalmon.model.season import Season
 from simsalmon.model.unit import ManagementUnit
 from simsalmon.model.world import World
 from simsalmon.policies import HarvestPolicy
-from simsalmon.scenario import Scenario
+from simsalmon.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,7 +28,7 @@ class Simulation:
     own code comes through as it is, for the debugger.
 
     Args:
-        scenario: The scenario.
+        scenario: A `Scenario`, the path of a scenario file, or the name of a bundled one.
         policy: A policy, or the label of one of the scenario's. By default, its first.
         trials: The numbers of the trials, or how many from trial 0.
         case: The name of a case. It may be left out if there is only one.
@@ -41,12 +42,13 @@ class Simulation:
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Scenario | str | os.PathLike[str],
         policy: HarvestPolicy | str | None = None,
         trials: int | Iterable[int] = 1,
         case: str | None = None,
         unit: str | None = None,
     ) -> None:
+        scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
         if not isinstance(policy, HarvestPolicy):
             label = scenario.labels[0] if policy is None and scenario.labels else str(policy)
             policy = scenario.policies[chosen(label, scenario.labels, "policy")]

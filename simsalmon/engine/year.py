@@ -8,13 +8,13 @@ def live_year(unit: ManagementUnit, policy: HarvestPolicy, year: int) -> None:
     """Take a unit through one year, in all the trials of its block."""
     # The run is forecast, and the policy sets a target.
     season = unit.begin(year)
-    if year == season.first_year:
+    if unit.policy is not policy:
+        unit.policy = policy
         policy.start(season)
     target = unit.checked(policy.target_rate(season), "target_rate")
 
     # Ocean fisheries, the return of the adults, and fisheries on the run.
-    unit.control = policy.control
-    unit.harvest(target, year)
+    unit.fish(target, policy.control, year)
 
     # Losses on the way upstream, spawning, and the young going to sea.
     for stock in unit.stocks:

@@ -6,6 +6,7 @@ from abc import ABCMeta
 from typing import Any, Self
 
 _ABSENT = object()
+_OURS = ("_arguments", "_as_made", "name", "control")
 
 
 @functools.lru_cache(maxsize=256)
@@ -37,6 +38,8 @@ class Remembering(ABCMeta):
             name: (value, state.get(name, _ABSENT)) if name in state else (value,)
             for name, value in arguments.items()
         }
+        if isinstance(instance, Configurable):
+            state["_as_made"] = {k: v for k, v in state.items() if k not in _OURS}
         return instance
 
     @property
@@ -65,6 +68,13 @@ class Configurable(metaclass=Remembering):
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
         return f"{type(self).__name__}({arguments})"
+
+
+def edited_state(thing: Configurable) -> dict[str, Any]:
+    """Return an object's attributes if any has been set since it was made, and otherwise none."""
+    state = {name: value for name, value in vars(thing).items() if name not in _OURS}
+    made = vars(thing).get("_as_made", state)
+    return {} if all(_same(v, made.get(k, _ABSENT)) for k, v in state.items()) else state
 
 
 def _same(one: Any, other: Any) -> bool:

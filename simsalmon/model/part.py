@@ -22,7 +22,15 @@ class _Key:
         if part is None:
             return self
         state = part.__dict__
-        return state[self.name] if self.name in state else getattr(part.settings, self.name)
+        if self.name in state:
+            return state[self.name]
+        value = getattr(part.settings, self.name)
+        if any(getattr(entry, self.name) != value for entry in state.get("_entries", ())):
+            raise AttributeError(
+                f"this object steps several populations at once, and their {self.name} differs. "
+                f"Its columns are in self.labels: np.where(np.array(self.labels) == 'a', ...)."
+            )
+        return value
 
     def __set__(self, part: Any, value: Any) -> None:
         state = part.__dict__

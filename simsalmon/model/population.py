@@ -7,7 +7,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from simsalmon.model.arrays import Array, add
+from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array, add, read_only
 from simsalmon.model.changes import Changes
 from simsalmon.model.parameters import Parameters
 from simsalmon.model.part import Part, own_state
@@ -48,6 +49,7 @@ class Population(Part):
         For a stock without ``marine`` they are adults. `spawners` are weighted by their relative
         fecundity and success. It is also called for the broods before the first year.
         """
+        self._check_running()
         young = self.production(year)(spawners)
         if self.lagged_b:
             lags = zip(self.lagged_b, reversed(self.past_spawners), strict=False)
@@ -72,19 +74,33 @@ class Population(Part):
 
     @productivity.setter
     def productivity(self, value: Any) -> None:
-        self._only_stage().productivity = self._filled(value)
+        stage = self._only_stage()
+        stage.productivity = self._filled(value)
 
     @property
     def capacity(self) -> Any:
         """The largest output of the curve; with several stages, a bound on it."""
-        return self.largest(None) if "world" in vars(self) else self.settings.capacity
+        if "world" not in vars(self):
+            return self.settings.capacity
+        stage, *others = self.stages
+        is_held = not others and stage.curve is not None and stage.size_key == "capacity"
+        return stage.size if is_held else read_only(self.largest(None))
 
     @capacity.setter
     def capacity(self, value: Any) -> None:
         stage = self._only_stage()
         stage.size_key, stage.size = "capacity", self._filled(value)
 
+    def _check_running(self) -> None:
+        if "world" not in vars(self):
+            raise InputError(
+                f"{self!r} only describes a population: a run steps a copy of it.",
+                "Give keys to its constructor. To try or change the copy, take it from "
+                "Simulation(scenario).unit.stocks[0].populations.",
+            )
+
     def _only_stage(self) -> Stage:
+        self._check_running()
         if len(self.stages) > 1:
             raise AttributeError("this population has several stages: change one in .stages")
         return self.stages[0]
@@ -150,6 +166,7 @@ class Population(Part):
         labels = [label for entry in entries for label in entry.labels]
         vars(self).update(
             _source=source,
+            _entries=entries,
             _changes=Changes(self.world, source.owner, "", first.changes),
             labels=labels,
             count=len(labels),

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array, add, ratio, total
 from simsalmon.model.biology import Biology
 from simsalmon.model.chance import Chance, WholeFish
@@ -247,6 +248,12 @@ class Stock(Biology):
     def _open(self) -> None:
         """Draw its noise, and set up its state with no fish in it."""
         keys: StockSettings = self.settings
+        if keys.marine is None and type(self).marine_survival is not Stock.marine_survival:
+            raise InputError(
+                f"{type(self).__name__}.marine_survival would never be called, as the stock "
+                f"{keys.name!r} has no marine stage.",
+                "Give the stock marine: {survival: ...}, or override Population.smolts.",
+            )
         self.conditions.draw()
         self.chance = Chance()
         if keys.whole_fish:

@@ -25,6 +25,7 @@ from simsalmon.model.stock import Stock
 from simsalmon.model.sustainability import warn_of_fixed_equilibria
 from simsalmon.model.thresholds import Thresholds, at_level
 
+CONTROLS = ("rate", "catch", "escapement")
 _OBSERVED = ("escapement", "catch", "smolts")
 
 
@@ -44,6 +45,8 @@ class ManagementUnit(Part):
     stocks: list[Stock]
     fisheries: list[Fishery]
     season: Season
+    #: The policy that has been started in it.
+    policy: object = None
     control: str | Mapping[str, str] = "rate"
 
     def forecast(self, year: int) -> Array:
@@ -132,6 +135,18 @@ class ManagementUnit(Part):
             cause = f"{source} gives no target for the fishery {missing[0]!r}."
             raise InputError(cause, "Give every fishery that it controls one; 0 closes it.")
         return {name: sound(target[name], shape, source, self.world, most=1) for name in names}
+
+    def fish(self, target: Array | dict[str, Array], control: Any, year: int) -> None:
+        """Call `harvest`, under a policy's `control`."""
+        for own in control.values() if isinstance(control, dict) else (control,):
+            if own not in CONTROLS:
+                raise InputError(f"the policy's control is {own!r}.", suggest(own, CONTROLS))
+        self.control = control
+        if self.harvest(target, year) is not None:  # type: ignore[func-returns-value]
+            raise InputError(
+                f"{type(self).__name__}.harvest returned a value, which catches no fish.",
+                "Pass your target on, and return nothing: super().harvest(target, year).",
+            )
 
     def end(self, target: Array | dict[str, Array], year: int) -> None:
         """Count the year's fish, as they are and as the manager sees them."""
@@ -251,6 +266,10 @@ def _sound_counts(seen: Any, shape: tuple[int, int], source: str) -> dict[str, A
         counts = {name: np.zeros(shape) + seen[name] for name in _OBSERVED}
     except (KeyError, TypeError, ValueError, IndexError):
         raise InputError(f"{source} must return counts of {', '.join(_OBSERVED)}.", fix) from None
+    for name in set(seen) - counts.keys():
+        raise InputError(
+            f"{source} returned {name!r}, which is not a count.", suggest(name, counts)
+        )
     if any(fish.shape != shape or (fish < 0).any() for fish in counts.values()):
         raise InputError(f"{source} returned negative counts, or the wrong shape.", fix)
     return counts

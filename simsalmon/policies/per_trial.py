@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.errors import InputError
 from simsalmon.model.part import BadValue
 from simsalmon.model.reference import ReferencePoints
 from simsalmon.model.season import Season
@@ -123,6 +124,10 @@ def _in_each(policy: PerTrialPolicy, season: Season, method: str) -> list[Any]:
         except Exception as error:
             error.add_note(f"In trial {alone.trial}, year {season.year}.")
             raise
+    if any(own.control != policy.copies[0].control for own in policy.copies):
+        cause = f"{type(policy).__name__} sets a control that differs between trials."
+        raise InputError(cause, "One year is fished under one control: set the same in all.")
+    vars(policy)["control"] = policy.copies[0].control
     return answers
 
 

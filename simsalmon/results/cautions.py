@@ -11,6 +11,8 @@ from simsalmon.errors import SimsalmonWarning
 from simsalmon.results.tasks import users_classes
 from simsalmon.results.work import Entry
 from simsalmon.scenario import Scenario
+from simsalmon.scenario.fingerprints import unexplained
+from simsalmon.scenario.sources import UNSTORED
 
 #: How many policies of each class have a trial repeated alone.
 _REPEATED = 5
@@ -48,6 +50,23 @@ def idle_policies(scenario: Scenario) -> list[str]:
         + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
         "the policy is to control."
         for unit, cases in idle.items()
+    ]
+
+
+def unrepeatable(scenario: Scenario) -> list[str]:
+    """Return a warning for each thing that a run uses, but that its file cannot hold."""
+    found = [
+        f"{name} is not what the policy's parameters give, as an attribute was set by hand. This "
+        f"run uses it, but its labels and replays do not.\n  Pass values to the constructor, or "
+        f"use policy.replace(...)."
+        for name in unexplained(scenario.policies)
+    ]
+    lines = (line for text in scenario.sources.values() for line in text.splitlines())
+    return found + [
+        f"your class uses {line.split()[1]}, which cannot be stored, so a reopened file cannot "
+        f"replay it.\n  If you need that, use lists, dicts or NumPy arrays."
+        for line in lines
+        if line.startswith("# ") and UNSTORED in line
     ]
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from simsalmon.errors import InputError
 from simsalmon.results.remote import version
 from simsalmon.scenario import Scenario, policy_entry
+from simsalmon.scenario.fingerprints import unexplained
 
 #: The scenario, its users' code, its tables, its cases and policies by label, and its provenance.
 Recipe = dict[str, Any]
@@ -36,6 +37,7 @@ def recipe_of(scenario: Scenario) -> Recipe:
             "versions": versions,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "seed": scenario.seed,
+            "set by hand": [unexplained(policy) for policy in scenario.policies],
             "platform": f"{sys.platform} {platform.machine()}",
         },
     }
@@ -63,6 +65,15 @@ def restored(value: Any) -> Any:
     return [restored(inner) for inner in value] if isinstance(value, list) else value
 
 
+def for_one_policy(document: dict[str, Any], index: int, count: int) -> dict[str, Any]:
+    """Return a stored scenario in which the other policies of its `count` need no code or data."""
+    entries = document.get("policies")
+    if not isinstance(entries, list) or len(entries) != count:  # A grid hides which is which.
+        return document
+    closed = {"type": "fixed_rate", "rate": 0}
+    return document | {"policies": [e if n == index else closed for n, e in enumerate(entries)]}
+
+
 def check_same(old: Recipe, new: Recipe, place: str) -> None:
     """Refuse to go on with a run unless `new` gives the same numbers as `old`."""
     if changes := changes_between(old, new):
@@ -85,6 +96,9 @@ def changes_between(old: Recipe, new: Recipe) -> list[str]:
         for recipe in (old, new)
     )
     changes = [*_changes(before, after, ""), *_edits(old["sources"], new["sources"])]
+    marks = (recipe["provenance"].get("set by hand", ()) for recipe in (old, new))
+    for was, now in zip(*marks, strict=False):
+        changes += [f"the attribute {name}" for name in was | now if was.get(name) != now.get(name)]
     for key in ("cases", "policies"):
         if not changes and list(old[key]) != list(new[key]):
             changes.append(f"the labels or the order of the {key}")

@@ -20,7 +20,7 @@ from simsalmon.results import formats
 from simsalmon.results.file import GROUPS, opened, read_json, texts
 from simsalmon.results.layout import metrics_for
 from simsalmon.results.parts import is_unfinished
-from simsalmon.results.recipe import restored
+from simsalmon.results.recipe import for_one_policy, restored
 from simsalmon.results.work import differences
 from simsalmon.scenario import Scenario
 
@@ -269,10 +269,13 @@ class Results:
 
     def scenario(self, run_code: bool = False) -> Scenario:
         """Return the scenario that was run. Users' stored classes run only with `run_code`."""
+        return self._scenario(self.document, run_code)
+
+    def _scenario(self, document: dict[str, Any], run_code: bool) -> Scenario:
         if self._live is not None:
             return self._live
         try:
-            return Scenario.from_document(self.document, self.sources if run_code else None)
+            return Scenario.from_document(document, self.sources if run_code else None)
         except InputError as error:
             asks = [p for p in error.problems if "code that its author wrote" in p.cause]
             if not asks:
@@ -300,7 +303,9 @@ class Results:
             chosen(unit, self.units, "unit"),
             chosen(policy, self.policies, "policy"),
         )
-        scenario = self.scenario(run_code)
+        scenario = self._scenario(
+            for_one_policy(self.document, at[2], len(self.policies)), run_code
+        )
         simulation = Simulation(
             scenario, scenario.policies[at[2]], [trial], self.cases[at[0]], self.units[at[1]]
         ).run()

@@ -12,7 +12,13 @@ from typing import Any
 
 from simsalmon.engine import RunError
 from simsalmon.errors import InputError
-from simsalmon.results.cautions import Notices, entries_of, has_own_code, idle_policies
+from simsalmon.results.cautions import (
+    Notices,
+    entries_of,
+    has_own_code,
+    idle_policies,
+    unrepeatable,
+)
 from simsalmon.results.layout import Layout
 from simsalmon.results.output import Output, locked, output_path
 from simsalmon.results.parts import discard
@@ -118,7 +124,7 @@ def _listed(things: Any) -> Any:
 def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumable: bool) -> None:
     """Do the tasks that are left, and assemble the file."""
     scenario, notices = layout.scenario, Notices()
-    notices.add([*idle_policies(scenario), *target.notices])
+    notices.add([*idle_policies(scenario), *unrepeatable(scenario), *target.notices])
     notices.add(notice for part in target.parts for notice in part.notices)
     units = sum(len(case.settings.units) for case in scenario.cases)
     total = scenario.trials * len(scenario.policies) * units

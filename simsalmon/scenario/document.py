@@ -3,10 +3,8 @@
 An argument of a class that JSON cannot hold is a block whose one key begins with ``$``.
 """
 
-import hashlib
 import math
 import os
-import pickle
 from collections.abc import Mapping
 from types import FunctionType
 from typing import Any
@@ -22,7 +20,7 @@ from simsalmon.model.settings.values import Multiple
 from simsalmon.scenario.cases import Labelled
 from simsalmon.scenario.code import Loader
 from simsalmon.scenario.entries import arguments_of, built_in_name
-from simsalmon.scenario.grids import text_of
+from simsalmon.scenario.fingerprints import fingerprint
 from simsalmon.scenario.nodes import NOWHERE, Block, Entries, copied, pairs
 from simsalmon.scenario.paths import as_class
 from simsalmon.scenario.sources import Sources
@@ -79,7 +77,7 @@ def _plain(value: Any, sources: Sources, exact: bool) -> Any:
         return os.fspath(value)
     if isinstance(value, FunctionType) and value.__name__.isidentifier():
         return {"$function": sources.reference(value)}
-    return {"$lost": f"{type(value).__name__} {_fingerprint(value)}"}
+    return {"$lost": f"{type(value).__name__} {fingerprint(value)}"}
 
 
 def _argument(value: Any, sources: Sources) -> Any:
@@ -89,24 +87,6 @@ def _argument(value: Any, sources: Sources) -> Any:
     if isinstance(value, str) and as_number(value) is not value:
         return {"$text": value}
     return _plain(value, sources, True)
-
-
-def _fingerprint(value: Any) -> str:
-    """Return text that changes when a value that cannot be stored does."""
-    if isinstance(value, FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        code = value.__code__
-        data = code.co_code + text_of([code.co_consts, code.co_names, cells]).encode()
-    elif hasattr(value, "to_csv"):
-        data = value.to_csv().encode()
-    elif isinstance(value, set | frozenset):
-        data = repr(sorted(map(repr, value))).encode()
-    else:
-        try:
-            data = pickle.dumps(value, protocol=4)
-        except Exception:
-            data = text_of(value).encode()
-    return hashlib.sha256(data).hexdigest()[:12]
 
 
 def decode(node: Any, loader: Loader) -> Any:

@@ -44,6 +44,20 @@ def type_name(kind: type) -> str:
     return built_in_name(kind) or f"{source}:{kind.__qualname__}"
 
 
+def is_whole(kind: type, name: str, low: float, high: float) -> bool:
+    """Say whether a searched parameter counts something, by its annotation or else its default."""
+    parameter = signature_of(kind).parameters.get(name)
+    if parameter is None or parameter.annotation is not parameter.empty:
+        return parameter is not None and parameter.annotation in (
+            int,
+            "int",
+            int | None,
+            "int | None",
+        )
+    default = parameter.default
+    return type(default) is int and default > 1 and low % 1 == high % 1 == 0 and low >= 1
+
+
 def arguments_of(thing: Any) -> dict[str, Any]:
     """Return the keys that would make a policy, metric or curve again, but for empty defaults."""
     kind: type = type(thing)

@@ -23,6 +23,7 @@ from simsalmon.scenario.entries import (
     as_entry,
     build,
     built_in_name,
+    is_whole,
     type_name,
     value_at,
     with_value,
@@ -232,7 +233,10 @@ def _started(entry: Block, bounds: Bounds) -> Block:
         return point
 
     free = {name: pair for name, pair in bounds.items() if value_at(fixed, name) is None}
+    kind = entry.get("type")
+    whole = {name for name in free if isinstance(kind, type) and is_whole(kind, name, *free[name])}
     for values in _candidates(free):
+        values = {name: round(x) if name in whole else x for name, x in values.items()}
         if _faults(point := at(values)) is None:
             break
     else:
@@ -279,11 +283,12 @@ def _text(value: Any) -> str:
 def describe(
     policy: HarvestPolicy, always: Collection[str] = (), never: Collection[str] = ()
 ) -> str:
-    """Return a policy's type, and those of its parameters that are not at their defaults."""
+    """Return a policy's type, and its parameters, but for a built-in one's defaults."""
     known, words = signature_of(type(policy)).parameters, []
     for name, value in {**policy.parameters, **policy.options}.items():
         text = _text(value)
         usual = name in known and text == _text(known[name].default)
+        usual &= value is None or built_in_name(type(policy)) is not None
         hidden = name == "name" or any(f"{other}.".startswith(f"{name}.") for other in never)
         if name in always or not (usual or hidden):
             words.append(f"{name}={text if len(text) <= 100 else text[:97] + '...'}")

@@ -12,7 +12,11 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from simsalmon.scenario.code import Folder, folder_of, is_library
+from simsalmon.scenario.fingerprints import fingerprint
 from simsalmon.tables import read_text
+
+#: Marks a value of a notebook's that a stored source lacks.
+UNSTORED = "which cannot be stored"
 
 
 def is_local(module: str) -> bool:
@@ -198,5 +202,5 @@ def _assignment(name: str, value: Any) -> str:
     try:
         ast.literal_eval(text)
     except (SyntaxError, ValueError):
-        return f"# {name} was a {type(value).__name__}, which cannot be stored."
+        return f"# {name} was a {type(value).__name__}, {UNSTORED} ({fingerprint(value)})."
     return f"import numpy\n{name} = numpy.array({text})[()]" if is_numpy else f"{name} = {text}"

@@ -7,6 +7,7 @@ from ruamel.yaml import YAML
 from scipy.special import lambertw
 
 import simsalmon as ss
+from tests import worlds
 from tests.worlds import noisy_unit, population, scenario, stock, unit
 
 RATE = {"type": "fixed_rate", "search": {"rate": [0, 0.7]}}
@@ -195,9 +196,13 @@ def test_a_winner_at_a_bound_is_flagged():
     assert (tuned.parameters, tuned.at_bounds) == ({"rate": 0.3}, ["rate"])
 
 
-def test_a_grid_alone_is_shown_the_search_to_add():
-    with pytest.raises(ss.InputError, match=r"search: \{rate: \[0.1, 0.6\]\}"):
-        best(settled(policy={"type": "fixed_rate", "grid": {"rate": [0.1, 0.3, 0.6]}}))
+def test_a_grid_alone_is_searched_between_its_ends():
+    grid = worlds.scenario(policies=[{"type": "fixed_rate", "grid": {"rate": [0.1, 0.3]}}])
+    with pytest.warns(ss.SimsalmonWarning, match=r"within its grid, \{rate: \[0.1, 0.3\]\}"):
+        (tuned,) = ss.optimize(grid, maximize="catch", evaluations=30)
+    assert tuned.parameters == {"rate": 0.3}  # Umsy is 0.56.
+    with pytest.raises(ss.InputError, match=r"search: \{rate: \[0, 0.8\]\}"):
+        ss.optimize(worlds.scenario(), maximize="catch")
 
 
 @pytest.mark.parametrize(

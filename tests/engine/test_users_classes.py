@@ -196,3 +196,67 @@ def test_an_exception_is_traced_to_its_trial():
 def test_impossible_smolts_are_refused():
     with pytest.raises(RunError, match="Constant.smolts.*-5"):
         run(ss.FixedRate(0), unit(stock(Constant(-5, **population()))))
+
+
+def test_a_merged_group_has_no_one_name():
+    class ByName(ss.Population):
+        def smolts(self, spawners, year):
+            return 500 if self.name == "b" else 1000
+
+    assert path_of(simulate(unit(stock(ByName(**population("b"))))), "run").max() == 500
+    with pytest.raises(AttributeError, match="self.labels"):
+        simulate(unit(stock(ByName(**population("a")), ByName(**population("b")))))
+
+
+def test_a_misspelt_control_is_refused_and_one_set_in_start_is_used():
+    policy = rule(lambda season: 0.2)
+    type(policy).control = "Catch"
+    with pytest.raises(RunError, match="Did you mean catch"):
+        run(policy)
+
+    class Late(ss.PerTrialPolicy):
+        def start(self, season):
+            self.control = "catch"
+
+        def target_rate(self, season):
+            return 0.2
+
+    np.testing.assert_array_equal(catch(Late()), catch(ss.FixedRate(0.2, control="catch")))
+
+
+@pytest.mark.parametrize(
+    ("base", "method", "words"),
+    [
+        (ss.ManagementUnit, {"harvest": lambda self, target, year: target / 2}, "super"),
+        (ss.Stock, {"marine_survival": lambda self, year: 0.1}, "never be called"),
+        (
+            ss.ManagementUnit,
+            {"observe": lambda self, year: ss.ManagementUnit.observe(self, year) | {"fry": 1}},
+            "not a count",
+        ),
+    ],
+)
+def test_an_override_that_would_do_nothing_is_refused(base, method, words):
+    kind = type("Mine", (base,), method)
+    with pytest.raises(ss.InputError, match=words):
+        simulate(unit(kind(**stock())) if base is ss.Stock else kind(**unit()))
+
+
+def test_changes_between_steps_take_effect_or_say_why_not():
+    class Counting(ss.HarvestPolicy):
+        def start(self, season):
+            self.since = season.year
+
+        def target_rate(self, season):
+            return self.since / 10
+
+    creek = population(curve="hockey_stick", b=None, capacity=1000)
+    simulation = ss.Simulation(worlds.scenario(unit(stock(creek)))).step()
+    simulation.unit.stocks[0].populations[0].capacity[:] *= 0.5
+    simulation.policy = Counting()
+    assert path_of(simulation.run(), "run")[0, 5] == 500
+    assert path_of(simulation, "target")[0, -1] == 0.2
+    with pytest.raises(AttributeError, match="stock.survival"):
+        ss.Simulation("southern_bc_coho").unit.stocks[0].marine.survival = 0.03
+    with pytest.raises(ss.InputError, match="only describes"):
+        ss.Population(**creek).smolts(np.ones(3), 1)

@@ -136,13 +136,13 @@ def test_replay_needs_only_the_file_and_runs_stored_code_only_when_asked(tmp_pat
     results = ss.open_results(tmp_path / "a.h5")
     assert len(results.scores()) == 3 and "def halved" in results.sources["helper"]
     with pytest.raises(ss.InputError, match="run_code=True"):
-        results.replay(6, "Own")
+        results.replay(6, "Own fails=false")
     assert capsys.readouterr().out == ""
-    again = results.replay(6, "Own", run_code=True).trajectories("catch")
-    kept = results.trajectories("catch").sel(policy="Own", trial=6).squeeze()
+    again = results.replay(6, "Own fails=false", run_code=True).trajectories("catch")
+    kept = results.trajectories("catch").sel(policy="Own fails=false", trial=6).squeeze()
     np.testing.assert_array_equal(again[0].astype("f4"), kept)
     with pytest.raises(ss.InputError, match="0 to 7"):
-        results.replay(8, "Own")
+        results.replay(8, "Own fails=false")
 
 
 @pytest.mark.parametrize("read", ["results", "scenario", "stored scenario"])

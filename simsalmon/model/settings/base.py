@@ -145,6 +145,13 @@ class Settings(BaseModel):
         """Return the keys as they are written, each with its attribute."""
         return _keys_of(cls)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(
+            f"settings cannot be changed. Use scenario.replace(set={{PATH: value}}) to set {name}. "
+            f"Between the steps of a Simulation, set stock.survival, population.productivity or "
+            f"population.capacity."
+        )
+
     def __deepcopy__(self, memo: Any = None) -> Self:
         return self
 
