@@ -5,7 +5,6 @@ simsalmon writes its results file.
 """
 
 import copy
-import subprocess
 import sys
 import tempfile
 import time
@@ -13,10 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 import simsalmon as ss
 from analysis.plain_way import Rule, plain_scores
+from analysis.scaling import peak_megabytes
 
 
 class WeakStockGuard(ss.HarvestPolicy):
@@ -101,21 +100,6 @@ def jobs(folder: Path) -> dict[str, Callable[[], object]]:
     }
 
 
-def peak_megabytes(folder: Path) -> float:
-    """Return the most memory that the command line holds while it runs the coho study."""
-    command = ["-m", "simsalmon", "run", "southern_bc_coho", "--workers", "1", "-o", "b.h5"]
-    quiet = subprocess.DEVNULL
-    process, peak = (
-        psutil.Popen([sys.executable, *command], cwd=folder, stdout=quiet, stderr=quiet),
-        0,
-    )
-    while process.poll() is None:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.002)
-    assert process.returncode == 0
-    return peak / 1e6
-
-
 #: What is compared, and the target.
 RATIOS = [
     ("Coho study, the plain way", "Coho study", "at least 5"),
@@ -126,7 +110,7 @@ RATIOS = [
 ]
 
 
-def main(rounds: int = 3) -> None:
+def main(rounds: int = 5) -> None:
     with tempfile.TemporaryDirectory() as folder:
         every, seconds = jobs(Path(folder)), {}
         for _ in range(rounds):
@@ -134,7 +118,7 @@ def main(rounds: int = 3) -> None:
                 start = time.perf_counter()
                 job()
                 seconds[name] = min(time.perf_counter() - start, seconds.get(name, np.inf))
-        peak = peak_megabytes(Path(folder))
+        peak = peak_megabytes(Path(folder), "run", "southern_bc_coho", "--workers", 1)
     print("| Job | Seconds | Relative to the coho study |\n|---|--:|--:|")
     for name, taken in seconds.items():
         print(f"| {name} | {taken:.2f} | {taken / seconds['Coho study']:.2f} |")

@@ -119,6 +119,7 @@ class Block:
     def _start(self, index: int) -> ManagementUnit:
         if self._started is None or self._started[0] != index:
             self._started = None  # Frees the last unit's noise before the next is drawn.
+            _keep_freed_memory()
             settings = self.case.settings
             world = World(
                 settings, self.case.base, self.trials, sealed=not has_users_code(settings)
@@ -156,6 +157,14 @@ class Block:
         except Exception:
             return block._place.year == self._place.year
         return False
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each year's arrays back to the system, and faulting them in again.
+
+    It keeps twice as much free memory as the largest block, up to 32 MB, that it has seen freed.
+    """
+    np.empty(31_000_000, np.uint8)
 
 
 def has_users_code(case: CaseSettings) -> bool:

@@ -39,7 +39,7 @@ class ConservationFailure(_OfPopulations):
 
     def score(self, history: History) -> Any:
         years = ~np.isnan(history.failures) * float(len(history.years))
-        return self._share(np.nan_to_num(history.failures), years, history)
+        return self._share(np.fmax(history.failures, 0.0), years, history)
 
     @property
     def description(self) -> str:

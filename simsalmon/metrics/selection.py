@@ -78,8 +78,7 @@ def generations(history: History, level: str) -> Array:
     """Return the generation of each part."""
     stocks = history.settings.stocks
     if level == "population":
-        each = [s.generation_of(p) for s in stocks for p in s.populations for _ in range(p.count)]
-        return np.array(each)
+        return np.array([age for stock in stocks for age in stock.generations])
     return np.array([s.generation for s in stocks] if level == "stock" else [history.generation])
 
 

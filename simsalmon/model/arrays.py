@@ -15,7 +15,8 @@ def total(fish: Array) -> Array:
     width = fish.shape[-1]
     if width < 5:  # Reducing a short axis is slow, so add its columns.
         return add(fish[..., column] for column in range(width))
-    fish = np.ascontiguousarray(fish)
+    if not fish.flags.c_contiguous:
+        fish = np.ascontiguousarray(fish)
     # einsum is twice as fast, but may split a row that is longer than its buffer.
     return np.einsum("...i->...", fish) if width <= 4096 else np.add.reduce(fish, axis=-1)
 

@@ -16,9 +16,12 @@ class Chance:
     def __deepcopy__(self, memo: Any) -> Self:
         return self
 
-    def take(self, fish: Array, share: Any, event: Hashable, year: int) -> Array:
-        """Return the fish that something with the chance `share` happens to."""
-        return fish * share
+    def take(self, fish: Array, share: Any, event: Hashable, year: int, spare: Any = None) -> Array:
+        """Return the fish that something with the chance `share` happens to.
+
+        A `spare` array of their shape may be used for the answer, which is easier on the cache.
+        """
+        return np.multiply(fish, share, out=spare)
 
     def born(self, expected: Array, event: Hashable, year: int) -> Array:
         """Return the young, given their expected number."""
@@ -51,7 +54,7 @@ class WholeFish(Chance):
         )
         return draws[year - world.first_year + self.before]
 
-    def take(self, fish: Array, share: Any, event: Hashable, year: int) -> Array:
+    def take(self, fish: Array, share: Any, event: Hashable, year: int, spare: Any = None) -> Array:
         from scipy.stats import binom
 
         share = np.broadcast_to(share, fish.shape)

@@ -115,8 +115,10 @@ class Fishery:
                     self._kill(stock, fish, kind, own, year)
 
     def _kill(self, stock: Stock, fish: Fish, kind: FishClass, share: Array, year: int) -> None:
+        """Kill a `share` of one class. If it is the only class, `share` is overwritten."""
         keys, chance, marked = self.settings, stock.chance, kind.origin == MARKED
-        landed = dead = chance.take(fish[kind], share, ("dying in", self.name, *kind), year)
+        spare = share if len(fish) == 1 and share.shape == stock.shape else None
+        landed = dead = chance.take(fish[kind], share, ("dying in", self.name, *kind), year, spare)
         fish[kind] = fish[kind] - dead
         if keys.releases:
             kept = keys.kept(marked) / keys.killed(marked)

@@ -94,7 +94,8 @@ def sound(
     values: Any, shape: tuple[int, ...], source: str, world: World, most: float = 1e300
 ) -> Array:
     """Return what a user's method gave as an array of this shape, or say what is wrong with it."""
-    axes = "(trials, populations)" if len(shape) > 1 else "one for each trial"
+    if type(values) is float and 0 <= values <= most:
+        return np.full(shape, values)
     try:
         if values is None or isinstance(values, str):
             raise TypeError
@@ -102,6 +103,7 @@ def sound(
         if array.shape != shape:
             array = np.array(np.broadcast_to(array, shape), order="C")
     except (TypeError, ValueError):
+        axes = "(trials, populations)" if len(shape) > 1 else "one for each trial"
         found = f"shape {values.shape}" if hasattr(values, "shape") else repr(values)[:60]
         raise InputError(
             f"{source} returned {found}.", f"Return a number, or an array of shape {shape}: {axes}."

@@ -215,6 +215,11 @@ class StockSettings(AgeSettings, ClassSettings):
         return sum(max(ages) for ages in self.ages_of(population))
 
     @cached_property
+    def generations(self) -> list[int]:
+        """The generation of each population, in order."""
+        return [age for p in self.populations for age in [self.generation_of(p)] * p.count]
+
+    @cached_property
     def generation(self) -> int:
         """The oldest age at which any of its fish first return."""
         return max(map(self.generation_of, self.populations))
