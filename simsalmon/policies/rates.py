@@ -22,8 +22,6 @@ def ramp(x: Array, floor: Any, ceiling: Any, low: Any, high: Any) -> Array:
 
     Where the ceiling is not above the floor, it is a step just above the floor.
     """
-    if type(floor) is type(ceiling) is type(low) is type(high) is float and floor < ceiling:
-        return np.interp(np.fmax(x, floor), (floor, ceiling), (low, high))  # The same, but faster.
     share = np.fmax((x - floor) / np.maximum(ceiling - floor, 1e-100), 0.0)
     return np.where(share < 1, low + share * (high - low), high)
 
