@@ -45,6 +45,10 @@ def fit(
         ),
     ] = None,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The broods to fit.")] = None,
+    leave_out: Annotated[
+        list[str] | None,
+        Option(metavar="YEARS", help="Broods not to fit, as in 1995,2003-2005. Can be repeated."),
+    ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The one sheet to read.")] = None,
     decimal: Annotated[
         str | None, Option(metavar="point|comma", help="For numbers that read either way.")
@@ -92,6 +96,7 @@ def fit(
         stock=stock,
         columns=roles,
         years=years,
+        leave_out=leave_out,
         sheet=sheet,
         decimal=decimal,
         female_spawners=female_spawners,

@@ -4,7 +4,7 @@ import math
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ def fit(
     stock: str | Iterable[str] | None = None,
     columns: Mapping[str, object] | None = None,
     years: str | tuple[int | None, int | None] | None = None,
+    leave_out: int | str | Iterable[int | str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     female_spawners: bool = False,
@@ -63,6 +64,7 @@ def fit(
         stock: The stocks to fit, if not all.
         columns: Role to header, where the usual names don't settle it.
         years: The first and last brood to fit, as a pair or as ``"1981-2011"``.
+        leave_out: Brood years not to fit, as a list or as ``"1995,2003-2005"``.
         sheet: The one sheet to read from a workbook.
         decimal: "point" or "comma", for numbers that could be read either way.
         female_spawners: The spawners are females only, and are to be doubled.
@@ -100,7 +102,8 @@ def fit(
         check_scenario(output, force, inputs)
     if plot is not None:
         check_plot(plot, force)
-    tables = _read(given, stock=stock, columns=columns, years=years, sheet=sheet, decimal=decimal)
+    broods = {"stock": stock, "years": years, "leave_out": leave_out}
+    tables = _read(given, columns=columns, sheet=sheet, decimal=decimal, **broods)
     if female_spawners:
         tables = [_both_sexes(table) for table in tables]
     notes = _Notes(log)
@@ -129,6 +132,8 @@ def fit(
     if output is not None:
         scenario, table = fits.write_scenario(output, force=force)
         notes.add(f"Wrote {scenario} and {table}. Read its lines marked ASSUMED, then run it.")
+        if any(one.table.unit != 1 for one in stocks if one.estimate):
+            notes.add("The scenario is converted to single fish. The fit is in the table's unit.")
     if plot is not None:
         fits.plot(plot, force=force)
         notes.add(f"Wrote {plot}.")
@@ -197,9 +202,13 @@ class _Notes:
                 self.add("No brood was left out in reading.")
 
 
+def _is_set(option: Any) -> bool:
+    return len(option) > 0 if isinstance(option, Sized) else option is not None
+
+
 def _read(given: list[Any], **options: Any) -> list[BroodTable]:
     if given and all(isinstance(item, BroodTable) for item in given):
-        if extra := [name for name, value in options.items() if value and name != "stock"]:
+        if extra := [name for name, value in options.items() if name != "stock" and _is_set(value)]:
             cause = f"{extra[0]} is for reading files, but these tables are already read."
             raise InputError(cause, "Leave it out. For a table's covariate, give covariate=True.")
         names = [table.stock for table in given]

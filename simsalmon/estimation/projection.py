@@ -44,7 +44,7 @@ class Index:
 
 @dataclass(eq=False)
 class Member:
-    """One fitted stock, as a population of the scenario."""
+    """One fitted stock, as a population. Its `best`, `draws` and `start` count single fish."""
 
     name: str
     table: BroodTable
@@ -96,6 +96,7 @@ class Member:
         end = self.last_year + 1
         end += (first_year - end) % 2 if is_line else 0  # A line keeps to its own years.
         latest = pd.Series(self.table.latest_spawners, dtype=float).reindex(range(end - depth, end))
+        latest *= self.table.unit
         return latest.mask(is_line & (latest.index % 2 != self.last_year % 2), 0.0)
 
 
@@ -205,6 +206,16 @@ class Projection:
                 member.best = {name: getattr(fit, name) for name in member.draws}
             else:
                 _bootstrap(member, shocks[:, np.searchsorted(years, fit.years), column], rng)
+            _in_single_fish(member)
+
+
+def _in_single_fish(member: Member) -> None:
+    """Convert the parameters from the table's unit. Capacity is in fish, and each b is per fish."""
+    unit = member.table.unit
+    factors = dict.fromkeys(["b", *lag_names(len(member.fit.lagged_b))], 1 / unit)
+    factors["capacity"] = unit
+    member.best = {name: value * factors.get(name, 1) for name, value in member.best.items()}
+    member.draws = member.draws * [factors.get(name, 1) for name in member.draws]
 
 
 def _bootstrap(member: Member, shocks: Array, rng: np.random.Generator) -> None:

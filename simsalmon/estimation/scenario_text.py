@@ -71,7 +71,11 @@ def _head(projection: Projection, path: Path) -> Iterator[str]:
     sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
     yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
     yield "# Values marked ASSUMED are not in the data: replace them with what you know."
-    yield "# Fish are counted in the table's own unit, and so are the scores."
+    if projection.unit == 1:
+        yield "# Fish are counted in the table's own unit, and so are the scores."
+    else:
+        yield f"# The table counts in units of {projection.unit:,.0f} fish."
+        yield "# This file and its draws are converted to single fish, and the scores count those."
     if projection.left_out:
         yield from _comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
     yield "format: 1"
@@ -178,6 +182,7 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
         about += f" Its own autocorrelation is {fit.residual_autocorrelation:.2f}."
     yield from _comment(12, about)
     doubts = [note for note in member.table.notes if note.startswith("Warning:")]
+    doubts = [note for note in doubts if "the counts are in units of" not in note]  # Converted.
     for doubt in doubts + [f"Warning: {warning}" for warning in member.source.warnings]:
         yield from _comment(12, doubt)
     yield from _key(12, "curve", fit.curve)
@@ -233,15 +238,15 @@ def _ages(member: Member) -> Iterator[str]:
 
 
 def _limit(projection: Projection, member: Member) -> float:
-    return projection.points(member)["sgen"] or float(member.fit.spawners.min())
+    return projection.points(member)["sgen"] or float(member.fit.spawners.min()) * projection.unit
 
 
 def _metrics(projection: Projection) -> Iterator[str]:
-    remark = f"Two fish, as the table counts in units of {projection.unit:,.0f}."
+    remark = "Two fish."
     if projection.unit == 1:
         remark = "ASSUMED: the table counts single fish. If it is in thousands, write 0.002."
     yield from ["", "metrics:", "  - type: extirpation"]
-    yield from _key(4, "threshold", 2 / projection.unit, remark)
+    yield from _key(4, "threshold", 2, remark)
 
 
 def _policies(projection: Projection) -> Iterator[str]:

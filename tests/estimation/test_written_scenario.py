@@ -176,9 +176,27 @@ def test_a_table_in_thousands_is_not_extirpated_by_its_unit(written):
     table = brood_frame().set_index("brood_year").add_suffix(" (thousands)") / 5000
     with ss.run(written(table)[1], [ss.FixedRate(0.3)], workers=1) as results:
         (scores,) = results.scores().itertuples()
-    assert scores.extirpation == 0 and 0.1 < scores.escapement < 1
+    assert scores.extirpation == 0 and 100 < scores.escapement < 1000
     with pytest.raises(InputError, match="different units"):
         written([table, brood_frame(seed=1)])
+
+
+@pytest.mark.parametrize("curve", ["ricker", "larkin", "beverton_holt"])
+def test_a_table_in_thousands_gives_the_scenario_of_one_in_fish(written, curve):
+    spawners, recruits = broods()
+
+    def fitted(unit):
+        table = est.BroodTable("elk", range(30), spawners / unit, recruits / unit, unit=unit)
+        fits, path, draws = written(table, curve=curve)
+        lines = path.read_text(encoding="utf-8").splitlines()
+        keys = [line.partition("  #")[0] for line in lines if not line.lstrip().startswith("#")]
+        return fits["elk"].estimate.capacity, keys, draws, "converted to single" in " ".join(lines)
+
+    fish, thousands = fitted(1), fitted(1000)
+    assert thousands[0] == pytest.approx(fish[0] / 1000, rel=1e-4)
+    assert thousands[1] == fish[1]
+    pd.testing.assert_frame_equal(thousands[2], fish[2], rtol=1e-3, atol=0)
+    assert thousands[3] and not fish[3]
 
 
 @pytest.mark.parametrize("curve", quick_for_ricker(CURVES))

@@ -1,7 +1,6 @@
 """From a biologist's files to a brood table for each stock."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -14,16 +13,17 @@ from simsalmon.estimation.broods.alignment import Alignment, Returns
 from simsalmon.estimation.broods.completeness import check_ages, check_totals, late_gaps
 from simsalmon.estimation.broods.headers import checked_roles, words
 from simsalmon.estimation.broods.panel import Column, Panel
+from simsalmon.estimation.broods.partial import partial_counts
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
-from simsalmon.estimation.broods.remarks import marked_broods
+from simsalmon.estimation.broods.remarks import comments_on, marked_broods
 from simsalmon.estimation.broods.shapes import tidied
 from simsalmon.estimation.broods.sources import NONE, Source, name_key
-from simsalmon.estimation.broods.table import BroodTable, mean_shares, usable_broods
+from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
+from simsalmon.estimation.broods.years import listed_years, span_of
 from simsalmon.model.arrays import Array
 from simsalmon.tables import read_tables
 from simsalmon.tables.text import PathLike
 
-_PARTS = {"hatchery", "male", "males", "terminal", "inriver"}
 _KM = {"m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.609344}
 
 
@@ -33,6 +33,7 @@ def read_broods(
     stock: str | Iterable[str] | None = None,
     columns: Mapping[str, object] | None = None,
     years: str | tuple[int | None, int | None] | None = None,
+    leave_out: int | str | Iterable[int | str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> list[BroodTable]:
@@ -49,13 +50,14 @@ def read_broods(
         columns: Role to header, for the roles in `ROLES`. ``A+B`` adds columns, and ``none``
             ignores a role. `ages` also takes a pattern such as ``rec*``, or one age for all fish.
         years: The first and last brood to keep, as a pair or as ``"1981-2011"``.
+        leave_out: Brood years not to keep, as a list or as ``"1995,2003-2005"``.
         sheet: The one sheet to read from a workbook.
         decimal: "point" or "comma", for a file whose numbers could be read either way.
 
     Raises:
         InputError: The files could mean two things. It names the option that settles which.
     """
-    chosen, span = checked_roles(columns), _span(years)
+    chosen, span, unwanted = checked_roles(columns), span_of(years), listed_years(leave_out)
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:
         raise InputError("no file was given.", "Name a brood table.")
@@ -63,6 +65,7 @@ def read_broods(
     _check_chosen(sources, chosen)
     asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
     tables, groups = [], _groups(sources, asked)
+    absent = set(unwanted)
     for group, wanted in groups:
         for source in group:
             source.index(wanted)
@@ -77,7 +80,12 @@ def read_broods(
                 fix = f"{problem.fix}\nOr leave this table out, and name the others with --stock."
                 raise InputError(problem.cause, fix, problem.place) from None
             raise
-        tables += [_table(panel, returns, name, span) for name in dict.fromkeys(panel.stocks)]
+        stocks = dict.fromkeys(panel.stocks)
+        tables += [_table(panel, returns, name, span, unwanted) for name in stocks]
+        absent -= set(range(panel.years.min(), panel.years.max() + 1))
+    if absent:
+        cause = f"there is no brood {spans(absent)} to leave out."
+        raise InputError(cause, "Give brood years as the table has them.", tables[0].source)
     repeats = Counter(table.stock for table in tables)
     tables = [
         replace(t, stock=f"{t.stock} ({t.source})") if repeats[t.stock] > 1 else t for t in tables
@@ -89,16 +97,6 @@ def read_broods(
             tables[0].source,
         )
     return tables
-
-
-def _span(years: str | tuple[int | None, int | None] | None) -> tuple[float, float]:
-    ends: Iterable[object] = years or (None, None)
-    if isinstance(years, str):
-        if not (match := re.fullmatch(r"\s*(\d*)\s*[-:–]\s*(\d*)\s*", years)):
-            raise InputError(f"{years} is not a range of years.", "Write it as 1981-2011.")
-        ends = match.groups()
-    first, last = ends
-    return float(str(first or "-inf")), float(str(last or "inf"))
 
 
 def _sources(
@@ -206,11 +204,14 @@ def _match(asked: str, names: list[str], place: str) -> str:
     raise InputError(f"there is no stock called {asked}.", suggest(asked, names, "stocks"), place)
 
 
-def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]) -> BroodTable:
+def _table(
+    panel: Panel, returns: Returns, stock: str, span: tuple[float, float], unwanted: list[int]
+) -> BroodTable:
     rows = panel.stocks == stock
     years, spawners = panel.years[rows], returns.spawners[rows]
     recruits = None if returns.recruits is None else returns.recruits[rows]
     outside = (years < span[0]) | (years > span[1])
+    dropped = np.isin(years, unwanted)
     by_age: dict[int, Array] = {}
     faults: dict[str, Array] = {}
     notes: list[str] = []
@@ -220,7 +221,7 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         recruits, faults = np.sum(list(by_age.values()), axis=0), gaps(years, by_age)
         notes.append("Recruits were built from each return year's run and its shares by age.")
     elif returns.by_age:
-        wanted = ~outside & (spawners > 0)
+        wanted = ~outside & ~dropped & (spawners > 0)
         found = check_ages(years, recruits, returns.by_age.of(rows), wanted)
         recruits, by_age, notes = found.recruits, found.by_age.values, found.notes
         faults = {"unfinished, with ages missing": found.unfinished}
@@ -228,14 +229,14 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
     elif returns.parts:
         faults = {"unfinished, with parts missing": late_gaps(years, returns.parts.of(rows))}
     assert recruits is not None
-    faults = {"outside the years asked for": outside, **faults}
+    faults = {"outside the years asked for": outside, "as asked": dropped, **faults}
     usable = (spawners > 0) & (recruits > 0) & ~np.any(list(faults.values()), axis=0)
     marked, doubts = marked_broods(panel, rows, usable)
     faults, notes = faults | marked, notes + doubts
     name = stock or panel.sources[0].name
     table = usable_broods(name, years, spawners, recruits, by_age, faults)
     kept = np.flatnonzero(rows)[np.isin(years, table.years)]
-    notes += _partial_counts(panel)
+    notes += [*comments_on(panel, kept), *partial_counts(panel, rows)]
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
     if panel.unit == 1 and (table.spawners % 1).any() and np.median(table.spawners) < 10:
         notes.append("Warning: the counts seem to be in thousands or millions, as is the fit.")
@@ -253,18 +254,6 @@ def _table(panel: Panel, returns: Returns, stock: str, span: tuple[float, float]
         source=panel.place,
         unit=panel.unit,
     )
-
-
-def _partial_counts(panel: Panel) -> Iterator[str]:
-    """Yield a warning for each column whose header says that it counts only some of the fish."""
-    for role, column in panel.used.items():
-        said = set(words(column.label))
-        if len(column.headers) > 1 or said & {"and", "plus"} or "+" in column.label:
-            continue
-        if role == "spawners" and said & {"female", "females", "efs"}:
-            yield "Warning: the spawners seem to be females. For both sexes, add --female-spawners."
-        elif role not in panel.chosen and (part := said & _PARTS):
-            yield f"Warning: {column} may count only the {min(part)} fish. Check that it is whole."
 
 
 def _covariate(panel: Panel) -> Array | None:

@@ -1,21 +1,29 @@
-"""What a file's own comments, footnotes and flags say about which broods are unfinished."""
+"""What a file's own comments, footnotes and flags say about its broods."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from simsalmon.estimation.broods.headers import words
-from simsalmon.estimation.broods.panel import Panel
+from simsalmon.estimation.broods.panel import Column, Panel
 from simsalmon.estimation.broods.sources import NONE, Source, option
 from simsalmon.estimation.broods.table import spans
 from simsalmon.model.arrays import Array
-from simsalmon.tables.cells import footnotes
+from simsalmon.tables.cells import footnotes, is_missing
 
 _UNFINISHED = re.compile(r"(?i)\b(incomplete|unfinished|partial|not (yet )?complete)")
 _OF_SPAWNERS = re.compile(r"(?i)weir|count|survey|escapement|spawner|tower|sonar")
 _OF_RECRUITS = re.compile(r"(?i)return|brood|recruit|\bage")
 _MARK = re.compile(r"[(\[]?([*†‡]+|[^\W_](?![^\W_]))")
 _NO = ["0", "0.0", "false", "f", "no", "n", "exclude"]
+_COMMENTS = {"comment", "comments", "note", "notes", "remark", "remarks", "caveat", "caveats"}
+_ALARMING = re.compile(
+    r"(?i)\b(not (be )?use|don.?t use|exclu|omit|ignore|fail|only\b|unreliab|suspect|doubt|bad\b"
+    r"|wrong|error|missing|missed|washed|flood|undercount|minimum)"
+)
+_MOST_COMMENTS, _MOST_CHARACTERS = 5, 60
 
 
 def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, Array], list[str]]:
@@ -48,10 +56,44 @@ def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, A
     late &= (late != usable).any()  # A remark on every row is about the series.
     faults["the file calls them incomplete (--columns use=none keeps them)"] = late
     if (kept := doubted & ~late).any():
-        notes.append(f"Warning: the file calls {spans(years[kept])} incomplete. They were kept.")
+        notes.append(
+            f"Warning: the file calls {spans(years[kept])} incomplete. They were kept. To leave "
+            f"them out, add --leave-out {spans(years[kept]).replace(' ', '')}."
+        )
     if elsewhere:
         notes.append(f"Warning: line {elsewhere[0]} says that something is incomplete. Check it.")
     return faults, notes
+
+
+def comments_on(panel: Panel, kept: Array) -> Iterator[str]:
+    """Yield a note of what the file says beside the `kept` rows, the alarming comments first."""
+    years: dict[str, set[int]] = defaultdict(set)
+    for source in panel.sources:
+        for header in source.headers:
+            if header in source.roles or header in source.stock_headers:
+                continue
+            is_comment = bool(_COMMENTS & set(words(header)))
+            if not is_comment and source.table.is_numeric(header):
+                continue
+            texts = panel.texts(Column(source, (header,)))
+            for row in kept:
+                text = " ".join(texts[row].split())
+                if not is_missing(text) and (is_comment or _ALARMING.search(text)):
+                    years[text].add(int(panel.years[row]))
+    if not years:
+        return
+    ranked = sorted(years, key=lambda text: (not _ALARMING.search(text), len(years[text])))
+    listed = [f'{_cut(spans(years[text]))} "{_cut(text)}"' for text in ranked[:_MOST_COMMENTS]]
+    listed += [f"and {len(ranked) - _MOST_COMMENTS} more"] * (len(ranked) > _MOST_COMMENTS)
+    lead = "Warning: broods" if _ALARMING.search(ranked[0]) else "Broods"
+    yield (
+        f"{lead} with comments were kept: {'; '.join(listed)}. "
+        f"To leave one out, add --leave-out {min(years[ranked[0]])}."
+    )
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
 def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
