@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.reporting import Cases
 from simsalmon.cli.running import Changes, Format, ScenarioName, Trials
 from simsalmon.errors import InputError
 
@@ -55,6 +56,7 @@ def compare(
     baseline: Annotated[
         str | None, Option(metavar="POLICY", help="Show each policy's difference from this one.")
     ] = None,
+    cases: Cases = None,
     level: Annotated[float, Option(metavar="SHARE", help="The coverage of intervals.")] = 0.95,
     form: Form = Format.table,
     table: Annotated[
@@ -75,6 +77,7 @@ def compare(
         subject_to=subject_to or (),
         baseline=baseline,
         level=level,
+        cases=cases,
     )
     if form is Format.table:
         typer.echo(comparison)
@@ -94,9 +97,7 @@ def optimize(
         list[str] | None,
         Option(metavar="POLICY", help="Tune only this name or type. Can be repeated."),
     ] = None,
-    case: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Count only this case. Can be repeated.")
-    ] = None,
+    case: Cases = None,
     unit: Annotated[
         list[str] | None, Option(metavar="NAME", help="Count only this unit. Can be repeated.")
     ] = None,
@@ -120,7 +121,11 @@ def optimize(
         int | None, Option(metavar="N", help="To score the winners. By default 4 times as many.")
     ] = None,
     evaluations: Annotated[
-        int | None, Option(metavar="N", help="Candidates to try. By default 150 a parameter.")
+        int | None,
+        Option(
+            metavar="N",
+            help="About how many candidates for each policy. By default 150 a parameter.",
+        ),
     ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
     workers: Annotated[

@@ -10,7 +10,8 @@ commands = typer.Typer()
 
 ResultsFile = Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")]
 Cases = Annotated[
-    list[str] | None, Option("--case", metavar="LABEL", help="Only this case. Can be repeated.")
+    list[str] | None,
+    Option("--case", metavar="LABEL", help="Only cases with this label or part. Can be repeated."),
 ]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 

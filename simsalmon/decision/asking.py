@@ -1,18 +1,22 @@
 """Checking what `optimize` is asked for, before any time is spent on it."""
 
+import contextlib
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from simsalmon.decision.goal import position
+from simsalmon.decision.goal import positions
 from simsalmon.decision.tuned import flow
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.policies import HarvestPolicy
-from simsalmon.scenario import Scenario, Search, policy_entry
+from simsalmon.scenario import Scenario, Search, policy_entry, with_parameters
 from simsalmon.scenario.entries import arguments_of
 from simsalmon.scenario.fingerprints import unexplained
 from simsalmon.scenario.grids import numbered
+
+#: Words in the names of parameters that count fish, which are the first to suggest for a search.
+_LEVELS = ("goal", "threshold", "floor", "ceiling", "quota")
 
 
 def check_count(value: Any, name: str, least: int, most: int = 10_000_000) -> None:
@@ -42,12 +46,7 @@ def names(given: str | Iterable[str] | None, known: list[str]) -> list[str]:
 
 def chosen(given: str | Iterable[str] | None, known: list[str], noun: str) -> list[int]:
     """Return the indices of some cases or units. Part of a case's label picks all that have it."""
-    found: list[int] = []
-    for name in names(given, known):
-        parts = [n for n, label in enumerate(known) if f", {name}, " in f", {label}, "]
-        is_part = parts and noun == "case" and name not in known
-        found += parts if is_part else [position(name, known, noun)]
-    return sorted(set(found))
+    return sorted(positions(names(given, known), known, noun))
 
 
 def entries(policies: Any, search: Mapping[str, Sequence[float]] | None) -> list[Any] | None:
@@ -118,14 +117,40 @@ def _is_number(value: Any) -> bool:
 def _what_to_add(policies: list[HarvestPolicy]) -> str:
     """Show a search for each type of policy."""
     lines = ["Beside a policy's parameters, give the lowest and highest value of what to tune:"]
-    for kind, entry in {entry["type"]: entry for entry in map(policy_entry, policies)}.items():
-        bounds = {
-            name: [0, 0.8] if 0 <= x < 1 and "rate" in name else sorted([0, 2 * x])
-            for name, x in entry.items()
-            if _is_number(x) and x
-        }
+    for kind, policy in {policy_entry(policy)["type"]: policy for policy in policies}.items():
+        numbers = _numbers(policy_entry(policy))
+        bounds = {name: ends for name, x in numbers if (ends := _bounds(policy, name, x))}
+        levels = [name for name in bounds if any(word in name for word in _LEVELS)]
+        bounds = {name: bounds[name] for name in (levels or list(bounds))[:3]}
         if bounds:
             lines += [f"  - type: {flow(kind)}", f"    search: {flow(bounds)}"]
     if len(lines) == 1:
         lines += ["  - type: fixed_rate", "    search: {rate: [0, 0.8]}"]
     return "\n".join(lines[:9])
+
+
+def _numbers(node: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the numbers of an entry other than 0, by their dotted names."""
+    if isinstance(node, Mapping | list):
+        for key, inner in node.items() if isinstance(node, Mapping) else enumerate(node):
+            yield from _numbers(inner, f"{name}.{key}" if name else str(key))
+    elif _is_number(node) and node:
+        yield name, node
+
+
+def _bounds(policy: HarvestPolicy, name: str, x: Any) -> list[Any] | None:
+    """Return wide bounds round a parameter's value, both of which the policy accepts."""
+
+    def accepted(*values: Any) -> Any:
+        for value in values:
+            tidy = float(f"{value:.6g}")
+            tidy = int(tidy) if tidy.is_integer() else tidy
+            with contextlib.suppress(InputError, ValueError, TypeError):
+                with_parameters(policy, {name: tidy})
+                return tidy
+        return x
+
+    is_rate = 0 < x <= 1 and "rate" in name
+    highs = (0.8 if x < 0.8 else 1, min(1.2 * x, 1)) if is_rate else (2 * x, 1.5 * x, 1.2 * x)
+    low, high = sorted([accepted(0, x / 2, 0.8 * x), accepted(*highs)])
+    return [low, high] if low < high else None

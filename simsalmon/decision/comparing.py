@@ -15,7 +15,14 @@ from numpy.typing import NDArray
 
 from simsalmon.decision.comparison_text import summary
 from simsalmon.decision.differences import UNCLEAR, Difference, against, check_level, paired
-from simsalmon.decision.goal import Goal, check_metrics, position, split_direction, unscored
+from simsalmon.decision.goal import (
+    Goal,
+    check_metrics,
+    position,
+    positions,
+    split_direction,
+    unscored,
+)
 from simsalmon.decision.uncertainties import uncertainties_of
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
@@ -36,6 +43,7 @@ def compare(
     subject_to: str | Iterable[str] = (),
     baseline: str | None = None,
     level: float = 0.95,
+    cases: str | Iterable[str] | None = None,
 ) -> "Comparison":
     """Compare the policies of a run.
 
@@ -49,8 +57,10 @@ def compare(
         subject_to: Limits that the best policy must keep, as in ``conservation_failure<=25%``.
         baseline: The policy that differences are taken from. By default, each case's best.
         level: The coverage of intervals.
+        cases: The cases that count, by label or a part of it. By default, all.
     """
     opened = results if isinstance(results, Results) else open_results(results)
+    kept = sorted(positions(cases, opened.cases, "case")) or list(range(len(opened.cases)))
     listed = [metrics] if isinstance(metrics, str) else metrics or ()
     given = dict(metrics if isinstance(metrics, Mapping) else map(split_direction, listed))
     named = list(given)
@@ -67,7 +77,8 @@ def compare(
     for limit in goal.limits:
         better[limit.metric] = better[limit.metric] or ("lower" if limit.at_most else "higher")
     if not named:
-        limited = opened.trial_scores("conservation_failure")["weight"].any(["policy", "trial"])
+        weights = opened.trial_scores("conservation_failure")["weight"]
+        limited = weights.any(["policy", "trial"]).isel(case=kept)
         usual = ["catch", "conservation_failure" if limited.all() else "escapement"]
         named = goal.metrics if len(goal.metrics) > 1 else [goal.metric, *usual]
     directions = {name: given.get(name) or better[name] for name in named}
@@ -77,7 +88,7 @@ def compare(
                 f"it is not known whether a higher or a lower {name} is better.",
                 f"Write {name}=lower or {name}=higher.",
             )
-    return Comparison(opened, directions, goal, baseline, check_level(level))  # type: ignore[arg-type]
+    return Comparison(opened, directions, goal, baseline, check_level(level), kept)  # type: ignore[arg-type]
 
 
 class Comparison:
@@ -97,10 +108,13 @@ class Comparison:
         goal: Goal,
         baseline: str | None,
         level: float,
+        kept: list[int] | None = None,
     ) -> None:
         self.results, self.metrics, self.goal = results, metrics, goal
         self.baseline, self.level = baseline, level
-        self.cases, self.units, self.policies = results.cases, results.units, results.policies
+        self._kept = kept or list(range(len(results.cases)))
+        self.cases = [results.cases[c] for c in self._kept]
+        self.units, self.policies = results.units, results.policies
         if baseline is not None:
             self._policy(baseline)
         self._scores: dict[str, Weighted] = {}
@@ -198,7 +212,7 @@ class Comparison:
         return frame.astype({"trials_needed": "Int64"})
 
     def regret(self) -> pd.DataFrame:
-        """Return how each policy does across the cases, the safest of each unit first.
+        """Return how each policy does across the cases, by most limits met and then least regret.
 
         `worst` and `mean` are of the goal's metric. Regret is how far that falls short of the
         case's best policy within the limits; a case in which none keeps them has no regret.
@@ -236,7 +250,7 @@ class Comparison:
         rows, verdicts = [], ["no", UNCLEAR, "yes"]
         for u, unit in enumerate(self.units):
             own = []
-            for name, groups in uncertainties_of(self.results.document, self.results.case_values):
+            for name, groups in self._uncertainties():
                 change, cost, group = max((*self._change(g, u), g.tolist()) for g in groups)
                 choices = {self.cases[c]: self.policies[self._ranked[c, u, 0]] for c in group}
                 own.append((change, cost, name, choices))
@@ -255,6 +269,14 @@ class Comparison:
     def _policy(self, label: str) -> int:
         return position(label, self.policies, "policy", "policies")
 
+    def _uncertainties(self) -> Iterator[tuple[str, list[NDArray[np.int_]]]]:
+        """Yield what differs between the cases that count, with the groups that differ in it."""
+        index = np.full(len(self.results.cases), -1)
+        index[self._kept] = range(len(self._kept))
+        for name, groups in uncertainties_of(self.results.document, self.results.case_values):
+            if kept := [row[row >= 0] for row in index[groups] if (row >= 0).sum() > 1]:
+                yield name, kept
+
     def _places(self) -> Iterator[tuple[int, int, dict[str, Any]]]:
         for c, u in np.ndindex(len(self.cases), len(self.units)):
             yield c, u, {"case": self.cases[c], "unit": self.units[u]}
@@ -262,7 +284,9 @@ class Comparison:
     def _trials(self, metric: str) -> Weighted:
         if metric not in self._scores:
             scores = self.results.trial_scores(metric)
-            self._scores[metric] = Weighted(scores["value"].to_numpy(), scores["weight"].to_numpy())
+            kept = self._kept if self.cases != self.results.cases else slice(None)
+            parts = (scores[key].to_numpy()[kept] for key in ("value", "weight"))
+            self._scores[metric] = Weighted(*parts)
         return self._scores[metric]
 
     def _of(self, metric: str, *at: int) -> Weighted:

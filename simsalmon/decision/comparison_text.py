@@ -106,7 +106,12 @@ def _across(comparison: "Comparison", unit: str) -> Iterator[str]:
         + [f"{row['cases_met']} of {len(comparison.cases)}"] * bool(goal.limits)
         for row in regret[regret.unit == unit].to_dict("records")
     ]
-    heads = ["safest first", f"worst {goal.metric}", "most regret"]
+    heads = ["policy", f"worst {goal.metric}", "most regret"]
+    forgone = f"{goal.metric} forgone" if goal.maximize else f"excess {goal.metric}"
+    yield paragraph(
+        f"In order of {'most limits met, then ' * bool(goal.limits)}least regret: the {forgone} "
+        "against a case's best policy, where that is largest."
+    )
     yield _table(heads + ["limits met"] * bool(goal.limits), rows)
     for row in changes[changes.unit == unit].to_dict("records"):
         name, cost = row["uncertainty"], row["cost"]

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simsalmon.decision.figures.study import Labels, Source, opened, positions
+from simsalmon.decision.figures.study import Labels, Source, opened
 from simsalmon.decision.files import free_path
-from simsalmon.decision.goal import check_metrics
+from simsalmon.decision.goal import check_metrics, positions
 from simsalmon.decision.spreadsheets import Block, Table, check_fits, write_csv, write_xlsx
-from simsalmon.errors import InputError, suggest
+from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.model.trajectories import TRAJECTORIES, check_name
 from simsalmon.results import Results
 from simsalmon.tables.writing import replacing
@@ -45,7 +46,7 @@ def export(
         names: The metrics or trajectories to write. By default, all that are stored.
         level: For trajectories: ``unit`` (the default), ``stock``, ``population`` or ``fishery``.
         policies: The labels of the policies to write. By default, all.
-        cases: The labels of the cases to write. By default, all.
+        cases: The cases to write, by label or a part of it. By default, all.
         trials: Write only this many of the first trials.
         force: Replace the file if it exists.
     """
@@ -102,6 +103,21 @@ class _Chosen:
         check_metrics(self.names, metrics)
         return {name: metrics[name].description for name in self.names or metrics}
 
+    def _note_trials(self, count: int, level: str | None = None) -> None:
+        """Warn if the `count` trials to be written are fewer than were asked for, or were run."""
+        run, asked = self.results.trials, self.trials.stop
+        if count >= (asked or run):
+            return
+        why = "the run has no more."
+        if count < run:
+            key = "population_trials" if level == "population" else "trials"
+            why = (
+                f"the run recorded no more by {level}.\n  For more, run again with "
+                f"--set record.{key}={min(asked or run, run)}."
+            )
+        notice = f"only {count:,} of {asked or run:,} trials are written, as {why}"
+        warnings.warn(notice, SimsalmonWarning, stacklevel=4)
+
     def scores(self) -> Table:
         results, meanings = self.results, self._metrics()
         unwanted = {f"{m}{end}" for m in results.metrics.keys() - meanings for end in ("", "_se")}
@@ -127,6 +143,7 @@ class _Chosen:
             if (results.cases[c], results.units[u]) in present
         ]
         trials = np.arange(results.trials)[self.trials]
+        self._note_trials(len(trials))
 
         def blocks() -> Iterator[Block]:
             for metric in meanings:
@@ -145,6 +162,7 @@ class _Chosen:
         check_name("catch", level)
         names = self.names or results.stored[level] or ["catch"]  # type: ignore[index]
         arrays = [results.trajectories(name, level).isel(trial=self.trials) for name in names]
+        self._note_trials(arrays[0].sizes["trial"], level)
         above = [key for key in ("unit", "stock") if key != level and key in arrays[0].coords]
         members = list(
             zip(*(arrays[0][key].values.tolist() for key in (*above, level)), strict=True)

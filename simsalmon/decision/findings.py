@@ -90,9 +90,10 @@ class _Findings:
         view = self.view
         if len(self.catch) == 1:
             only = f"One policy was tried. Under {_named(0)}, {self._outcome(0)}."
-            return [only, self._within_limits(), self._caveats()]
+            return [only, self._within_limits(), self._elsewhere(), self._caveats()]
         return [
             self._within_limits(),
+            self._elsewhere(),
             self._most(),
             "" if view.study.limits else self._compromise(),
             self._safest(),
@@ -202,6 +203,27 @@ class _Findings:
             f"Of the policies that keep {limits}, {_named(p)} catches the most: "
             f"{self._outcome(p)}.{near}{lead}"
         )
+
+    def _elsewhere(self) -> str:
+        """Return how the leader does in the other cases, and what does better across them."""
+        view, count = self.view, len(self.view.results.cases)
+        if not view.study.limits or count == 1:
+            return ""
+        p, other, met = view.best, view.robust, view.cases_met
+
+        def cases(policy: int) -> str:
+            if met[policy] == count:
+                return "both cases" if count == 2 else f"all {count:,} cases"
+            return f"{met[policy] or 'none'} of the {count:,} cases"
+
+        said = f"{_named(p)} meets the requirements in {cases(p)}."
+        if other != p:
+            most = "" if met[other] == count else ", and no policy does in more"
+            return (
+                f"{'But ' * bool(view.choice['meets_limits'])}{said} {_named(other)} meets them in "
+                f"{cases(other)}{most}. Under it, in this case, {self._outcome(other)}."
+            )
+        return said + " No policy meets them in more." * (met[p] < count and len(met) > 1)
 
     def _limit(self, limit: Limit) -> str:
         fraction = self.view.results.metrics[limit.metric].is_fraction

@@ -136,8 +136,27 @@ def position(label: str | None, labels: list[str], noun: str, plural: str = "") 
     """Return the index of a case, unit or policy. None will do if there is only one."""
     if label is None and len(labels) == 1:
         return 0
-    if label in labels:
-        return labels.index(label)
-    cause = f"say which {noun} is meant." if label is None else f"there is no {noun} {label}."
+    found = [] if label is None else _matches(label, labels, noun)
+    if len(found) == 1:
+        return found[0]
+    is_open = label is None or found
+    cause = f"say which {noun} is meant." if is_open else f"there is no {noun} {label}."
     quoted = [f'"{known}"' if ", " in known else known for known in labels]
     raise InputError(cause, suggest(label or "", quoted, plural or f"{noun}s"))
+
+
+def positions(
+    wanted: str | Iterable[str] | None, labels: list[str], noun: str, plural: str = ""
+) -> list[int]:
+    """Return the indices of one label or several, each once. Part of a case's label will do."""
+    found: list[int] = []
+    for label in map(str, [wanted] if isinstance(wanted, str) else wanted or ()):
+        found += _matches(label, labels, noun) or [position(label, labels, noun, plural)]
+    return list(dict.fromkeys(found))
+
+
+def _matches(label: str, labels: list[str], noun: str) -> list[int]:
+    """Return the one with this label, or else the cases that have it between commas."""
+    if label in labels:
+        return [labels.index(label)]
+    return [n for n, one in enumerate(labels) if noun == "case" and f", {label}, " in f", {one}, "]

@@ -73,7 +73,7 @@ def optimize(
         points: How many steps (8 by default), or the limits themselves.
         trials: The trials of the search. By default, the scenario's.
         fresh_trials: The later trials that score the winners. By default, four times as many.
-        evaluations: About the most candidates to score for each policy. By default 150 for each
+        evaluations: About how many candidates to score for each policy. By default 150 for each
             parameter. Each point of a curve adds a third as many.
         seed: The seed of the trials and of the search. By default, the scenario's.
         metrics: Metrics to score as well as the scenario's.
@@ -106,7 +106,9 @@ def optimize(
     if progress:
         labels = "; ".join(one.label for one in searches)
         print(
-            f"Tuning {labels}: up to {total:,} candidates of {len(own):,} trials.", file=sys.stderr
+            f"Tuning {labels}: about {total:,} candidates of {len(own):,} trials, or more, as a "
+            "search scores its policy's grid and finishes each round.",
+            file=sys.stderr,
         )
     with Scorer(loaded, own, workers, metrics) as scorer, _progress(progress, total) as tick:
         searchers = [Searcher(space, judge, scorer, loaded.seed, tick) for space in spaces]

@@ -27,12 +27,12 @@ from simsalmon.decision.figures.study import (
     Source,
     Study,
     View,
-    positions,
     title_of,
     units_of,
 )
 from simsalmon.decision.files import free_path
 from simsalmon.decision.findings import across_cases, findings
+from simsalmon.decision.goal import positions
 from simsalmon.decision.wording import in_words
 from simsalmon.tables.writing import replacing
 
@@ -68,7 +68,7 @@ def report(
         results: The results, or their file.
         output: The HTML file. By default, the results' name with .html, in the current folder.
         policies: The labels of up to six policies to select at first.
-        cases: The labels of the cases to show. By default all, unless there are very many.
+        cases: The cases to show, by label or a part of it. By default all, unless there are many.
         subject_to: Limits, as in ``conservation_failure<=25%``. The report then opens with the
             policy that catches the most within them.
         force: Replace the file if it exists.

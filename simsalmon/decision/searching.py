@@ -26,7 +26,7 @@ _STARTS, _APART = 4, 0.2
 
 
 def default_evaluations(parameters: int) -> int:
-    """Return how many candidates a search of this many parameters scores at most."""
+    """Return about how many candidates a search of this many parameters scores."""
     return 150 * parameters
 
 

@@ -10,7 +10,9 @@ from simsalmon.policies import POLICIES
 _WATCHED = {"forecast": "the forecast", "natural_forecast": "the forecast of unmarked fish"}
 _CONTROLS = {
     "catch": " The target becomes a catch, fixed from the forecast.",
-    "escapement": " Fishing aims to leave the rest of the forecast to spawn.",
+    "escapement": (
+        " Fishing aims to let the rest of the forecast pass, before any later fishery or loss."
+    ),
 }
 _MOST_CHARACTERS = 300
 

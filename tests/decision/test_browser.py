@@ -187,3 +187,10 @@ def test_five_hundred_policies(visit):
     )
     page.click(f"[data-row='{left_out}']")
     assert results.policies[left_out] in page.inner_text("[data-figure=catch] .note")
+
+
+def test_an_axis_title_is_clear_of_its_ticks_with_one_population(visit):
+    chart = visit(steady(rates(0.2, 0.7))).locator('[data-figure="failures"]')
+    chart.scroll_into_view_if_needed()
+    title, tick = (chart.locator(name).first.bounding_box() for name in (".xtitle", ".xtick text"))
+    assert title["y"] >= tick["y"] + tick["height"]

@@ -13,7 +13,7 @@ import xarray as xr
 from simsalmon.decision.comparing import Comparison, compare
 from simsalmon.decision.differences import multiplier
 from simsalmon.decision.figures.chart import LOOKS, Axis
-from simsalmon.decision.goal import position, read_limits
+from simsalmon.decision.goal import position, positions, read_limits
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.results import Results, formats, open_results
@@ -51,12 +51,6 @@ def opened(results: Source) -> Results:
     return results if isinstance(results, Results) else open_results(results)
 
 
-def positions(wanted: Labels, labels: list[str], noun: str, plural: str = "") -> list[int]:
-    """Return the indices of one label or several, each once."""
-    listed = [wanted] if isinstance(wanted, str) else wanted or ()
-    return [position(str(label), labels, noun, plural) for label in dict.fromkeys(listed)]
-
-
 def title_of(name: str) -> str:
     """Return the name of a metric or a trajectory in plain words. A user's odd name stays as is."""
     whole, _, part = name.partition(".")
@@ -84,6 +78,7 @@ class Study:
         self.scores = dict(iter(self.results.scores().groupby(["case", "unit"], sort=False)))
         self.trajectories = cache(self.results.trajectories)
         self.choices = cache(Comparison.choices)
+        self.regrets = cache(Comparison.regret)
         self._compared: dict[tuple[str, ...], tuple[Comparison, pd.DataFrame]] = {}
 
     def view(self, case: str | None, unit: str | None) -> "View":
@@ -206,14 +201,31 @@ class View:
         return self.results.policies.index(self.choice["policy"])
 
     @cached_property
+    def cases_met(self) -> dict[int, int]:
+        """The cases in which each policy keeps the limits, in the order of `Comparison.regret`."""
+        rows = self.study.regrets(self.comparison)
+        rows = rows[rows["unit"] == self.unit]
+        index = {label: p for p, label in enumerate(self.results.policies)}
+        return dict(zip(map(index.__getitem__, rows["policy"]), rows["cases_met"], strict=True))
+
+    @cached_property
+    def robust(self) -> int:
+        """`best`, unless another policy keeps the limits in more cases."""
+        if not self.study.limits or len(self.results.cases) == 1:
+            return self.best
+        other, most = next(iter(self.cases_met.items()))
+        return other if most > self.cases_met[self.best] else self.best
+
+    @cached_property
     def selected(self) -> list[int]:
         """The policies to show first: those named, or those that the findings speak of."""
         if self.study.named:
             return self.study.named
         if len(self.by_catch) <= 4:
-            return list(range(len(self.by_catch)))
+            first = [self.robust] * (self.robust != self.best)
+            return list(dict.fromkeys([*first, *range(len(self.by_catch))]))
         middle = self.by_catch[0] if self.study.limits else self.compromise
         ends = [self.best, middle, self.by_safety[0]]
         if len(set(ends)) < 3:
             ends.insert(2, self.unbeaten[len(self.unbeaten) // 2])
-        return list(dict.fromkeys(ends))
+        return list(dict.fromkeys([self.robust, *ends]))

@@ -182,7 +182,8 @@ function draw(element, chart, siblings, selected, height) {
   if (chart.y.rows) {
     const deepest = Math.max(...chart.y.rows.map((row) => lines(row, 30).length));
     const row = Math.max(32, 23 * (selected.length - 1), 16 * deepest + 8);
-    height = 70 + chart.y.rows.length * row;
+    // Plotly keeps 64 px for the plot, even if the axis's title must then lie on its ticks.
+    height = 76 + Math.max(64, chart.y.rows.length * row);
   }
   const xaxis = axisOf(chart.x, largest(seen([chart]), "x"));
   const bins = !chart.y.rows && chart.marks.find((mark) => mark.kind === "bars");
