@@ -113,6 +113,7 @@ class Comparing(Selecting):
         if mean is not None:
             span = "generational" if mean == "generation" else f"{mean}-year"
             subject = f"the {span} geometric mean of {subject}"
+            subject += " (over as many years as the oldest return age)" * (mean == "generation")
         where = {"total": "", "every": " in every population", "any": " in any population"}
         return subject + where[self.populations]
 

@@ -174,10 +174,12 @@ def _each(read: Arguments, kind: Any, values: Any, key: str) -> list[Any]:
 
 
 class EscapementGoal(IndicatorRule):
-    """Catch what the forecast has beyond a goal for spawners.
+    """Catch what the forecast has beyond a goal for the fish that pass its fisheries.
+
+    A fishery with its own rate, or a loss on the way upstream, leaves fewer than that to spawn.
 
     Args:
-        goal: The spawners to leave, or a range of them as ``[low, high]``.
+        goal: The fish to leave, or a range of them as ``[low, high]``.
         max_rate: The highest rate.
         min_rate: The rate even when the forecast is below the goal.
         surplus_share: With a range, the share of the fish beyond its low end that is caught,

@@ -10,6 +10,7 @@ from simsalmon.engine.block import has_users_code
 from simsalmon.errors import SimsalmonWarning
 from simsalmon.results.tasks import users_classes
 from simsalmon.results.work import Entry
+from simsalmon.results.yardsticks import missed_goals, moving_bars
 from simsalmon.scenario import Scenario
 from simsalmon.scenario.fingerprints import unexplained
 from simsalmon.scenario.sources import UNSTORED
@@ -35,6 +36,11 @@ def entries_of(scenario: Scenario) -> list[Entry]:
         repeated |= {indices[(len(indices) - 1) * n // (_REPEATED - 1)] for n in range(_REPEATED)}
     pairs = enumerate(zip(scenario.policies, scenario.labels, strict=True))
     return [Entry(policy, label, index in repeated) for index, (policy, label) in pairs]
+
+
+def misleading(scenario: Scenario) -> list[str]:
+    """Return the warnings that a scenario earns before it is run."""
+    return [*idle_policies(scenario), *moving_bars(scenario), *missed_goals(scenario)]
 
 
 def idle_policies(scenario: Scenario) -> list[str]:

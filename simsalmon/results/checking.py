@@ -17,7 +17,7 @@ from simsalmon.errors import InputError
 from simsalmon.model.reference import ReferencePoints
 from simsalmon.model.thresholds import Thresholds
 from simsalmon.policies import FixedRate
-from simsalmon.results.cautions import Notices, entries_of, idle_policies
+from simsalmon.results.cautions import Notices, entries_of, misleading
 from simsalmon.results.formats import number, printable
 from simsalmon.results.layout import Layout
 from simsalmon.results.room import check_disk, check_memory, in_words
@@ -72,6 +72,7 @@ class Checked:
             f"  Job:   {' x '.join(job)} = {_count(cases * policies * trials, 'simulation')}",
             f"  Fish:  {', '.join(fish)}",
             f"  Years: {scenario.years}, of which {scenario.years - scenario.burn_in} are scored",
+            f"  Ages:  a generation, the oldest return age, is {_generation(scenario)}",
             f"  File:  about {in_words(self.size)}, and twice that while it is written",
             f"  Time:  about {_duration(self.seconds)} on one core",
             "",
@@ -95,6 +96,12 @@ class Checked:
             title += f", and {_count(len(others), 'other')}" * bool(others)
             yield textwrap.fill(printable(title), 80)
             yield lines
+
+
+def _generation(scenario: Scenario) -> str:
+    stocks = (s for case in scenario.cases for unit in case.settings.units for s in unit.stocks)
+    ages = {stock.generation_of(one) for stock in stocks for one in stock.populations}
+    return f"{min(ages)} to " * (len(ages) > 1) + _count(max(ages), "year")
 
 
 def _line(row: Implied) -> str:
@@ -144,7 +151,7 @@ def _kinds(scenario: Scenario) -> list[list[int]]:
 def _try(layout: Layout) -> None:
     """Run two trials of each kind of policy in the first case, and of as much more as is quick."""
     scenario, notices, runner = layout.scenario, Notices(), Runner(layout.wanted)
-    notices.add(idle_policies(scenario))
+    notices.add(misleading(scenario))
     entries, trials = entries_of(scenario), range(min(2, scenario.trials))
     firsts = [indices[0] for indices in _kinds(scenario)]
     others = sorted(set(range(len(entries))) - set(firsts))

@@ -31,7 +31,7 @@ def recipe_of(scenario: Scenario) -> Recipe:
         "scenario": scenario.document,
         "sources": scenario.sources,
         "tables": scenario.tables,
-        "cases": {case.name: _plain(case.values) for case in scenario.cases},
+        "cases": {case.name: _plain(case.unset | case.values) for case in scenario.cases},
         "policies": {label: _plain(policy_entry(policy)) for label, policy in pairs},
         "provenance": {
             "versions": versions,

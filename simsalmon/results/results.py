@@ -127,7 +127,7 @@ class Results:
 
     @cached_property
     def case_values(self) -> dict[str, dict[str, Any]]:
-        """The value of each path that a case sets."""
+        """Each case's value of the paths that any case sets, where it has one."""
         return {label: restored(values) for label, values in self._input("cases").items()}
 
     @cached_property

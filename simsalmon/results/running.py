@@ -16,7 +16,7 @@ from simsalmon.results.cautions import (
     Notices,
     entries_of,
     has_own_code,
-    idle_policies,
+    misleading,
     unrepeatable,
 )
 from simsalmon.results.layout import Layout
@@ -124,7 +124,7 @@ def _listed(things: Any) -> Any:
 def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumable: bool) -> None:
     """Do the tasks that are left, and assemble the file."""
     scenario, notices = layout.scenario, Notices()
-    notices.add([*idle_policies(scenario), *unrepeatable(scenario), *target.notices])
+    notices.add([*misleading(scenario), *unrepeatable(scenario), *target.notices])
     notices.add(notice for part in target.parts for notice in part.notices)
     units = sum(len(case.settings.units) for case in scenario.cases)
     total = scenario.trials * len(scenario.policies) * units

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from simsalmon.errors import InputError
@@ -26,6 +26,7 @@ from simsalmon.scenario.nodes import (
     place_of,
     put,
 )
+from simsalmon.scenario.unset import Unset
 
 _SHARED = ("years", "burn_in", "first_year", "seed")
 
@@ -39,12 +40,14 @@ class Case:
         values: The value of each path that it sets.
         settings: The scenario with those values.
         base: The scenario as written, before any case or sweep.
+        unset: The value of each path that only other cases set, where it has one plain value.
     """
 
     name: str
     values: dict[str, Any]
     settings: CaseSettings
     base: CaseSettings
+    unset: dict[str, Any] = field(default_factory=dict)
 
 
 class Labelled(NamedTuple):
@@ -276,6 +279,7 @@ def build_cases(document: Block, world: Block, preset: Applied, report: Report) 
         named, axes = {"": []}, []
     checker = _Checker(report)
     base = checker.read(world)
+    unset = Unset(world, (s.path for own in named.values() for s in own if base is not None))
     cases, failures, undone = [], 0, dict(enumerate(preset))
     for (name, own), *swept in itertools.product(named.items(), *axes):
         label = ", ".join(filter(None, [name, *(f"{s.path}={text_of(s.shown)}" for s in swept)]))
@@ -290,7 +294,8 @@ def build_cases(document: Block, world: Block, preset: Applied, report: Report) 
                 cause = f"{culprit.path} changes the {key}, which all cases must share."
                 report.say(culprit.place, cause, "Make it a scenario of its own, with extends.")
             values = {setting.path: setting.shown for setting in (*own, *swept)}
-            cases.append(Case(label or "base", values, settings, base))
+            others = unset.values({s.path: s.value for s in (*own, *swept)}, changed, settings)
+            cases.append(Case(label or "base", values, settings, base, others))
         failures += settings is None and len(report) == before
         if failures > 20 or len(report) > limits.PROBLEMS:
             return []
@@ -298,4 +303,4 @@ def build_cases(document: Block, world: Block, preset: Applied, report: Report) 
         fix = f'Change the sweep or the cases instead, as in --set "sweep.{setting.path}=[...]".'
         report.say(setting.place, f"{setting.path} would be ignored, as every case sets it.", fix)
     labels = numbered([case.name for case in cases])
-    return [Case(n, c.values, c.settings, c.base) for n, c in zip(labels, cases, strict=True)]
+    return [replace(case, name=label) for label, case in zip(labels, cases, strict=True)]

@@ -1,0 +1,62 @@
+"""Bars that move and goals that are missed get one warning, from `check` and from `run`."""
+
+import warnings
+
+import pytest
+
+import simsalmon as ss
+from tests import worlds
+
+POORER = {"usual": {}, "poor": {"scale": 0.5}}
+GOAL = ss.EscapementGoal(500, control="escapement")
+NET, SPORT = {"name": "net"}, {"name": "sport", "rate": 0.15}
+
+
+def heard(scenario, action=ss.run):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        action(scenario)
+    return [str(one.message) for one in caught if one.category is ss.SimsalmonWarning]
+
+
+def barred(threshold="smsy", limit=200, **keys):
+    unit = worlds.unit(worlds.stock(worlds.population(limit=limit)))
+    return worlds.scenario(unit, metrics=[{"type": "chance_above", "threshold": threshold}], **keys)
+
+
+@pytest.mark.parametrize("action", [ss.run, ss.check])
+def test_a_bar_that_the_cases_move(action):
+    (warning,) = heard(barred(cases=POORER), action)
+    assert "use base_smsy" in warning
+    (warning,) = heard(barred(300, "0.8 * sgen", sweep={"productivity": [3, 4]}), action)
+    assert "limit" in warning and "use 0.8 * base_sgen" in warning
+
+
+def test_a_bar_that_stays():
+    assert not heard(barred("base_smsy", "base_sgen", cases=POORER))
+    assert not heard(barred("limit", cases=POORER))
+    assert not heard(barred(sweep={"forecast.sd": [0, 0.3], "initial_spawners": [300, 400]}))
+
+
+@pytest.mark.parametrize(
+    ("policy", "fisheries", "loss", "left"),
+    [
+        (GOAL, [NET, SPORT], 0, 0.85),
+        (GOAL, [SPORT, NET], 0, 1),
+        (GOAL, [NET], 0.2, 0.8),
+        (GOAL, [NET, SPORT | {"rate": 0}], 0, 1),
+        (ss.EscapementGoal(500), [SPORT, NET], 0, 0.85),
+        (ss.ByFishery({"net": ss.EscapementGoal(500)}), [NET, SPORT], 0, 0.85),
+    ],
+)
+def test_a_goal_is_warned_of_just_when_it_is_missed(policy, fisheries, loss, left):
+    unit = worlds.unit(worlds.stock(upstream={"loss": loss}), fisheries=fisheries)
+    spawners = worlds.path_of(worlds.simulate(unit, policy=policy), "escapement")
+    assert spawners[0, -1] == pytest.approx(500 * left)
+    said = heard(worlds.scenario(unit, policies=[policy]))
+    assert ["fewer fish will spawn" in warning for warning in said] == [True] * (left < 1)
+    assert not heard(worlds.scenario(unit))
+
+
+def test_check_gives_the_generation():
+    unit = worlds.unit(worlds.stock(return_age={4: 0.95, 6: 0.05}))
+    assert "the oldest return age, is 6 years" in str(ss.check(worlds.scenario(unit)))
