@@ -1,10 +1,11 @@
 """How runs scale with workers and size: python -m analysis.scaling [--small]
 
-Run it on an idle machine with two cores or more, and 6 GB of free disk. Every job is the coho
+Run it on an idle machine with two cores or more, and 8 GB of free disk. Every job is the coho
 study with something changed, and writes its results file. `--small` only shows that it works.
 """
 
 import hashlib
+import os
 import subprocess
 import sys
 import tempfile
@@ -39,10 +40,17 @@ def peak_megabytes(folder: Path, *arguments: object) -> float:
     return peak / 1e6
 
 
+def settle() -> None:
+    """Let the disk finish with earlier files, so that no job is timed for another's writing."""
+    if hasattr(os, "sync"):
+        os.sync()
+
+
 def seconds(folder: Path, scenario: ss.Scenario, workers: int = 1, rounds: int = 1) -> float:
     """Return the best time of a run, with its workers' start and the writing of its file."""
     best = np.inf
     for _ in range(rounds):
+        settle()
         began = time.perf_counter()
         path = ss.run(scenario, workers=workers, output=folder / "timed.h5").path
         best = min(best, time.perf_counter() - began)
@@ -103,8 +111,11 @@ def ratios(folder: Path, small: bool) -> None:
 
     base = seconds(folder, coho, rounds=rounds + 1)
     long = coho.replace(trials=trials * max(1, round(job_seconds / base)))
-    one, two = (seconds(folder, long, workers) for workers in (1, 2))
-    show(f"Seconds for {long.trials:,} trials, 1 then 2 workers", one, two, "at least 1.7", True)
+    for recorded in (trials, long.trials):
+        job = long.replace(record={"trials": recorded})
+        one, two = (seconds(folder, job, workers) for workers in (1, 2))
+        name = f"Seconds for {long.trials:,} trials, {recorded:,} recorded: 1 then 2 workers"
+        show(name, one, two, "at least 1.7", True)
     larger = {
         "trials": coho.replace(trials=10 * trials),
         "policies": coho.replace(policies=[p.replace() for p in coho.policies * 10]),

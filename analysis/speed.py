@@ -15,7 +15,7 @@ import numpy as np
 
 import simsalmon as ss
 from analysis.plain_way import Rule, plain_scores
-from analysis.scaling import peak_megabytes
+from analysis.scaling import peak_megabytes, settle
 
 
 class WeakStockGuard(ss.HarvestPolicy):
@@ -115,6 +115,7 @@ def main(rounds: int = 5) -> None:
         every, seconds = jobs(Path(folder)), {}
         for _ in range(rounds):
             for name, job in every.items():
+                settle()
                 start = time.perf_counter()
                 job()
                 seconds[name] = min(time.perf_counter() - start, seconds.get(name, np.inf))

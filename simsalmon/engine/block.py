@@ -103,7 +103,7 @@ class Block:
     def _run(self, index: int, policy: HarvestPolicy, label: str) -> Outcome:
         self._place = place = Place(self.case.name, self.case.settings.units[index].name, label)
         while True:
-            unit, own = copy.deepcopy((self._start(index), policy))
+            unit, own = _copy_of(self._start(index)), copy.deepcopy(policy)
             unit._open(self._kept, self.sampled)
             try:
                 for place.year in unit.world.settings.calendar:
@@ -157,6 +157,16 @@ class Block:
         except Exception:
             return block._place.year == self._place.year
         return False
+
+
+def _copy_of(unit: ManagementUnit) -> ManagementUnit:
+    """Return a unit for one policy. In a sealed world, it shares what no year changes."""
+    fixed: list[object] = []
+    for stock in unit.stocks if unit.world.sealed else ():
+        fixed += [stock.limits, *stock.survivals.values(), *stock.counts.values()]
+        fixed += [part for group in stock.populations for part in (group.stages, group.labels)]
+        fixed += [stock.labels, *(vars(group).get("length_km") for group in stock.populations)]
+    return copy.deepcopy(unit, {id(part): part for part in fixed})
 
 
 def _keep_freed_memory() -> None:

@@ -7,7 +7,7 @@ from simsalmon.model.settings.units import ManagementUnitSettings
 #: Trials times populations in one array: enough to hide Python's overhead, and still in the cache.
 _ELEMENTS = 50_000
 _MOST_TRIALS = 1000
-_BLOCK_BYTES = 256_000_000
+_BLOCK_BYTES = 700_000_000
 
 
 def block_size(case: CaseSettings) -> int:
@@ -28,7 +28,7 @@ def _series(unit: ManagementUnitSettings, stock: StockSettings) -> int:
     """Count the yearly series that a stock holds."""
     ages = len(stock.ocean_ages) + max(len(stock.ages_of(p)[0]) for p in stock.populations)
     errors = [(f.implementation or unit.implementation).population_sd for f in unit.fisheries]
-    each = 2 + bool(stock.recruitment) + bool(stock.marine) + sum(map(bool, errors))
+    each = 1 + bool(stock.recruitment) + bool(stock.marine) + sum(map(bool, errors))
     each += bool(unit.forecast.population_sd) + 2 * bool(unit.assessment)
     each += 2 * len(unit.observation.given("escapement", "catch", "smolts"))
     each += 2 * ages * bool(stock.age_sd) + 3 * bool(stock.hatcheries)

@@ -23,7 +23,7 @@ class _OfPopulations(Selecting):
         return self._named(self._title)
 
     def _share(self, counts: Array, out_of: Array, history: History) -> Any:
-        """Return whole `counts` over `out_of`, each (trials, populations), summed by part."""
+        """Return whole `counts` over `out_of`, which is the same in all trials, summed by part."""
         sums = (over_populations(np.add, part, history, self.by) for part in (counts, out_of))
         return labelled(ratio(next(sums), next(sums), np.nan), history, self.by)
 
@@ -38,8 +38,9 @@ class ConservationFailure(_OfPopulations):
     _title = "conservation_failure"
 
     def score(self, history: History) -> Any:
-        years = ~np.isnan(history.failures) * float(len(history.years))
-        return self._share(np.fmax(history.failures, 0.0), years, history)
+        limited = ~np.isnan(history.failures[:1])
+        counts = history.failures if limited.all() else np.fmax(history.failures, 0.0)
+        return self._share(counts, limited * float(len(history.years)), history)
 
     @property
     def description(self) -> str:
@@ -84,9 +85,10 @@ class Extirpation(_OfPopulations):
 
     def score(self, history: History) -> Any:
         spawners = history.last(self.of, history.generation, "population")
-        years_ago = np.arange(spawners.shape[1], 0, -1)[:, None]
-        lost = (spawners < self.threshold) | (years_ago > generations(history, "population"))
-        return self._share(lost.all(axis=1) * 1.0, np.ones(lost.shape[::2]), history)
+        lost, ages = np.ones(spawners.shape[::2], bool), generations(history, "population")
+        for ago in range(1, spawners.shape[1] + 1):
+            lost &= (spawners[:, -ago] < self.threshold) | (ago > ages)
+        return self._share(lost * 1.0, np.ones((1, len(ages))), history)
 
     @property
     def description(self) -> str:

@@ -76,8 +76,9 @@ class History:
 
         It is NaN for a population without a limit.
         """
-        limits = self._unit.truth.limits(self._unit.world.first_year)
-        return read_only(np.where(np.isnan(limits), np.nan, np.hstack(self._unit.failures)))
+        failures = np.hstack(self._unit.failures, dtype=float)
+        failures[:, np.isnan(self._unit.truth.limits(self._unit.world.first_year)[0])] = np.nan
+        return read_only(failures)
 
     def _yearly(self, of: Callable[[int], Array], burn_in: bool) -> Array:
         years = (self.all_years if burn_in else self.years).tolist()

@@ -124,4 +124,8 @@ def worth_storing(units: Iterable[ManagementUnitSettings]) -> dict[Level, list[s
     if "release" in names:
         names |= {f"natural_{name}" for name in names & _BY_ORIGIN.keys()}
     levels: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
-    return {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in levels}
+    stored = {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in levels}
+    if "marine_survival" in names:  # No policy changes it, so the sampled trials are enough.
+        for level in levels[:2]:
+            stored[level].remove("marine_survival")
+    return stored
