@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simsalmon.engine.blame import Place, blamed
+from simsalmon.engine.memory import keep_freed_memory
 from simsalmon.engine.year import live_year
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
@@ -119,7 +120,7 @@ class Block:
     def _start(self, index: int) -> ManagementUnit:
         if self._started is None or self._started[0] != index:
             self._started = None  # Frees the last unit's noise before the next is drawn.
-            _keep_freed_memory()
+            keep_freed_memory()
             settings = self.case.settings
             world = World(
                 settings, self.case.base, self.trials, sealed=not has_users_code(settings)
@@ -167,14 +168,6 @@ def _copy_of(unit: ManagementUnit) -> ManagementUnit:
         fixed += [part for group in stock.populations for part in (group.stages, group.labels)]
         fixed += [stock.labels, *(vars(group).get("length_km") for group in stock.populations)]
     return copy.deepcopy(unit, {id(part): part for part in fixed})
-
-
-def _keep_freed_memory() -> None:
-    """Stop glibc from handing each year's arrays back to the system, and faulting them in again.
-
-    It keeps twice as much free memory as the largest block, up to 32 MB, that it has seen freed.
-    """
-    np.empty(31_000_000, np.uint8)
 
 
 def has_users_code(case: CaseSettings) -> bool:
