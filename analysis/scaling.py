@@ -111,8 +111,11 @@ def ratios(folder: Path, small: bool) -> None:
 
     base = seconds(folder, coho, rounds=rounds + 1)
     long = coho.replace(trials=trials * max(1, round(job_seconds / base)))
-    one, two = (seconds(folder, long, workers) for workers in (1, 2))
-    show(f"Seconds for {long.trials:,} trials, 1 then 2 workers", one, two, "at least 1.7", True)
+    for recorded in (long.trials, trials):
+        job = long.replace(record={"trials": recorded})
+        one, two = (seconds(folder, job, workers) for workers in (1, 2))
+        name = f"Seconds for {long.trials:,} trials, {recorded:,} recorded: 1 then 2 workers"
+        show(name, one, two, "at least 1.7", True)
     larger = {
         "trials": coho.replace(trials=10 * trials),
         "policies": coho.replace(policies=[p.replace() for p in coho.policies * 10]),

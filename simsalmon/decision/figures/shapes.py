@@ -49,7 +49,7 @@ def _rebuilt(results: Results, policies: Sequence[int]) -> dict[int, HarvestPoli
         with contextlib.suppress(InputError):
             found[p] = build(results.policy_entries[results.policies[p]], POLICY)
     if len(found) < len(policies):
-        with contextlib.suppress(InputError):  # A run made in this session still has its objects.
+        with contextlib.suppress(InputError):  # Results straight from a run keep its objects.
             live = results.scenario(run_code=False).policies
             found = {p: live[p] for p in policies}
     return found
