@@ -419,3 +419,10 @@ def test_any_files_give_broods_or_an_input_error(tmp_path_factory, contents, col
         assert "fuzz" in str(error)
     else:
         assert all((table.spawners > 0).all() and (table.recruits > 0).all() for table in tables)
+
+
+def test_an_age_with_no_numbers_is_not_taken_as_zero_in_silence(saved):
+    ages = {"age_3": BY_BROOD[3], "age_4": BY_BROOD[4], "age_5": np.full(12, np.nan)}
+    (table,) = read_broods(saved({"brood_year": YEARS, "spawners": SPAWNERS, **ages}))
+    np.testing.assert_allclose(table.recruits, 0.7 * RECRUITS)
+    assert any("age_5 has no numbers" in note for note in table.notes)

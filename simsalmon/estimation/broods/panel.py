@@ -190,6 +190,9 @@ class Panel:
         fish = np.column_stack([self.counts(column) for column in columns])
         blank = np.isin([self.texts(column) for column in columns], ["", "-", "–"]).T
         zeros_written = (fish == 0).any()
+        unfilled = zip(family.ages, np.isnan(fish).all(axis=0), strict=True)
+        if empty := [str(header) for header, is_empty in unfilled if is_empty]:
+            self.notes.append(f"Warning: {', '.join(empty)} has no numbers, and was read as 0.")
         for stock in dict.fromkeys(self.stocks):
             rows = self.stocks == stock
             part = fish[rows]
