@@ -50,9 +50,7 @@ def jobs(folder: Path) -> dict[str, Callable[[], object]]:
     def ours(
         scenario: ss.Scenario, policies: list[ss.HarvestPolicy] | None = None
     ) -> Callable[[], object]:
-        return lambda: ss.run(
-            scenario, policies, workers=1, output=folder / "a.h5", force=True
-        ).scores()
+        return lambda: ss.run(scenario, policies, workers=1, output=folder / "a.h5").scores()
 
     def plain(policies: list[ss.HarvestPolicy], populations: int) -> Callable[[], object]:
         return lambda: [
@@ -115,6 +113,7 @@ def main(rounds: int = 5) -> None:
         every, seconds = jobs(Path(folder)), {}
         for _ in range(rounds):
             for name, job in every.items():
+                Path(folder, "a.h5").unlink(missing_ok=True)  # The last job's, so not timed.
                 settle()
                 start = time.perf_counter()
                 job()

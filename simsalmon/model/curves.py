@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.model import corner
 from simsalmon.model.arrays import Array, bisect
 from simsalmon.model.configurable import Configurable
 
@@ -98,30 +99,14 @@ class LogisticHockeyStick(Curve):
         R = -(capacity / K) log1p(expm1(-x) / (1 + q))
     """
 
-    _ONE_PLUS_Q = 1.0 + 1.0 / math.e
-    _K = 1.0 + math.log(_ONE_PLUS_Q)
-
     def recruits(self, spawners: Any, productivity: Any, capacity: Any) -> Array:
-        return self._bind(productivity, capacity)(spawners)
+        x = spawners * productivity * (corner.STRETCH / capacity)
+        return capacity * corner.exact(x)
 
     def bind(self, productivity: Any, capacity: Any) -> Callable[[Array], Array]:
         if type(self).recruits is not LogisticHockeyStick.recruits:
             return super().bind(productivity, capacity)
-        return self._bind(productivity, capacity)
-
-    def _bind(self, productivity: Any, capacity: Any) -> Callable[[Array], Array]:
-        height = capacity / -self._K
-        steepness = productivity * self._ONE_PLUS_Q / height
-
-        def recruits(spawners: Array) -> Array:
-            x = np.asarray(steepness * spawners)
-            np.expm1(x, out=x)
-            x *= 1.0 / self._ONE_PLUS_Q
-            np.log1p(x, out=x)
-            x *= height
-            return x
-
-        return recruits
+        return corner.tabled(productivity * (corner.STRETCH / capacity), capacity)
 
 
 class SchnuteKronlund(Curve):
