@@ -100,13 +100,13 @@ class LogisticHockeyStick(Curve):
     """
 
     def recruits(self, spawners: Any, productivity: Any, capacity: Any) -> Array:
-        x = spawners * productivity * (corner.STRETCH / capacity)
-        return capacity * corner.exact(x)
+        return corner.formula(productivity * corner.STRETCH / capacity, capacity)(spawners)
 
     def bind(self, productivity: Any, capacity: Any) -> Callable[[Array], Array]:
         if type(self).recruits is not LogisticHockeyStick.recruits:
             return super().bind(productivity, capacity)
-        return corner.tabled(productivity * (corner.STRETCH / capacity), capacity)
+        fastest = corner.formula if corner.formula_is_fast() else corner.tabled
+        return fastest(productivity * corner.STRETCH / capacity, capacity)
 
 
 class SchnuteKronlund(Curve):

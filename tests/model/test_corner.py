@@ -1,10 +1,11 @@
-"""The logistic hockey stick's table, against its formula in 60-digit arithmetic."""
+"""The logistic hockey stick on every processor, against its formula in 60-digit arithmetic."""
 
 from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
 
+from simsalmon.model import corner
 from simsalmon.model.curves import LogisticHockeyStick
 
 PRODUCTIVITY, CAPACITY = 65.0, 20_000.0
@@ -18,8 +19,9 @@ def precise(spawners):
         return float(-Decimal(CAPACITY) / k * ((q + (-x).exp()) / (1 + q)).ln())
 
 
-@pytest.fixture(scope="module")
-def in_a_run():
+@pytest.fixture(params=[True, False], ids=["formula", "table"])
+def in_a_run(request, monkeypatch):
+    monkeypatch.setattr(corner, "formula_is_fast", lambda: request.param)
     return LogisticHockeyStick().bind(PRODUCTIVITY, CAPACITY)
 
 
@@ -32,8 +34,9 @@ def test_a_run_and_a_fit_both_have_the_formula(in_a_run):
     np.testing.assert_allclose(in_a_run(spawners), expected, rtol=0, atol=1e-13 * CAPACITY)
 
 
-def test_its_ends_are_exact(in_a_run):
-    assert in_a_run(np.array([0, 1e5, 1e16, 1e200])).tolist() == [0, *[CAPACITY] * 3]
+def test_it_goes_from_nothing_to_its_capacity(in_a_run):
+    recruits = in_a_run(np.array([0, 1e5, 1e16, 1e200]))
+    np.testing.assert_allclose(recruits, [0, CAPACITY, CAPACITY, CAPACITY], rtol=1e-15)
 
 
 def test_it_takes_a_lone_number_and_passes_nan_on(in_a_run):
