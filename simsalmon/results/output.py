@@ -17,10 +17,11 @@ from simsalmon.results.parts import Manifest, Shelf, discard, is_unfinished, par
 from simsalmon.results.recipe import Recipe, check_same
 from simsalmon.results.tasks import Task
 from simsalmon.results.work import Part
-from simsalmon.results.writing import write_results
+from simsalmon.results.writing import Draft
 
 #: A run of more seconds than this waits for the disk before it deletes its blocks.
 _WORTH_SYNCING = 10.0
+_DRAFT = "results.draft"
 _NOT_RESULTS = (".yaml", ".yml", ".csv", ".xlsx", ".py", ".json", ".html")
 
 
@@ -97,6 +98,8 @@ class Output:
             fix = "Choose another name, or add --force to replace it, or --resume to add trials."
             raise InputError("it already exists.", fix, str(path))
         self._reused = bool(self.parts or self.base)
+        self._draft: Draft | None = None
+        (parts_folder(path) / _DRAFT).unlink(missing_ok=True)  # A killed run's takes up room.
 
     def _resume(self, recipe: Recipe) -> None:
         old = None
@@ -139,27 +142,31 @@ class Output:
     def begin(self) -> Shelf:
         """Return the place for the parts. What an abandoned run left there is deleted."""
         self._has_begun = True
-        self._shelf = self._manifest.write(self.path)
-        return self._shelf
+        shelf = self._manifest.write(self.path)
+        self._draft = Draft(shelf.folder / _DRAFT, self._layout, shelf)
+        return shelf
+
+    def add(self, part: Part) -> None:
+        """Take a part that is on the shelf, and write it while the workers go on."""
+        assert self._draft
+        self.parts.append(part)
+        self._draft.stream(self.parts)
 
     def finish(self, notices: list[str]) -> None:
-        """Assemble the file, and only then let it take the place of any that is there."""
-        draft, recipe = self._shelf.folder / "results.draft", self._manifest.recipe
-        try:
-            with contextlib.ExitStack() as stack:
-                base = stack.enter_context(h5py.File(self.path, "r")) if self.base else None
-                write_results(draft, self._layout, recipe, self._shelf, self.parts, notices, base)
-            if self._reused or time.monotonic() - self._began > _WORTH_SYNCING:
-                with draft.open("rb+") as file:
-                    os.fsync(file.fileno())
-            draft.replace(self.path)
-        finally:
-            with contextlib.suppress(OSError):
-                draft.unlink(missing_ok=True)
+        """Complete the file, and only then let it take the place of any that is there."""
+        assert self._draft
+        with h5py.File(self.path, "r") if self.base else contextlib.nullcontext() as base:
+            self._draft.complete(self.parts, self._manifest.recipe, notices, base)
+        if self._reused or time.monotonic() - self._began > _WORTH_SYNCING:
+            with self._draft.path.open("rb+") as file:
+                os.fsync(file.fileno())
+        self._draft.path.replace(self.path)
         discard(self.path)
 
     def abandon(self) -> bool:
         """Tidy up after a failure, and say whether there are finished blocks to resume from."""
+        if self._draft:
+            self._draft.discard()
         kept = any(parts_folder(self.path).glob(f"*.{self._manifest.token}.part"))
         if self._has_begun and not kept:
             discard(self.path)

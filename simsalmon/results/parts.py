@@ -10,7 +10,7 @@ import dataclasses
 import json
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -61,10 +61,10 @@ class Shelf:
             file.write(file.write(json.dumps(index).encode()).to_bytes(8, "little"))
         return dataclasses.replace(part, arrays={})
 
-    def arrays(self, task: Task) -> Iterator[tuple[str, Array]]:
-        """Yield the arrays of a part. Each is valid until the next is asked for."""
+    def arrays(self, task: Task, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Array]]:
+        """Yield the wanted arrays of a part. Each is valid until the next is asked for."""
         with self.path(task).open("rb") as file:
-            yield from _arrays(file, _index(file))
+            yield from _arrays(file, _index(file), wanted)
 
     def sound_parts(self) -> list[Part]:
         """Return the parts that are whole, without their arrays, and delete the others."""
@@ -95,12 +95,17 @@ def _index(file: IO[bytes]) -> dict[str, Any]:
     return dict(json.loads(file.read(end - start)))
 
 
-def _arrays(file: Any, index: dict[str, Any]) -> Iterator[tuple[str, Array]]:
+def _arrays(
+    file: Any, index: dict[str, Any], wanted: Callable[[str], bool] = bool
+) -> Iterator[tuple[str, Array]]:
     shapes = {key: (np.dtype(kind), shape) for key, (kind, shape, _) in index["arrays"].items()}
     sizes = {key: kind.itemsize * int(np.prod(shape)) for key, (kind, shape) in shapes.items()}
     buffer = np.empty(max(sizes.values()), np.uint8)
     file.seek(0)
     for key, (kind, shape) in shapes.items():
+        if not wanted(key):
+            file.seek(sizes[key], os.SEEK_CUR)
+            continue
         if file.readinto(data := buffer[: sizes[key]]) != sizes[key]:
             raise ValueError("the part is cut short")
         yield key, data.view(kind).reshape(shape)

@@ -122,7 +122,7 @@ def _listed(things: Any) -> Any:
 
 
 def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumable: bool) -> None:
-    """Do the tasks that are left, and assemble the file."""
+    """Do the tasks that are left, and write the file."""
     scenario, notices = layout.scenario, Notices()
     notices.add([*misleading(scenario), *unrepeatable(scenario), *target.notices])
     notices.add(notice for part in target.parts for notice in part.notices)
@@ -135,7 +135,7 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
             with pool, progress_bar(progress, done, total) as advance:
                 tasks = pool.plan(range(scenario.trials), scenario.policies, target.done)
                 for part in pool.run(tasks, entries_of(scenario), target.begin().put):
-                    target.parts.append(part)
+                    target.add(part)
                     if progress and not notices.keys() >= set(part.notices):
                         print(file=sys.stderr)  # Leave the line of the bar.
                     notices.add(part.notices)

@@ -1,8 +1,9 @@
-"""Assembling a results file from the parts of a run, with little of it in memory at once.
+"""Writing a results file as the parts of a run come in, with little of it in memory at once.
 
 Users' names are only ever values in the file, never the names of its groups or datasets.
 """
 
+import contextlib
 import itertools
 import json
 import math
@@ -26,33 +27,54 @@ from simsalmon.results.work import Part
 
 #: The most numbers to read back or copy at once.
 _SLAB = 200_000
+#: The arrays of a part whose first axis is not known until every part is in.
+_LAST = frozenset({"value", "weight", "parameters"})
 
 
-def write_results(
-    path: Path,
-    layout: Layout,
-    recipe: Recipe,
-    shelf: Shelf,
-    parts: Sequence[Part],
-    notices: Iterable[str],
-    base: h5py.File | None = None,
-) -> None:
-    """Write the file. `base` is a finished run of the first trials."""
-    parts = sorted(parts, key=lambda part: part.task.order)
-    columns = [texts(base, "scores/metric")] if base else []
-    parameters = [texts(base, "populations/parameter")] if base else []
-    with _created(path) as file:
-        writer = _Writer(file, layout)
+class Draft:
+    """A results file in the making. It is never read again after a crash: the parts are."""
+
+    def __init__(self, path: Path, layout: Layout, shelf: Shelf) -> None:
+        self.path, self._layout, self._shelf = path, layout, shelf
+        self._writer: _Writer | None = None
+        self._closing, self._streamed = contextlib.ExitStack(), 0
+
+    def stream(self, parts: Sequence[Part]) -> "_Writer":
+        """Write the bulk of the parts that have been added to this list since the last call."""
+        if self._writer is None:  # Not sooner, or an executor that forks would inherit its lock.
+            self._writer = _Writer(self._closing.enter_context(_created(self.path)), self._layout)
+            self._writer.trajectories()
+            self._writer.failures()
+        for part in parts[self._streamed :]:
+            for key, values in self._shelf.arrays(part.task, lambda key: key not in _LAST):
+                self._writer.put(part, key, values)
+        self._streamed = len(parts)
+        return self._writer
+
+    def complete(
+        self, parts: Sequence[Part], recipe: Recipe, notices: Iterable[str], base: h5py.File | None
+    ) -> None:
+        """Write the rest, and close the file. `base` is a finished run of the first trials."""
+        writer, parts = self.stream(parts), sorted(parts, key=lambda part: part.task.order)
+        columns = [texts(base, "scores/metric")] if base else []
+        parameters = [texts(base, "populations/parameter")] if base else []
         writer.inputs(recipe | {"warnings": list(notices)})
+        writer.drawn(_merged(parameters + [part.parameters for part in parts]))
         writer.scores(_merged(columns + [part.columns for part in parts]))
-        writer.populations(_merged(parameters + [part.parameters for part in parts]))
-        writer.trajectories()
         if base:
             writer.copy(base)
         for part in parts:
-            for key, values in shelf.arrays(part.task):
+            for key, values in self._shelf.arrays(part.task, _LAST.__contains__):
                 writer.put(part, key, values)
         writer.summarise()
+        self._closing.close()
+
+    def discard(self) -> None:
+        """Delete the file, if it has not taken the place of the output."""
+        with contextlib.suppress(OSError, RuntimeError):  # Closing fails too on a full disk.
+            self._closing.close()
+        with contextlib.suppress(OSError):
+            self.path.unlink(missing_ok=True)
 
 
 def _created(path: Path) -> h5py.File:
@@ -123,24 +145,25 @@ class _Writer:
         for key in ("mean", "se"):
             self.array(f"scores/{key}", dims[:-1], "f8")
 
-    def populations(self, parameters: list[str]) -> None:
-        self.parameters, case = parameters, self.scenario.cases[0]
-        self.axis("populations", "parameter", parameters)
+    def failures(self) -> None:
         self.axis("populations", "trial", np.arange(self.scenario.trials))
+        self._by_population("failures", ("case", "population", "policy", "trial"), "f4")
+
+    def drawn(self, parameters: list[str]) -> None:
+        self.parameters, self.scales["trial"] = parameters, self.file["populations/trial"]
+        self.axis("populations", "parameter", parameters)
+        self._by_population("parameters", ("parameter", "case", "population", "trial"), "f8")
+
+    def _by_population(self, key: str, dims: Sequence[str], dtype: str) -> None:
         # A chunk is a block of one unit, where units are alike, so that it is written once.
-        width = min(len(case.settings.units[0].labels), 1000)
-        trials = trials_per_block(case, self.layout.wanted, self.scenario.trials)
-        for key, dims, dtype, chunks in (
-            ("failures", ("case", "population", "policy", "trial"), "f4", (1, width, 1, trials)),
-            (
-                "parameters",
-                ("parameter", "case", "population", "trial"),
-                "f8",
-                (1, 1, width, trials),
-            ),
-        ):
-            path = f"populations/{key}"
-            self.data[key] = self.array(path, dims, dtype, chunks=chunks, fillvalue=np.nan)
+        case = self.scenario.cases[0]
+        sizes = {
+            "population": min(len(case.settings.units[0].labels), 1000),
+            "trial": trials_per_block(case, self.layout.wanted, self.scenario.trials),
+        }
+        chunks = tuple(sizes.get(dim, 1) for dim in dims)
+        path = f"populations/{key}"
+        self.data[key] = self.array(path, dims, dtype, chunks=chunks, fillvalue=np.nan)
 
     def trajectories(self) -> None:
         layout = self.layout

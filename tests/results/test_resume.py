@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import simsalmon as ss
-from simsalmon.results import output
+from simsalmon.results import output, writing
 from simsalmon.results.parts import Shelf
 from tests.results.jobs import assert_same, cells, job, use_blocks_of, watch_tasks, with_own_rule
 
@@ -43,6 +43,19 @@ def test_a_resumed_run_does_only_what_is_left(path, monkeypatch, unbroken):
     assert_same(ss.run(job(), output=path, resume=True), unbroken)
     assert len(cells(done + later)) == len(set(cells(done + later))) == 2 * 2 * 3 * 10
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_blocks_reach_the_file_while_others_are_still_to_run(path, monkeypatch):
+    done, put, seen = watch_tasks(monkeypatch), writing._Writer.put, {}
+
+    def watched(writer, part, key, values):
+        seen.setdefault(key, []).append(len(done))
+        put(writer, part, key, values)
+
+    monkeypatch.setattr(writing._Writer, "put", watched)
+    ss.run(job(), output=path)
+    assert seen["failures"] == list(range(1, 13))
+    assert seen["unit/escapement"] == [n for n, task in enumerate(done, 1) if task.trials.start < 8]
 
 
 def test_more_trials_extend_a_finished_run_even_if_that_is_interrupted(path, monkeypatch, unbroken):
@@ -151,23 +164,25 @@ def child(*arguments):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("share", [0.2, 0.5, 0.8, 0.999])
-def test_a_disk_that_fills_in_the_final_write_keeps_every_block(share, path, monkeypatch):
+def test_a_disk_that_fills_with_the_file_keeps_every_block(share, path, monkeypatch):
     pytest.importorskip("resource")
     unbroken = ss.run(job())
     stopped = child(path, "limit", int(unbroken.path.stat().st_size * share))
     assert stopped.returncode == 2
     assert "cannot be written" in stopped.stderr and "Traceback" not in stopped.stderr
-    later = watch_tasks(monkeypatch)
+    assert not list(path.parent.glob("*/*.draft"))
+    later, finished = watch_tasks(monkeypatch), stopped.stdout.splitlines()
     assert_same(ss.run(job(), output=path, resume=True), unbroken)
-    assert later == []
+    assert set(finished).isdisjoint(map(repr, later))
+    assert finished and len(later) == 12 - len(finished)
 
 
 @pytest.mark.slow
 def test_twenty_kills_lose_no_finished_block(path, monkeypatch, unbroken):
     lines = dict(line.split() for line in child(path, "count", 0).stdout.splitlines()[-3:])
-    writing, tidying, end = (int(lines[key]) for key in ("write_results", "discard", "end"))
+    ending, tidying, end = (int(lines[key]) for key in ("complete", "discard", "end"))
     rng = np.random.default_rng(20)
-    spans = [(1, writing, 10), (writing, tidying, 7), (tidying, end, 3)]
+    spans = [(1, ending, 10), (ending, tidying, 7), (tidying, end, 3)]
     for moment in np.concatenate([rng.integers(*span) for span in spans]):
         path.unlink()
         killed = child(path, "kill", moment)

@@ -5,7 +5,9 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
+import h5py
 import numpy as np
 import psutil
 import pytest
@@ -58,6 +60,14 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def test_the_file_opens_while_the_processes_of_a_users_executor_live(tmp_path):
+    """Where they are forked, they hold whatever files and locks were open at that moment."""
+    with ProcessPoolExecutor(2) as executor:
+        ss.run(job(), executor=executor, output=tmp_path / "a.h5")
+        with h5py.File(tmp_path / "a.h5", locking=True) as file:
+            assert file.attrs["trials"] == 10
 
 
 def test_two_workers_give_the_bits_and_warnings_of_one(monkeypatch):

@@ -34,11 +34,10 @@ if mode == "limit":
     import resource
 
     resource.setrlimit(resource.RLIMIT_FSIZE, (number, number))
-else:
-    sys.settrace(trace)
+sys.settrace(trace)
 try:
     ss.run(scenario, output=path, workers=1)
 except ss.InputError as error:
     print(error, file=sys.stderr)
     sys.exit(2)
-print(f"write_results {firsts['write_results']}\ndiscard {firsts['discard']}\nend {lines}")
+print(f"complete {firsts['complete']}\ndiscard {firsts['discard']}\nend {lines}")
