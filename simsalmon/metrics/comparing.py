@@ -1,6 +1,6 @@
 """Comparing a trajectory with a threshold, year by year. Arrays are (trials, parts, years)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -65,7 +65,7 @@ class Comparing(Selecting):
         """Return 1 where `test(values, *thresholds)` holds, 0 where not, and NaN where unknown."""
         level = (self.by or "unit") if self.populations == "total" else "population"
         window = self._window(history)
-        values = self._values(history, level, window)
+        values = self._values(history, self._trajectory(history, level, thresholds), level, window)
         bars = [history.threshold(value, level, burn_in=True) for value in thresholds]
         bars = [by_part(bar[:, window]) if isinstance(bar, np.ndarray) else bar for bar in bars]
         passes = np.where(np.isnan(sum(bars, values)), np.nan, test(values, *bars))
@@ -77,8 +77,23 @@ class Comparing(Selecting):
             joined[:, :, : max(history.generation - 1 - window.start, 0)] = np.nan
         return joined
 
-    def _values(self, history: History, level: str, window: slice) -> Array:
-        whole = history.get(self.of, level, burn_in=True)
+    def _trajectory(self, history: History, level: str, thresholds: Sequence[Any]) -> Array:
+        """Return all years of its trajectory. A total for `limit` is of populations with one."""
+        limits = [isinstance(value, Multiple) and value.point == "limit" for value in thresholds]
+        if any(limits) and level != "population" and exists(self.of, "population"):
+            limited = ~np.isnan(history.failures[0])
+            if limited.any() and not limited.all():
+                if not all(limits):
+                    raise InputError(
+                        f"the metric {self.name} has limit at one end of its range, but some "
+                        "populations have no limit, so the ends are for different totals.",
+                        "Give every population a limit, or add by: population.",
+                    )
+                each = by_part(history.get(self.of, "population", burn_in=True) * limited)
+                return over_populations(np.add, each, history, self.by).swapaxes(1, 2)
+        return history.get(self.of, level, burn_in=True)
+
+    def _values(self, history: History, whole: Array, level: str, window: slice) -> Array:
         if self.geometric_mean is None:
             return by_part(whole[:, window])
         own = generations(history, level) if self.geometric_mean == "generation" else None

@@ -1,5 +1,7 @@
 """Reference points as a manager would estimate them. Arrays are (trials, populations)."""
 
+from typing import Any
+
 import numpy as np
 
 from simsalmon.model.arrays import Array, add, ratio
@@ -22,6 +24,8 @@ class Assessor:
         self._recruits: dict[int, Array] = {}
         self._first_fit = stock.world.first_year + stock.settings.generation + keys.min_years
         self._fits: list[ReferencePoints] = []
+        #: For each fit, where neither it nor any before it could be used.
+        self._unfitted: list[Array] = []
         self._sums: Array | float = 0.0
         self._terms: list[Array] = []
         self._next_brood = stock.world.first_year
@@ -29,7 +33,7 @@ class Assessor:
     def note(self, year: int, spawners: Array, run: Array | None) -> None:
         """Take a year's observed spawners and run. No `run` means that it was seen exactly."""
         self._spawners[year] = spawners
-        error = None if run is None else ratio(run, self.stock.due)
+        error = None if run is None else ratio(run, self.stock.due, 1.0)
         for brood, adults in self.stock.recruits.items():
             if brood in self._spawners:
                 put(self._recruits, brood, adults if error is None else adults * error)
@@ -37,11 +41,23 @@ class Assessor:
     def points(self, year: int) -> ReferencePoints:
         """Return the points that stand in `year`. Fits are only made when they are asked for."""
         if year < self._first_fit:
+            self._warn_of_true_points(year, True)
             return true_points(self.stock, year)
         due = (year - self._first_fit) // self.keys.every
         while len(self._fits) <= due:
             self._fits.append(self._fit(self._first_fit + len(self._fits) * self.keys.every))
+        self._warn_of_true_points(year, self._unfitted[due])
         return self._fits[due]
+
+    def _warn_of_true_points(self, year: int, where: Any) -> None:
+        stock, world = self.stock, self.stock.world
+        if year >= world.first_year + world.settings.burn_in and np.any(where & (stock.due > 0)):
+            world.notices[
+                f"in some scored years, the assessment of {stock.settings.name!r} has no usable "
+                "fit yet, so policies are given the true reference points.\n  Lengthen burn_in: "
+                f"the first fit is after {self._first_fit - world.first_year} years. It needs "
+                f"{self.keys.min_years} broods with fish in its window, and density dependence."
+            ] = None
 
     def _fit(self, year: int) -> ReferencePoints:
         count, x, y, xx, xy, yy = self._sums_before(year - self.stock.settings.generation)
@@ -55,6 +71,7 @@ class Assessor:
         passing = np.maximum(1 - self.stock.conditions.typical_loss(None), 1e-100)
         fitted = ricker_reference_points(np.minimum(ln_alpha + np.log(passing), 30.0), b)
         fitted = fitted._replace(msy=fitted.msy / passing)
+        self._unfitted.append(~usable & (self._unfitted[-1] if self._unfitted else True))
         if usable.all():
             return fitted
         last = self._fits[-1] if self._fits else true_points(self.stock, year)

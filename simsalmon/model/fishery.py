@@ -4,6 +4,7 @@ A class of fish with weight w meets w times the effort that the fishery's rate h
 share 1 - (1 - h)^w of it dies. Keeping and dying on release are competing risks inside w.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
@@ -34,6 +35,7 @@ class Fishery:
         default = unit.implementation if settings.under_policy else Implementation()
         keys, process = settings.implementation or default, f"implementation of {self.name}"
         self.max_rate = keys.max_rate
+        self._most_effort = -math.log1p(-self.max_rate) if self.max_rate < 1 else math.inf
         self._error = errors(stocks[0].world, owner, process, keys.unit_sd, keys.bias)
         self._own_errors = [
             errors(stock.world, stock.owner, process, keys.population_sd, width=stock.width)
@@ -60,7 +62,7 @@ class Fishery:
 
     def at_rate(self, stocks: Sequence[Stock], rate: Array, year: int) -> None:
         """Aim to kill a share of the fully vulnerable fish."""
-        self._take(stocks, year, self._missed(rate, year))
+        self._take(stocks, year, self._missed(rate, year), aim=rate)
 
     def to_quota(self, stocks: Sequence[Stock], fish: Array, year: int) -> None:
         """Aim to kill a number of fish."""
@@ -89,8 +91,12 @@ class Fishery:
         rate: Array,
         effort: Array | None = None,
         on_escapement: bool = False,
+        aim: Array | None = None,
     ) -> None:
-        """Fish at `rate`. `effort` is -ln(1 - rate), which holds on where the rate rounds to 1."""
+        """Fish at `rate`, which was `aim` before its error, if a rate was the aim.
+
+        `effort` is -ln(1 - rate), which holds on where the rate rounds to 1.
+        """
         for index, (stock, own_error) in enumerate(zip(stocks, self._own_errors, strict=True)):
             own = rate[:, None]
             if own_error is None:
@@ -104,15 +110,32 @@ class Fishery:
             for kind in fish:
                 weight = self._weight(index, stock, kind)
                 if not isinstance(weight, float) or weight not in (0, 1):
-                    if effort is not None and own_error is None and self.max_rate == 1:
-                        share = -np.expm1(effort[:, None] * -weight)
+                    if effort is not None and (own_error is None or not on_escapement):
+                        capped = np.minimum(effort, self._most_effort)[:, None]
+                        share = -np.expm1(capped * -weight)
+                        if own_error is not None:  # It is the catch that errs, not the effort.
+                            share = np.minimum(share * own_error[year], 1.0)
                     else:
                         share = 1 - (1 - own) ** weight
+                        if aim is not None and self.max_rate == 1:
+                            self._warn_of_endless_effort(stock, fish[kind], weight, own, aim)
                     if self.settings.killed(kind.origin == MARKED) <= self._reference:
                         share = np.minimum(share, self.max_rate)
                     self._kill(stock, fish, kind, share, year)
                 elif weight:
                     self._kill(stock, fish, kind, own, year)
+
+    def _warn_of_endless_effort(
+        self, stock: Stock, fish: Array, weight: Any, rate: Array, aim: Array
+    ) -> None:
+        if rate.max() == 1 and np.any(
+            (rate == 1) & (aim[:, None] < 1) & (fish > 0) & (weight > 0) & (weight < 1)
+        ):
+            stock.world.notices[
+                f"in some years, error takes the rate of the fishery {self.name!r} to 1. That is "
+                "effort without limit, which also kills every fish that is released or less "
+                "vulnerable.\n  Set implementation.max_rate to the most that it could take."
+            ] = None
 
     def _kill(self, stock: Stock, fish: Fish, kind: FishClass, share: Array, year: int) -> None:
         """Kill a `share` of one class. If it is the only class, `share` is overwritten."""
@@ -127,6 +150,7 @@ class Fishery:
         stock.count("catch", kind, landed, self._tag)
         if self.at_sea:
             stock.count("run", kind, dead)
+            stock.immature_catch = stock.immature_catch + landed * (1 - stock.maturing(kind, year))
             dead = dead if kind.spawnings else dead * stock.life.equivalents[kind.age]
             if stock.traced:
                 stock.trace(kind, dead, year)
@@ -143,10 +167,11 @@ class Fishery:
 
     def _weight(self, index: int, stock: Stock, kind: FishClass) -> Any:
         if (index, kind) not in self._weights:
-            keys, too_young = self.settings, 0 < kind.age < stock.settings.ocean_ages[0]
-            by_age = keys.vulnerability.age.get(kind.age, 0.0 if too_young else 1.0)
+            keys = self.settings
+            old_enough = stock.life.may_return_by(kind.age) if self.at_sea else 1.0
+            by_age = keys.vulnerability.age.get(kind.age, old_enough)
             weight = by_age * keys.killed(kind.origin == MARKED) / self._reference
-            self._weights[index, kind] = weight and weight * self._exposure[index]
+            self._weights[index, kind] = weight * self._exposure[index] if np.any(weight) else 0.0
         return self._weights[index, kind]
 
     def _exposure_of(self, stock: Stock, unit_labels: Iterator[str]) -> Any:

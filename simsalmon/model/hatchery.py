@@ -71,6 +71,10 @@ class Hatcheries:
         self.stray_rate = np.full(width, settings.straying.rate if settings.straying else 0.0)
         self._removal, self._mark_rate = np.zeros(width), np.zeros(width)
         self._survival = np.zeros(stock.shape)
+        # What `release` is given as the survival of natural fish, when all is as written.
+        typical = stock.spread(
+            stock.survival if settings.marine else stock.conditions.typical_recruitment(None)
+        )
         for population in settings.populations:
             if (keys := population.hatchery) is None:
                 continue
@@ -85,7 +89,7 @@ class Hatcheries:
                 self.stray_rate[columns] = keys.stray_rate
             relative = keys.relative_survival
             self._survival[:, columns] = (
-                keys.survival / stock.survival if relative is None else relative
+                ratio(keys.survival, typical[:, columns]) if relative is None else relative
             )
         self.young: dict[int, Array] = {}
         self.brood = stock.zeros(), stock.zeros()

@@ -107,6 +107,11 @@ class LifeCycle:
             maturation[age] = ratio(fates[age], older, 1.0) if maturation else 1.0
         return {age: m if np.ndim(m) else float(m) for age, m in maturation.items()}
 
+    def may_return_by(self, age: int) -> Any:
+        """Return 1 if some fish return at this ocean age or sooner, and 0 if none do."""
+        some = add(share for own, share in self.run_shares.items() if own <= age) > 0
+        return 1.0 * some if np.any(some) and not np.all(some) else float(np.all(some))
+
     def survival_after_spawning(self, fish: FishClass) -> float:
         """Return the share of these spawners that return next year."""
         repeats = self.stock.repeat_spawning

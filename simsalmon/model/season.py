@@ -129,6 +129,9 @@ class Season:
         unit, past = self._unit, self.year - self.first_year
         if name in unit.sightings.names:
             return unit.sightings.up_to(self.year, name, level)
+        if name == "smolts" and not unit.counts_smolts:
+            fix = "Give a stock a marine stage, or use another indicator."
+            raise InputError(f"the unit {self.unit!r} has no smolts to count.", fix)
         if name in COUNTS:
             return unit.seen.get(name, level)[:, :past]
         if name == "natural_forecast":
@@ -194,6 +197,8 @@ class _Indicators(Mapping[str, Array]):
     def __init__(self, season: Season) -> None:
         self._season = season
         self._names = dict.fromkeys([*INDICATORS, *season._unit.sightings.names])
+        if not season._unit.counts_smolts:
+            del self._names["smolts"]
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._names:

@@ -60,6 +60,7 @@ class Stock(Biology):
         """Open the year's counts, and find the fish `due`: the run if none is caught at sea."""
         self.counts = {}
         self.recruits: dict[int, Array] = {}
+        self.immature_catch: Array | float = 0.0
         self.home, self._fished_at_sea = False, fished_at_sea
         if fished_at_sea:
             self.due_by_class = {c: n * self.maturing(c, year) for c, n in self.at_sea.items()}

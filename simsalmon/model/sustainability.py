@@ -12,6 +12,7 @@ from simsalmon.model.arrays import Array, add, ratio
 from simsalmon.model.curves import UNLIMITED, Larkin, Ricker
 from simsalmon.model.population import Population
 from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
+from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.settings.values import Multiple
 from simsalmon.model.world import World
 
@@ -67,20 +68,33 @@ def _written_settings(stock: "Biology") -> Any:
 
 
 def warn_of_fixed_equilibria(stock: "Biology") -> None:
-    """Warn if a case changes marine survival, which a written equilibrium then makes up for."""
+    """Warn if a case changes a survival, which a written equilibrium then makes up for."""
     keys = stock.settings
-    if keys.marine is None or not any(p.equilibrium for p in keys.populations):
+    sizes = [p.equilibrium for p in keys.populations]
+    written = any(sizes) and _written_settings(stock)
+    if not written or [p.equilibrium for p in written.populations] != sizes:
         return
-    written = _written_settings(stock)
-    if written and written.marine and written.marine.survival != keys.marine.survival:
-        if [p.equilibrium for p in written.populations] == [
-            p.equilibrium for p in keys.populations
-        ]:
-            stock.world.notices[
-                f"a case changes the marine survival of {keys.name!r}, whose curves are sized by "
-                f"equilibrium. That stays fixed, so the unfished run is the same in every case. "
-                f"Give capacity instead if a poorer ocean should mean fewer fish."
-            ] = None
+    before, now = _survivals(written), _survivals(keys)
+    for name in (name for name in now if now[name] != before[name]):
+        stock.world.notices[
+            f"a case changes the {name} of {keys.name!r}, whose curves are sized by equilibrium. "
+            f"That stays fixed, so the unfished spawners are the same in every case. "
+            f"Give capacity instead if lower survival should mean fewer fish."
+        ] = None
+
+
+def _survivals(keys: StockSettings) -> dict[str, Any]:
+    marine, repeats = keys.marine, keys.repeat_spawning
+    loss = keys.upstream.loss if keys.upstream else 0.0
+    return {
+        "marine survival": marine and (marine.survival, marine.later_survival, marine.growth),
+        "upstream loss": [
+            loss if p.upstream_loss is None else p.upstream_loss
+            for p in keys.populations
+            if p.equilibrium
+        ],
+        "survival of repeat spawners": repeats.survival if repeats else 0.0,
+    }
 
 
 def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UNLIMITED) -> Array:

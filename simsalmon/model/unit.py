@@ -198,7 +198,10 @@ class ManagementUnit(Part):
             stock, true = own.stock, own.stock.counts
             counts = {name: seen[name][:, columns] for name in _OBSERVED}
             # The run of adults is rebuilt from catch and spawners. Its other fates are known.
-            missed = add(counts[name] - true.get(name, 0.0) for name in ("escapement", "catch"))
+            catch = true.get("catch", 0.0)
+            of_adults = 1 - ratio(stock.immature_catch, catch)
+            missed = counts["escapement"] - true["escapement"]
+            missed = missed + (counts["catch"] - catch) * of_adults
             counts["run"] = np.maximum(stock.due + missed, 0.0)
             if stock.hatcheries is not None:
                 unmarked = add(n for kind, n in stock.returning.items() if kind.origin != MARKED)
@@ -236,6 +239,7 @@ class ManagementUnit(Part):
         keys, names = self.settings, [fishery.name for fishery in self.fisheries]
         self.record = self.seen = Record(self.stocks, names, kept, sampled)
         own_way = type(self).observe is not ManagementUnit.observe or "observe" in vars(self)
+        self.counts_smolts = own_way or any(stock.marine for stock in keys.stocks)
         inexact = keys.observation.given(*_OBSERVED) or any(s.hatcheries for s in keys.stocks)
         if own_way or inexact or self._fished_at_sea:
             self.seen = Record(self.stocks, names, kept, 0)

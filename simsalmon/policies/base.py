@@ -67,6 +67,9 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
         """
         return None
 
+    def _told(self, target: Target, forecast: Array) -> None:
+        """Learn the latest target of the policy that this one is part of."""
+
     @property
     def options(self) -> Mapping[str, Any]:
         """`name` and `control`, where they were set on this policy and are not parameters."""

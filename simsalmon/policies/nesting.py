@@ -82,6 +82,15 @@ def started(rule: Any, season: Season) -> Any:
     return rule
 
 
+def tell(rule: Any, target: Target, forecast: Array) -> None:
+    """Let a rule know the target that was set in its place, and the forecast that it met."""
+    if isinstance(rule, HarvestPolicy):
+        rule._told(target, forecast)
+    elif isinstance(rule, Mapping) and isinstance(target, Mapping):
+        for name in rule.keys() & target.keys():
+            tell(rule[name], target[name], forecast)
+
+
 def answer(rule: Any, season: Season) -> Target:
     """Return a rule's target as an array, or as arrays by fishery. The unit checks their range."""
     if isinstance(rule, Mapping):
@@ -107,9 +116,14 @@ def _as_array(target: Any, rule: Any, trials: int) -> Array:
         raise InputError(cause, "Return a number, or an array with one for each trial.") from None
 
 
+def fisheries_of(target: Target) -> set[str] | None:
+    """Return the fisheries that a target names, or None if it is for the whole unit."""
+    return set(target) if isinstance(target, Mapping) else None
+
+
 def each_target(function: Callable[..., Any], *targets: Target) -> Target:
     """Apply a function to some targets, fishery by fishery if they are by fishery."""
-    names = [set(target) if isinstance(target, Mapping) else None for target in targets]
+    names = list(map(fisheries_of, targets))
     if any(own != names[0] for own in names):
         forms = sorted({", ".join(sorted(map(str, own or ["the whole unit"]))) for own in names})
         raise InputError(

@@ -14,7 +14,15 @@ from simsalmon.model.settings.values import Name
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Years, reader
 from simsalmon.policies.base import Control, HarvestPolicy, Target
-from simsalmon.policies.nesting import Policy, Rule, answer, each_target, shared_control, started
+from simsalmon.policies.nesting import (
+    Policy,
+    Rule,
+    answer,
+    each_target,
+    shared_control,
+    started,
+    tell,
+)
 
 _TESTS = {
     "above": indicators.above,
@@ -131,7 +139,13 @@ class Tiers(HarvestPolicy):
     def target_rate(self, season: Season) -> Target:
         chosen = self.tier(season), np.arange(season.trials)
         targets = [answer(rule, season) for rule in self._rules]
-        return each_target(lambda *rates: np.array(rates)[chosen], *targets)
+        target = each_target(lambda *rates: np.array(rates)[chosen], *targets)
+        self._told(target, season.forecast)
+        return target
+
+    def _told(self, target: Target, forecast: Array) -> None:
+        for rule in self._rules:
+            tell(rule, target, forecast)
 
 
 _Tiers = Annotated[list[Tier], Field(min_length=1)]

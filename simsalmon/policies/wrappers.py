@@ -9,6 +9,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array, ratio
 from simsalmon.model.season import Season
+from simsalmon.model.settings.case import FAR_OFF
 from simsalmon.model.settings.values import (
     SHARE,
     YEAR,
@@ -26,8 +27,10 @@ from simsalmon.policies.nesting import (
     answer,
     controls_of,
     each_target,
+    fisheries_of,
     shared_control,
     started,
+    tell,
 )
 
 _RulesByYear = Annotated[
@@ -59,6 +62,9 @@ class ByFishery(HarvestPolicy):
         target = answer(self.rates, season)
         self._follow_controls()
         return target
+
+    def _told(self, target: Target, forecast: Array) -> None:
+        tell(self.rates, target, forecast)
 
     def _follow_controls(self) -> None:
         each: Any = {name: getattr(rule, "control", "rate") for name, rule in self.rates.items()}
@@ -98,6 +104,8 @@ class Schedule(HarvestPolicy):
         self._controls = set() if self._given else set().union(*map(controls_of, rules))
         self.control = self._given or "rate"
         self._since: int | None = None
+        self._rule: Any = None
+        self._last: tuple[Target, Array] | None = None
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -112,14 +120,22 @@ class Schedule(HarvestPolicy):
             return self.series[season.year]
         if (since := self._start_of(season)) != self._since:
             self._since, self._rule = since, started(self.rates[since], season)
+            if self._last is not None:
+                tell(self._rule, *self._last)
         target = answer(self._rule, season)
+        self._last = target, season.forecast
         usual = min(controls_of(self._rule), default="rate")
         self.control = self._given or getattr(self._rule, "control", usual)
         return target
 
+    def _told(self, target: Target, forecast: Array) -> None:
+        self._last = target, forecast
+        tell(self._rule, target, forecast)
+
     def _start_of(self, season: Season) -> int:
         years, first = sorted(self.rates), season.first_year
-        if years[0] > season.year or (len(years) > 1 and years[-1] < first):
+        far_off = years[-1] >= season._unit.world.settings.calendar[-1] + FAR_OFF
+        if years[0] > season.year or far_off or (len(years) > 1 and years[-1] < first):
             raise InputError(
                 f"the schedule's years go from {years[0]} to {years[-1]}, but the run starts "
                 f"in {first}.",
@@ -164,16 +180,24 @@ class ChangeCap(HarvestPolicy):
         self.policy = started(self.policy, season)
         self._last: Target = None
         self._last_forecast = season.forecast
+        self._set: tuple[Target, Array] | None = None
 
     def target_rate(self, season: Season) -> Target:
         target = answer(self.policy, season)
         self.control = self._given or self.policy.control
         if self._last is None and self.initial_rate is not None:
             self._last = each_target(lambda _: np.full(season.trials, self.initial_rate), target)
+        elif self._set is not None and fisheries_of(self._set[0]) == fisheries_of(target):
+            self._last, self._last_forecast = self._set
         if self._last is not None:
             target = each_target(lambda *pair: self._capped(season, *pair), target, self._last)
         self._last, self._last_forecast = target, season.forecast.copy()
+        self._told(target, self._last_forecast)
         return target
+
+    def _told(self, target: Target, forecast: Array) -> None:
+        self._set = target, forecast
+        tell(self.policy, target, forecast)
 
     def _capped(self, season: Season, wanted: Array, last: Array) -> Array:
         up = self.max_change

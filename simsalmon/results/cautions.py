@@ -40,7 +40,8 @@ def entries_of(scenario: Scenario) -> list[Entry]:
 
 def misleading(scenario: Scenario) -> list[str]:
     """Return the warnings that a scenario earns before it is run."""
-    return [*idle_policies(scenario), *moving_bars(scenario), *missed_goals(scenario)]
+    checks = idle_policies, idle_errors, moving_bars, missed_goals
+    return [notice for check in checks for notice in check(scenario)]
 
 
 def idle_policies(scenario: Scenario) -> list[str]:
@@ -56,6 +57,23 @@ def idle_policies(scenario: Scenario) -> list[str]:
         + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
         "the policy is to control."
         for unit, cases in idle.items()
+    ]
+
+
+def idle_errors(scenario: Scenario) -> list[str]:
+    """Return a warning for each unit whose implementation error no fishery uses."""
+    units = [unit for case in scenario.cases for unit in case.settings.units]
+    used = {
+        unit.name
+        for unit in units
+        if any(f.under_policy and f.implementation is None for f in unit.fisheries)
+    }
+    written = (unit.name for unit in units if unit.implementation.model_fields_set)
+    return [
+        f"the implementation of the unit {name!r} changes nothing, as each of its fisheries has "
+        "its own, or a fixed rate or quota.\n  Set the implementation of the fisheries instead."
+        for name in dict.fromkeys(written)
+        if name not in used
     ]
 
 

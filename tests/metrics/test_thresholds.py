@@ -16,6 +16,7 @@ from simsalmon.metrics import (
 )
 from tests import worlds
 from tests.metrics.scripted import history_of, means, one, scores, stock, stream
+from tests.model.rivers import steady
 
 
 @pytest.fixture(scope="module")
@@ -143,3 +144,14 @@ def test_chances_match_the_normal_distribution():
     ):
         error = math.sqrt(chance * (1 - chance) / 2000)
         assert means([metric], history)[metric.name] == approx(chance, abs=4 * error)
+
+
+def test_fish_with_no_limit_do_not_count_towards_the_limits_of_others():
+    weak, big = steady(500, limit=1000), steady(5000, "big", limit=None)
+    river = worlds.unit(worlds.stock(weak, big))
+    history = worlds.simulate(river, policy=ss.FixedRate(0)).history
+    assert ChanceBelow("limit").score(history) == approx(1)
+    assert ChanceBelow("0.4 * limit", by="stock").score(history)["sockeye"] == approx(0)
+    assert ChanceBelow(1000).score(history) == approx(0)
+    with pytest.raises(ss.InputError, match="different totals"):
+        YearsWithin(["limit", 9000]).score(history)

@@ -39,6 +39,8 @@ def over_mixes(examples):
 def no_warnings():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        for earned in ("no usable fit yet", "error takes the rate"):  # By some mixes of settings.
+            warnings.filterwarnings("ignore", f".*{earned}", ss.SimsalmonWarning)
         yield
 
 

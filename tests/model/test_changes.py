@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import simsalmon as ss
+from tests.model.rivers import hatchery
 from tests.worlds import path_of, population, scenario, simulate, stock, unit
 
 YEARS = np.arange(2001, 2011)
@@ -222,3 +223,22 @@ def test_marine_survival_is_seen_with_error_and_never_ahead():
     assert np.log(error).std() == pytest.approx(0.3, rel=4 / math.sqrt(18_000))
     with pytest.raises(ss.InputError, match="lag"):
         at_sea({"lag": 0})
+
+
+@pytest.mark.parametrize(
+    ("first_year", "keys", "words"),
+    [
+        (1, {"changes": {"scale": {"step": {"factor": 0.5, "year": 2030}}}}, "year is 2030"),
+        (2025, {"changes": {"scale": {"trend": {"factor": 2, "from": 5, "to": 9}}}}, "from is 5"),
+        (2025, {"hatchery": hatchery(last_year=20)}, "last_year is 20"),
+    ],
+)
+def test_a_year_of_another_calendar_is_refused(first_year, keys, words):
+    with pytest.raises(ss.InputError, match=f"{words}, but the years run from {first_year}"):
+        simulate(unit(stock(population(**keys))), first_year=first_year)
+
+
+def test_a_series_of_losses_does_not_erase_a_population_s_own():
+    upstream = {"loss": 0.1, "changes": {"loss": {"series": {1: 0.1, 2: 0.2}}}}
+    with pytest.raises(ss.InputError, match="upstream_loss would be replaced"):
+        simulate(unit(stock(population(upstream_loss=0.6), upstream=upstream)), years=2)

@@ -271,3 +271,42 @@ def test_a_selective_fishery_is_refused_if_no_hatchery_marks():
 def test_impossible_targets_are_refused(target, cause):
     with pytest.raises(ss.InputError, match=cause):
         fished(target=target, fisheries=[TROLL | {"rate": 0.1}, {"name": "net"}, {"name": "sport"}])
+
+
+def test_the_ages_of_one_population_do_not_expose_another_at_sea():
+    fish = stock(steady(return_age=5), steady(name="early", return_age=3))
+    history = fished(fish, target=0.2, years=8, fisheries=[TROLL])
+    assert last(history, "exploitation_rate", "population") == approx([0.2, 0.2])
+
+
+@pytest.mark.parametrize(("spawners", "catch"), [(0.5, 0.5), (1, 0.7)])
+def test_an_error_in_immature_catch_stays_out_of_the_observed_run(spawners, catch):
+    counts = {"escapement": {"bias": spawners}, "catch": {"bias": catch}}
+    river = unit(chinook(), fisheries=[TROLL | {"rate": 0.4}], observation=counts)
+    seen = ss.Simulation(scenario(river), trials=1).run().season.observed("run")[0, -1]
+    at_sea, adults = 10_000, 0
+    for maturing, surviving in zip((0.05, 0.3, 0.7, 1), (0.7, 0.8, 0.9, 0), strict=True):
+        adults += at_sea * maturing
+        at_sea *= 0.6 * (1 - maturing) * surviving
+    assert seen == approx(adults * (0.6 * spawners + 0.4 * catch))
+
+
+def test_a_population_s_error_multiplies_its_part_of_a_quota():
+    def caught(vulnerability):
+        net = {"name": "net", "quota": 2000, "implementation": {"population_sd": 0.1}}
+        net["vulnerability"] = {"population": {"creek": vulnerability}}
+        return fished(fisheries=[net], trials=50).catch
+
+    assert caught(1).std() > 100
+    assert caught(0.1) == approx(caught(1))
+
+
+def test_error_that_asks_for_endless_effort_is_warned_of(recwarn):
+    def natural(**keys):
+        sport = SELECTIVE | {"rate_of": "marked", "implementation": {"bias": 1.5, **keys}}
+        return last(fished(mixed_run(), target=0.7, fisheries=[sport]), "natural_escapement")
+
+    assert natural(max_rate=0.9) == approx(4000 * 0.1**0.1)
+    assert not recwarn
+    with pytest.warns(ss.SimsalmonWarning, match="(?s)'sport' to 1.*max_rate"):
+        assert natural() == 0

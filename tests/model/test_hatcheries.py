@@ -232,3 +232,10 @@ def test_a_subclass_with_an_impossible_answer_is_named(answer, cause):
 def test_impossible_hatcheries_are_refused(keys, cause):
     with pytest.raises(ss.InputError, match=cause):
         scenario(unit(river(**keys)))
+
+
+def test_without_marine_a_covariate_at_its_written_value_leaves_hatchery_survival_alone():
+    creek = steady(hatchery=hatchery(), covariates={"flow": 0.5})
+    history = simulate(unit(stock(creek)), covariates={"flow": {"value": 0.04}}, years=3).history
+    assert hatchery_origin(history, "run") == approx(6000)
+    assert history.natural_run[0] == approx(10_000 * 0.04**0.5)

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 import simsalmon as ss
 from tests.worlds import path_of, population, scenario, simulate, stock, unit
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no usable fit yet")
 NOISE = {"sd": 0.4, "centered_on": "mean", "autocorrelation": 0.5}
 COUNTS = {"escapement": {"sd": 0.3, "bias": 0.8}, "catch": {"sd": 0.1, "bias": 1.1}}
 
@@ -181,3 +182,19 @@ def test_fits_do_not_depend_on_when_they_are_asked_for():
     yearly = ss.Simulation(river, Watcher(), 20).run().policy.points[-1]
     once = ss.Simulation(river, ss.FixedRate(0.3), 20).run().season.reference_points("population")
     assert (yearly.smsy == once.smsy).all()
+
+
+@pytest.mark.parametrize(
+    ("burn_in", "window", "warned"), [(30, None, False), (5, None, True), (30, 16, True)]
+)
+def test_true_points_that_stand_in_for_a_fit_are_warned_of(burn_in, window, warned, recwarn):
+    odd_years = population(initial_spawners=[900, 0], limit=None)
+    river = unit(stock(odd_years, return_age=2, recruitment=NOISE), assessment={"window": window})
+    simulate(river, policy=Watcher(), years=40, burn_in=burn_in)
+    assert any("no usable fit" in str(one.message) for one in recwarn) == warned
+
+
+def test_a_rule_on_smolts_needs_a_stock_that_has_them():
+    with pytest.raises(ss.InputError, match="no smolts to count"):
+        simulate(policy=ss.Ramp(1, 2, max_rate=0.5, indicator="smolts"))
+    assert "smolts" not in dict(simulate().season.indicators)

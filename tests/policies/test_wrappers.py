@@ -155,3 +155,23 @@ def test_each_fishery_may_have_its_own_control():
     assert catches(quota, 20_000, **TWO) == [[2000, 700]]
     goal = ss.ByFishery({"us": 0.2, "canada": ss.EscapementGoal(3000, control="escapement")})
     assert catches(ss.ChangeCap(goal, 1), 20_000, **TWO) == [[2000, 5000]]
+
+
+def test_a_cap_inside_another_policy_moves_from_the_target_that_was_set():
+    cap = ss.ChangeCap(ss.FixedRate(0.6), 0.05)
+    expected = approx([0.1, 0.1, 0.15, 0.2])
+    assert through(ss.Schedule({1: 0.1, 3: cap}), 1, 1, 1, 1) == expected
+    tiers = ss.Tiers([{"rate": 0.1}, {"above": {"forecast": 50}, "policy": cap}])
+    assert through(tiers, 1, 1, 99, 99) == expected
+    assert through(tiers, 99, 1, 99, 99) == approx([0.6, 0.1, 0.15, 0.2])
+
+
+def test_a_cap_on_one_fishery_moves_from_that_fishery_s_target():
+    cap = ss.ChangeCap(ss.FixedRate(0.6), 0.05)
+    policy = ss.Schedule({1: {"us": 0.1, "canada": 0.5}, 2: {"us": cap, "canada": 0}})
+    assert simulate(policy, [[1], [1]], **TWO).history.target[0, 1] == approx(0.15)
+
+
+def test_a_schedule_that_mixes_counted_and_calendar_years_is_refused():
+    with pytest.raises(ss.InputError, match="from 1 to 2035, but the run starts in 1"):
+        through(ss.Schedule({1: 0.1, 2035: 0.3}), 1)

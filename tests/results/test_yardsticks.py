@@ -60,3 +60,16 @@ def test_a_goal_is_warned_of_just_when_it_is_missed(policy, fisheries, loss, lef
 def test_check_gives_the_generation():
     unit = worlds.unit(worlds.stock(return_age={4: 0.95, 6: 0.05}))
     assert "the oldest return age, is 6 years" in str(ss.check(worlds.scenario(unit)))
+
+
+def test_a_swept_upstream_loss_that_an_equilibrium_makes_up_for():
+    river = worlds.unit(worlds.stock(worlds.population(b=None, equilibrium=800)))
+    (warning,) = heard(worlds.scenario(river, sweep={"upstream.loss": [0, 0.3]}))
+    assert "upstream loss" in warning and "sized by equilibrium" in warning
+
+
+def test_an_implementation_error_that_no_fishery_uses():
+    own = {"implementation": {"unit_sd": 0.1}}
+    (warning,) = heard(worlds.scenario(worlds.unit(fisheries=[NET | own], **own)))
+    assert "changes nothing" in warning
+    assert not heard(worlds.scenario(worlds.unit(fisheries=[NET], **own)))

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from simsalmon.errors import suggest
 from simsalmon.model.settings.base import Fault, Location, Settings
+from simsalmon.model.settings.populations import HatcherySettings
 from simsalmon.model.settings.units import FisherySettings, ManagementUnitSettings
 from simsalmon.model.settings.values import Count, Name, Range, Year, read_by
 from simsalmon.model.settings.variation import Change, Covariate
@@ -18,7 +19,12 @@ INDICATORS = (
     *("forecast", "natural_forecast", "escapement", "natural_escapement"),
     *("catch", "run", "smolts", "target"),
 )
-_HOLD_SERIES = ("fisheries", "stocks", "marine", "upstream", "populations", "stages", "changes")
+_HOLD_YEARS = (
+    *("fisheries", "stocks", "marine", "upstream"),
+    *("populations", "stages", "hatchery", "changes"),
+)
+#: A year this far from the run is a calendar year among years counted from 1, or the reverse.
+FAR_OFF = 1000
 
 
 class CaseSettings(Settings):
@@ -97,28 +103,37 @@ class CaseSettings(Settings):
                             f"Make it {first:g}, and use local_autocorrelation for the rest.",
                         )
 
-    def _check_series(self) -> Iterator[Fault]:
+    def _check_years(self) -> Iterator[Fault]:
         calendar = self.calendar
+        span = f"but the years run from {calendar[0]} to {calendar[-1]}."
         for key in ("covariates", "units"):
-            for location, series in _series_in(getattr(self, key), (key,)):
-                if missing := [year for year in calendar if year not in series]:
-                    yield Fault(
-                        location,
-                        f"has no value for {missing[0]}, but the years run from {calendar[0]} "
-                        f"to {calendar[-1]}.",
-                        "Give every year, or set first_year and years to those of the series.",
-                    )
+            for location, dated in _dated_in(getattr(self, key), (key,)):
+                if isinstance(dated, dict):
+                    if missing := [year for year in calendar if year not in dated]:
+                        fix = "Give every year, or set first_year and years to those of the series."
+                        yield Fault(location, f"has no value for {missing[0]}, {span}", fix)
+                elif not calendar[0] - FAR_OFF < dated < calendar[-1] + FAR_OFF:
+                    fix = "Label it as the run's years are labelled, or set first_year to match."
+                    yield Fault(location, f"is {dated}, {span}", fix)
 
 
-def _series_in(value: Any, at: Location) -> Iterator[tuple[Location, dict[int, float]]]:
-    if isinstance(value, Change | FisherySettings):
+def _dated_in(value: Any, at: Location) -> Iterator[tuple[Location, int | dict[int, float]]]:
+    """Yield every series and single year, with its place."""
+    if isinstance(value, Change | FisherySettings | HatcherySettings):
         for key in ("series", "factors", "rate", "quota"):
             if isinstance(series := getattr(value, key, None), dict):
                 yield (*at, key), series
+        if isinstance(value, HatcherySettings):
+            for key in value.given("first_year", "last_year"):
+                yield (*at, key), getattr(value, key)
+        if trend := getattr(value, "trend", None):
+            yield from (((*at, "trend", "from"), trend.start), ((*at, "trend", "to"), trend.end))
+        if step := getattr(value, "step", None):
+            yield (*at, "step", "year"), step.year
     elif isinstance(value, Settings):
-        for name in _HOLD_SERIES:
+        for name in _HOLD_YEARS:
             if name in value.model_fields_set:
-                yield from _series_in(getattr(value, name), (*at, name))
+                yield from _dated_in(getattr(value, name), (*at, name))
     elif isinstance(value, dict | list):
         for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _series_in(inner, (*at, part))
+            yield from _dated_in(inner, (*at, part))

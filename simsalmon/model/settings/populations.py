@@ -246,8 +246,8 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     """Spawners in the years before the first: one value, or a list, oldest first. It may be a
     multiple, as in `0.5 * equilibrium`. After a burn-in the default is the equilibrium."""
     initial_run: _Start | None = None
-    """The run of the first years, which meets no noise, instead of `initial_spawners`. With one
-    return age, a list gives each year of the first generation."""
+    """The natural run of the first years, with no recruitment or marine noise, instead of
+    `initial_spawners`. With one return age, a list gives each year of the first generation."""
     limit: Annotated[Parameter | Multiple, read_by(_FISH, _FISH_SCHEMA)] | None = None
     """The fewest natural-origin spawners that are acceptable: a number, or as in `0.8 * smsy`."""
     limit_per_km: AmountParameter | None = None

@@ -134,6 +134,10 @@ def _faults_in(
     if population.recruitment_sd and not (stock.recruitment and stock.recruitment.centered_on):
         cause = "needs the stock to say whether its curves are means or medians."
         yield Fault(("recruitment_sd",), cause, "Add recruitment: {centered_on: median}, or mean.")
+    change = stock.upstream.changes.get("loss") if stock.upstream else None
+    if population.upstream_loss is not None and change is not None and change.series:
+        cause = "would be replaced by the stock's series of losses."
+        yield Fault(("upstream_loss",), cause, "Write the series as factors, or leave this out.")
     first = population.stages[0] if population.stages else population
     slope = first.productivity
     if stock.fecundity is not None and isinstance(slope, float) and slope > 1:
