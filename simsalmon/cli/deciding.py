@@ -65,6 +65,7 @@ def compare(
 ) -> None:
     """Compare the policies of a run: the best, how sure that is, and what would change it."""
     from simsalmon import decision
+    from simsalmon.decision.comparison_text import cautions
     from simsalmon.results import formats
 
     if table and form is Format.table:
@@ -85,6 +86,8 @@ def compare(
         rows = getattr(comparison, table or Table.differences)()
         cells = {name: [formats.cell(value) for value in rows[name]] for name in rows}
         _print_data(formats.csv(cells) if form is Format.csv else formats.json(rows))
+        for line in cautions(comparison):
+            typer.echo(line, err=True)
 
 
 @commands.command()

@@ -4,7 +4,7 @@ Units are compared apart, as each can have its own policy. Means are (case, unit
 """
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,10 @@ from numpy.typing import NDArray
 from simsalmon.decision.comparison_text import summary
 from simsalmon.decision.differences import UNCLEAR, Difference, against, check_level, paired
 from simsalmon.decision.goal import (
+    FAILURE,
+    STAND_INS,
     Goal,
+    Limit,
     check_metrics,
     position,
     positions,
@@ -51,7 +54,7 @@ def compare(
         results: The results, or their file.
         metrics: The metrics to weigh. One may say which way is better, as in
             ``harvest_rate=lower``. By default, those of the goal; or catch and
-            conservation_failure, for which escapement stands in if a unit has no limits.
+            conservation_failure. Escapement then stands in for that in a unit with no limits.
         maximize: The metric that picks the best policy. By default the first of `metrics`.
         minimize: The same, for a metric that should be low.
         subject_to: Limits that the best policy must keep, as in ``conservation_failure<=25%``.
@@ -76,11 +79,12 @@ def compare(
     goal.check(better, [name for name, info in opened.metrics.items() if info.is_fraction])
     for limit in goal.limits:
         better[limit.metric] = better[limit.metric] or ("lower" if limit.at_most else "higher")
+    stand_ins: dict[tuple[int, int], str] = {}
     if not named:
-        weights = opened.trial_scores("conservation_failure")["weight"]
-        limited = weights.any(["policy", "trial"]).isel(case=kept)
-        usual = ["catch", "conservation_failure" if limited.all() else "escapement"]
-        named = goal.metrics if len(goal.metrics) > 1 else [goal.metric, *usual]
+        named = goal.metrics if len(goal.metrics) > 1 else [goal.metric, "catch", FAILURE]
+        stand_ins = _stand_ins(opened, kept) if FAILURE in named else {}
+        if len(stand_ins) == len(kept) * len(opened.units):
+            named = [name for name in named if name != FAILURE]
     directions = {name: given.get(name) or better[name] for name in named}
     for name, direction in directions.items():
         if direction not in _SIGNS:
@@ -88,14 +92,28 @@ def compare(
                 f"it is not known whether a higher or a lower {name} is better.",
                 f"Write {name}=lower or {name}=higher.",
             )
-    return Comparison(opened, directions, goal, baseline, check_level(level), kept)  # type: ignore[arg-type]
+    return Comparison(opened, directions, goal, baseline, check_level(level), kept, stand_ins)  # type: ignore[arg-type]
+
+
+def _stand_ins(results: Results, kept: list[int]) -> dict[tuple[int, int], str]:
+    """Return what takes the place of conservation failure in each case and unit that lacks it."""
+    scored = {
+        name: results.trial_scores(name)["weight"].any(["policy", "trial"]).to_numpy()[kept]
+        for name in (FAILURE, *STAND_INS)
+        if name in results.metrics
+    }
+    return {
+        (c, u): next((x for x in STAND_INS if x in scored and scored[x][c, u]), STAND_INS[-1])
+        for c, u in np.argwhere(~scored[FAILURE]).tolist()
+    }
 
 
 class Comparison:
     """The policies of a run, compared. Printing it gives a summary.
 
     Attributes:
-        metrics: The metrics weighed, each with whether ``higher`` or ``lower`` is better.
+        metrics: The metrics weighed, each with whether ``higher`` or ``lower`` is better. `weighed`
+            gives those of one case and unit.
         goal: What picks the best policy: `metric`, `maximize` and `limits`.
         baseline: The policy that differences are taken from, or None for each case's best.
         level: The coverage of intervals.
@@ -109,7 +127,10 @@ class Comparison:
         baseline: str | None,
         level: float,
         kept: list[int] | None = None,
+        stand_ins: Mapping[tuple[int, int], str] | None = None,
     ) -> None:
+        self._asked, self._stand_ins = list(metrics), stand_ins or {}
+        metrics = metrics | {x: metrics.get(x, "higher") for x in self._stand_ins.values()}
         self.results, self.metrics, self.goal = results, metrics, goal
         self.baseline, self.level = baseline, level
         self._kept = kept or list(range(len(results.cases)))
@@ -121,16 +142,32 @@ class Comparison:
         self._means = {
             name: mean_and_se(*self._trials(name))[0] for name in (*metrics, *goal.metrics)
         }
-        for name, means in self._means.items():
-            if np.isnan(means).all():
+        self._scored = {name: np.asarray(~np.isnan(x).all(2)) for name, x in self._means.items()}
+        for name, cells in self._scored.items():
+            if not cells.any():
                 raise unscored(name)
         self._merit = goal.sign * self._means[goal.metric]
         self._breach = np.where(np.isnan(self._merit), np.inf, 0.0)
-        for limit in goal.limits:  # One does not apply where no policy has a score for it.
-            means = self._means[limit.metric]
-            self._breach += np.where(np.isnan(means).all(2, keepdims=True), 0, limit.breach(means))
+        self._judged = np.full(self._merit.shape[:2], not goal.limits)
+        for limit in goal.limits:  # One rules nothing out where no policy has a score for it.
+            cells = self._scored[limit.metric]
+            self._breach += np.where(cells[..., None], limit.breach(self._means[limit.metric]), 0)
+            self._judged |= cells
         self._meets = self._breach == 0
         self._ranked = np.lexsort((-self._merit, self._breach))
+
+    def weighed(self, case: str | None = None, unit: str | None = None) -> list[str]:
+        """Return the metrics weighed in one case and unit: those with a score, and any stand-in."""
+        return self._weighed(*self._at(case, unit))
+
+    def stand_in(self, case: str | None = None, unit: str | None = None) -> str | None:
+        """Return the metric weighed in place of conservation_failure there, if one is."""
+        return self._stand_ins.get(self._at(case, unit))
+
+    def not_judged(self, case: str | None = None, unit: str | None = None) -> list[Limit]:
+        """Return the limits that cannot be judged there, as no policy has a score for them."""
+        at = self._at(case, unit)
+        return [limit for limit in self.goal.limits if not self._scored[limit.metric][at]]
 
     def difference(
         self,
@@ -142,7 +179,7 @@ class Comparison:
     ) -> Difference:
         """Return `policy`'s mean score minus `baseline`'s, with its paired interval."""
         check_metrics([metric], self.results.metrics)
-        at = position(case, self.cases, "case"), position(unit, self.units, "unit")
+        at = self._at(case, unit)
         return self._paired(metric, *at, self._policy(policy), self._policy(baseline))
 
     def differences(self, baseline: str | None = None) -> pd.DataFrame:
@@ -157,7 +194,7 @@ class Comparison:
                 place
                 | {"policy": label, "baseline": self.policies[base], "metric": metric}
                 | asdict(self._paired(metric, c, u, p, base))
-                for metric in self.metrics
+                for metric in self._weighed(c, u)
                 for p, label in enumerate(self.policies)
                 if p != base
             ]
@@ -173,7 +210,8 @@ class Comparison:
         rows = []
         for c, u, place in self._places():
             means = {name: self._means[name][c, u] for name in self.metrics}
-            merits = np.array([_SIGNS[self.metrics[name]] * means[name] for name in means])
+            weighed, note = self._weighed(c, u) or list(means), self._note([c], u)
+            merits = np.array([_SIGNS[self.metrics[name]] * means[name] for name in weighed])
             merits = np.where(np.isnan(merits), -np.inf, merits)
             beaters = [
                 np.flatnonzero((merits >= own).all(axis=0) & (merits > own).any(axis=0))
@@ -187,7 +225,7 @@ class Comparison:
                     place
                     | {"policy": label, **{name: values[p] for name, values in means.items()}}
                     | {"unbeaten": rival is None, "beaten_by": rival, "clearly": clearly}
-                    | {"meets_limits": self._meets[c, u, p]}
+                    | {"meets_limits": self._meets[c, u, p], "not_judged": note}
                 )
         return pd.DataFrame(rows)
 
@@ -196,6 +234,7 @@ class Comparison:
 
         Where no policy `meets_limits`, it is the nearest. The lead, in the goal's metric, has the
         columns of `Difference`. `narrowly` says that a limit lies inside the metric's interval.
+        Here and in the other tables, `meets_limits` leaves out the limits that are `not_judged`.
         """
         rows = []
         for c, u, place in self._places():
@@ -203,12 +242,13 @@ class Comparison:
             row = place | {"policy": self.policies[best]}
             row |= {name: means[c, u, best] for name, means in self._means.items()}
             row |= {"meets_limits": self._meets[c, u, best], "narrowly": self._narrowly(c, u, best)}
+            row["not_judged"] = self._note([c], u)
             if others and self._meets[c, u, others[0]]:
                 row["runner_up"] = self.policies[others[0]]
                 row |= asdict(self._paired(self.goal.metric, c, u, best, others[0]))
             rows.append(row)
-        columns = ["case", "unit", "policy", *self._means, "meets_limits", "narrowly", "runner_up"]
-        frame = pd.DataFrame(rows, columns=columns + _DIFFERENCE)
+        columns = ["case", "unit", "policy", *self._means, "meets_limits", "not_judged"]
+        frame = pd.DataFrame(rows, columns=[*columns, "narrowly", "runner_up", *_DIFFERENCE])
         return frame.astype({"trials_needed": "Int64"})
 
     def regret(self) -> pd.DataFrame:
@@ -217,10 +257,12 @@ class Comparison:
         `worst` and `mean` are of the goal's metric. Regret is how far that falls short of the
         case's best policy within the limits; a case in which none keeps them has no regret.
         Those that keep the limits in most cases (`cases_met`) come first, by `max_regret`.
+        That counts only the `cases_judged`, in which some limit has a score.
         """
         rows = []
         for u, unit in enumerate(self.units):
-            own = []
+            own, judged = [], self._judged[:, u]
+            note = self._note(range(len(self.cases)), u)
             for p, label in enumerate(self.policies):
                 values, regrets = self._means[self.goal.metric][:, u, p], self._regret[:, u, p]
                 worst = np.argmin(self._merit[:, u, p])  # A case with no score is the worst.
@@ -230,8 +272,9 @@ class Comparison:
                     | {"worst": values[worst], "worst_case": self.cases[worst]}
                     | {"mean": values.mean(), "max_regret": regrets[most]}
                     | {"regret_case": self.cases[most] if regrets[most] > 0 else None}
-                    | {"cases_met": int(self._meets[:, u, p].sum())}
-                    | {"meets_limits": self._meets[:, u, p].all()}
+                    | {"cases_met": int(self._meets[judged, u, p].sum())}
+                    | {"cases_judged": int(judged.sum())}
+                    | {"meets_limits": self._meets[:, u, p].all(), "not_judged": note}
                 )
             regrets = np.array([row["max_regret"] for row in own])
             order = np.lexsort((self._breach[:, u].max(0), regrets, -self._meets[:, u].sum(0)))
@@ -269,6 +312,18 @@ class Comparison:
     def _policy(self, label: str) -> int:
         return position(label, self.policies, "policy", "policies")
 
+    def _at(self, case: str | None, unit: str | None) -> tuple[int, int]:
+        return position(case, self.cases, "case"), position(unit, self.units, "unit")
+
+    def _weighed(self, c: int, u: int) -> list[str]:
+        names = dict.fromkeys([*self._asked, self._stand_ins.get((c, u))])
+        return [name for name in names if name and self._scored[name][c, u]]
+
+    def _note(self, cases: Sequence[int], u: int) -> str | None:
+        """Return the limits that cannot be judged in some of these cases, as text."""
+        lacking = [x for x in self.goal.limits if not self._scored[x.metric][list(cases), u].all()]
+        return " and ".join(map(str, lacking)) or None
+
     def _uncertainties(self) -> Iterator[tuple[str, list[NDArray[np.int_]]]]:
         """Yield what differs between the cases that count, with the groups that differ in it."""
         index = np.full(len(self.results.cases), -1)
@@ -298,7 +353,7 @@ class Comparison:
     def _rival(self, c: int, u: int, p: int, rivals: list[int]) -> tuple[str | None, bool]:
         """Return a rival that beats policy `p`, clearly if one does, and whether it does."""
         for rival in rivals:
-            verdicts = (self._paired(name, c, u, rival, p).verdict for name in self.metrics)
+            verdicts = (self._paired(name, c, u, rival, p).verdict for name in self._weighed(c, u))
             if UNCLEAR not in verdicts:
                 return self.policies[rival], True
         return self.policies[rivals[0]] if rivals else None, False

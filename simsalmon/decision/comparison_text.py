@@ -1,11 +1,12 @@
 """A comparison, in words and tables for a console."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from simsalmon.decision.differences import UNCLEAR
+from simsalmon.decision.goal import FAILURE, cannot_judge
 from simsalmon.decision.words import columns, doubt, interval, paragraph
 from simsalmon.results.formats import number, printable
 
@@ -34,13 +35,21 @@ def summary(comparison: "Comparison") -> str:
             )
             parts.append(paragraph(" ".join(_choice(comparison, choice))))
             own = frontier[(frontier.unit == unit) & (frontier.case == case)]
-            parts += _unbeaten(comparison, own)
+            parts += _unbeaten(comparison, own, comparison.weighed(case, unit))
             parts += _differences(comparison, case, unit) if comparison.baseline else []
         if len(comparison.cases) > _CASES:
             parts.append(f"Those are the first {_CASES} of {len(comparison.cases):,} cases.")
         if len(comparison.cases) > 1:
             parts += [printable(f"{unit}, across the cases"), *_across(comparison, unit)]
     return "\n\n".join(parts)
+
+
+def cautions(comparison: "Comparison", units: Sequence[str] = ()) -> Iterator[str]:
+    """Yield a line for each limit that cannot be judged somewhere in these units, or in any."""
+    places = [(case, unit) for unit in units or comparison.units for case in comparison.cases]
+    for limit in comparison.goal.limits:
+        if lacking := [place for place in places if limit in comparison.not_judged(*place)]:
+            yield printable(cannot_judge(limit, lacking, len(comparison.cases)))
 
 
 def _is_fraction(comparison: "Comparison", metric: str) -> bool:
@@ -54,12 +63,20 @@ def _table(heads: list[str], rows: list[list[str]]) -> str:
 
 def _choice(comparison: "Comparison", choice: dict[Any, Any]) -> Iterator[str]:
     goal, policy = comparison.goal, choice["policy"]
+    place = choice["case"], choice["unit"]
+    unjudged = comparison.not_judged(*place)
     scores = " and ".join(
-        f"{name} {number(choice[name], _is_fraction(comparison, name))}" for name in goal.metrics
+        f"{name} {number(choice[name], _is_fraction(comparison, name))}"
+        for name in goal.metrics
+        if all(name != limit.metric for limit in unjudged)
     )
     if pd.isna(choice[goal.metric]):
         yield f"No policy has a score for {goal.metric} here."
         return
+    for limit in unjudged:
+        yield f"The limit {limit} cannot be judged here, as {limit.metric} has no score."
+    if stand_in := comparison.stand_in(*place):
+        yield f"No population has a limit, so {stand_in} is weighed in place of {FAILURE}."
     if not choice["meets_limits"]:
         yield f"No policy meets the limits. The nearest is {policy}, with {scores}."
     else:
@@ -73,8 +90,11 @@ def _choice(comparison: "Comparison", choice: dict[Any, Any]) -> Iterator[str]:
         yield f"Against the next best, {other}, its {goal.metric} is {said}."
 
 
-def _unbeaten(comparison: "Comparison", frontier: pd.DataFrame) -> Iterator[str]:
-    metrics = list(comparison.metrics)
+def _unbeaten(
+    comparison: "Comparison", frontier: pd.DataFrame, metrics: list[str]
+) -> Iterator[str]:
+    if not metrics:
+        return
     ascending = comparison.metrics[metrics[0]] == "lower"
     unbeaten = frontier[frontier.unbeaten].sort_values(metrics[0], ascending=ascending)
     rows = [
@@ -89,7 +109,7 @@ def _unbeaten(comparison: "Comparison", frontier: pd.DataFrame) -> Iterator[str]
 def _differences(comparison: "Comparison", case: str, unit: str) -> Iterator[str]:
     baseline = comparison.baseline or ""
     others = [policy for policy in comparison.policies if policy != baseline]
-    for metric in comparison.metrics if others else ():
+    for metric in comparison.weighed(case, unit) if others else ():
         found = [comparison.difference(one, baseline, metric, case, unit) for one in others]
         rows = [
             [policy, interval(one, _is_fraction(comparison, metric)), doubt(one)]
@@ -101,18 +121,21 @@ def _differences(comparison: "Comparison", case: str, unit: str) -> Iterator[str
 def _across(comparison: "Comparison", unit: str) -> Iterator[str]:
     goal, regret, changes = comparison.goal, comparison.regret(), comparison.uncertainties()
     is_fraction = _is_fraction(comparison, goal.metric)
+    regret = regret[regret.unit == unit]
+    limited = bool(goal.limits) and bool(regret.cases_judged.any())
+    yield from map(paragraph, cautions(comparison, [unit]))
     rows = [
         [row["policy"], *(number(row[key], is_fraction) for key in ("worst", "max_regret"))]
-        + [f"{row['cases_met']} of {len(comparison.cases)}"] * bool(goal.limits)
-        for row in regret[regret.unit == unit].to_dict("records")
+        + [f"{row['cases_met']} of {row['cases_judged']}"] * limited
+        for row in regret.to_dict("records")
     ]
     heads = ["policy", f"worst {goal.metric}", "most regret"]
     forgone = f"{goal.metric} forgone" if goal.maximize else f"excess {goal.metric}"
     yield paragraph(
-        f"In order of {'most limits met, then ' * bool(goal.limits)}least regret: the {forgone} "
+        f"In order of {'most limits met, then ' * limited}least regret: the {forgone} "
         "against a case's best policy, where that is largest."
     )
-    yield _table(heads + ["limits met"] * bool(goal.limits), rows)
+    yield _table(heads + ["limits met"] * limited, rows)
     for row in changes[changes.unit == unit].to_dict("records"):
         name, cost = row["uncertainty"], row["cost"]
         if row["changes_choice"] == "no":

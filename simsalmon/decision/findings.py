@@ -2,7 +2,7 @@
 
 from simsalmon.decision.differences import UNCLEAR, Difference
 from simsalmon.decision.figures.study import NEARLY, View, title_of
-from simsalmon.decision.goal import Limit
+from simsalmon.decision.goal import FAILURE, Limit
 from simsalmon.decision.uncertainties import NAMED
 from simsalmon.results import formats
 
@@ -22,25 +22,32 @@ def across_cases(views: list[View]) -> list[Sentence]:
     first, count = views[0], len(views)
     if count < 2:
         return []
-    comparison, limited = first.comparison, bool(first.study.limits)
+    comparison, limited = first.comparison, any(view.limits for view in views)
     labels = first.results.policies
     within = " within the requirements" * limited
     regret = comparison.regret().loc[lambda rows: rows["unit"] == first.unit].iloc[0]
     safe = labels.index(regret["policy"])
     solved = [view for view in views if not limited or view.choice["meets_limits"]]
+    unjudged = sum(not view.limits for view in views) * limited
     said = []
+    for limit in first.study.limits:
+        if lacking := sum(limit in view.not_judged for view in views):
+            where = "this unit" if lacking == count else f"{lacking} of the {count} cases"
+            said.append(_cannot_judge(first, limit, where))
     if len(solved) < count:
         said.append(f"In {count - len(solved)} of {count} cases, no policy meets the requirements.")
     if len(labels) == 1 or not solved:
         pass
-    elif regret["max_regret"] == 0 and regret["cases_met"] == len(solved):
+    elif regret["max_regret"] == 0 and (
+        not limited or regret["cases_met"] + unjudged == len(solved)
+    ):
         where = f"each of the {count} cases" if len(solved) == count else "each of the others"
-        unsure = sum(view.choice["verdict"] == UNCLEAR for view in solved)
+        unsure = sum(str(view.choice["verdict"]) == UNCLEAR for view in solved)
         doubt = f" In {unsure} of them, its lead could be chance." * (unsure > 0)
         said.append(f"In {where}, no policy catches more{within} than {_named(safe)}.{doubt}")
     else:
         said.append(f"No one policy catches the most{within} in every case.")
-        kept = f" It meets them in {regret['cases_met']} of the {count} cases." * limited
+        kept = f" It meets them in {_cases(first, safe)}." * limited
         among = "of the policies that meet the requirements most often, " * limited
         if regret["max_regret"] > 0:
             said.append(
@@ -59,6 +66,33 @@ def across_cases(views: list[View]) -> list[Sentence]:
         span = f"is {low} in every case" if low == high else f"goes from {low} to {high}"
         said.append(f"Under {_named(safe)}, {title_of(first.conservation).lower()} {span}.")
     return [_parts(text) for text in said]
+
+
+def _cases(view: View, policy: int) -> str:
+    """Return the cases in which a policy meets the requirements, of those that can be judged."""
+    met, count = view.cases_met[policy], view.cases_judged
+    judged = " in which they can be judged" * (count < len(view.results.cases))
+    if count == 1:
+        return f"{'the one case' if met else 'no case'}{judged}"
+    if met == count:
+        return ("both cases" if count == 2 else f"all {count:,} cases") + judged
+    return f"{met or 'none'} of the {count:,} cases{judged}"
+
+
+def _limit(view: View, limit: Limit) -> str:
+    fraction = view.results.metrics[limit.metric].is_fraction
+    bound = f"{limit.bound * 100:.6g}%" if fraction else f"{limit.bound:,.10g}"
+    name = title_of(limit.metric)
+    name = name if name == limit.metric else name[0].lower() + name[1:]
+    return f"{name} at or {'below' if limit.at_most else 'above'} {bound}"
+
+
+def _cannot_judge(view: View, limit: Limit, where: str) -> str:
+    why = "no population has a conservation limit" if limit.metric == FAILURE else "it has no score"
+    return (
+        f"The requirement to keep {_limit(view, limit)} cannot be judged in {where}, as {why}. "
+        "No policy is known to meet it, and none is ruled out by it."
+    )
 
 
 def _changes(uncertainty: str, verdict: str) -> str:
@@ -88,14 +122,17 @@ class _Findings:
 
     def all(self) -> list[str]:
         view = self.view
+        where = "this unit" if len(view.results.units) > 1 else "this case"
+        first = [_cannot_judge(view, limit, where) for limit in view.not_judged]
         if len(self.catch) == 1:
             only = f"One policy was tried. Under {_named(0)}, {self._outcome(0)}."
-            return [only, self._within_limits(), self._elsewhere(), self._caveats()]
+            return [only, *first, self._within_limits(), self._elsewhere(), self._caveats()]
         return [
+            *first,
             self._within_limits(),
             self._elsewhere(),
             self._most(),
-            "" if view.study.limits else self._compromise(),
+            "" if view.limits else self._compromise(),
             self._safest(),
             self._unbeaten(),
             self._caveats(),
@@ -141,7 +178,7 @@ class _Findings:
     def _most(self) -> str:
         if not self.catch.any():
             return "No policy lands any fish."
-        if self.view.study.limits and self.most == self.view.best:
+        if self.view.limits and self.most == self.view.best:
             return f"No policy at all catches more than {_named(self.most)}."
         lead = self._lead(self.view.by_catch, "catch")
         return f"The most catch comes from {_named(self.most)}: {self._outcome(self.most)}.{lead}"
@@ -166,7 +203,7 @@ class _Findings:
         best = f"{'lowest' if self.limited else 'highest'} {self.noun}"
         if p == self.most and self.catch.any():
             return f"It also has the {best}, so among these policies there is no trade-off.{lead}"
-        if self.view.study.limits and p == self.view.best:
+        if self.view.limits and p == self.view.best:
             return f"The {best} comes from {_named(p)}.{lead}"
         return f"The {best} comes from {_named(p)}: {self._outcome(p)}.{lead}"
 
@@ -185,10 +222,10 @@ class _Findings:
 
     def _within_limits(self) -> str:
         view = self.view
-        if not view.study.limits:
+        if not view.limits:
             return ""
         choice, p = view.choice, view.best
-        limits = " and ".join(map(self._limit, view.study.limits))
+        limits = " and ".join(_limit(view, limit) for limit in view.limits)
         near = " It is so near a bound that more trials could put it on the other side."
         near *= bool(choice["narrowly"])
         if len(self.catch) == 1:
@@ -206,31 +243,19 @@ class _Findings:
 
     def _elsewhere(self) -> str:
         """Return how the leader does in the other cases, and what does better across them."""
-        view, count = self.view, len(self.view.results.cases)
-        if not view.study.limits or count == 1:
+        view = self.view
+        if not view.limits or len(view.results.cases) == 1:
             return ""
-        p, other, met = view.best, view.robust, view.cases_met
-
-        def cases(policy: int) -> str:
-            if met[policy] == count:
-                return "both cases" if count == 2 else f"all {count:,} cases"
-            return f"{met[policy] or 'none'} of the {count:,} cases"
-
-        said = f"{_named(p)} meets the requirements in {cases(p)}."
+        p, other, met, count = view.best, view.robust, view.cases_met, view.cases_judged
+        which = "the other requirements" if view.not_judged else "the requirements"
+        said = f"{_named(p)} meets {which} in {_cases(view, p)}."
         if other != p:
             most = "" if met[other] == count else ", and no policy does in more"
             return (
                 f"{'But ' * bool(view.choice['meets_limits'])}{said} {_named(other)} meets them in "
-                f"{cases(other)}{most}. Under it, in this case, {self._outcome(other)}."
+                f"{_cases(view, other)}{most}. Under it, in this case, {self._outcome(other)}."
             )
         return said + " No policy meets them in more." * (met[p] < count and len(met) > 1)
-
-    def _limit(self, limit: Limit) -> str:
-        fraction = self.view.results.metrics[limit.metric].is_fraction
-        bound = f"{limit.bound * 100:.6g}%" if fraction else f"{limit.bound:,.10g}"
-        name = title_of(limit.metric)
-        name = name if name == limit.metric else name[0].lower() + name[1:]
-        return f"{name} at or {'below' if limit.at_most else 'above'} {bound}"
 
     def _caveats(self) -> str:
         said = []

@@ -11,6 +11,10 @@ import numpy as np
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.arrays import Array
 
+FAILURE = "conservation_failure"
+#: Where no population has a limit, the first of these with a score is weighed instead.
+STAND_INS = ("natural_escapement", "escapement")
+
 _RELATION = re.compile(r"(?P<metric>.*\S)\s*(?<![<>=])(?P<sign><=|>=|≤|≥|<|>)(?P<bound>[^<>=]*)")
 _BOUND = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(%?)")
 _EXAMPLE = 'Write it as "conservation_failure<=0.25" or "catch>=30000", with the quotes.'
@@ -130,6 +134,25 @@ def unscored(metric: str, where: str = "") -> InputError:
     if "failure" in metric:
         fix = "Give the populations a limit or limit_per_km, or choose another metric."
     return InputError(f"{metric} has no score{where}.", fix)
+
+
+def cannot_judge(limit: Limit, places: Collection[tuple[str, str]], cases: int) -> str:
+    """Say that a limit has no score in these pairs of case and unit, out of so many `cases`."""
+    by_unit: dict[str, list[str]] = {}
+    for case, unit in places:
+        by_unit.setdefault(unit, []).append(case)
+    where = [
+        unit if len(own) == cases else f"{unit} (case {own[0]}{_more(len(own) - 1)})"
+        for unit, own in by_unit.items()
+    ]
+    return (
+        f"The limit {limit} cannot be judged in {', '.join(where[:5])}{_more(len(where) - 5)}, "
+        f"where {limit.metric} has no score. It rules out no policy there."
+    )
+
+
+def _more(count: int) -> str:
+    return f" and {count:,} more" * (count > 0)
 
 
 def position(label: str | None, labels: list[str], noun: str, plural: str = "") -> int:

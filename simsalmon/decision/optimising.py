@@ -206,10 +206,13 @@ def _checked(
 ) -> LimitCheck:
     """Return the verdict in the cell where it is worst: broken, then in doubt, then nearest."""
     checks = []
+    lacking = tuple((cases[c], units[u]) for c, u in np.argwhere(~judge.scored[limit.metric]))
     for c, u in np.argwhere(judge.scored[limit.metric]):
         own = Weighted(scores.values[c, u], scores.weights[c, u])
         mean, se = map(float, mean_and_se(*own))
-        checks.append(LimitCheck(limit, cases[c], units[u], mean, se, *against(limit, own)))
+        checks.append(
+            LimitCheck(limit, cases[c], units[u], mean, se, *against(limit, own), lacking)
+        )
     return max(
         checks, key=lambda x: (not x.holds, x.holds == x.narrowly, limit.excess(np.array(x.value)))
     )

@@ -119,7 +119,6 @@ def _page(study: Study, cases: Labels) -> str:
             for unit, own in compared.items()
         },
         unclear=UNCLEAR,
-        limited=bool(study.limits),
         recorded=_recorded(study),
         most_trials=MOST_TRIALS,
         most_years=years.MOST_YEARS,

@@ -25,8 +25,9 @@ class LimitCheck:
     """A limit on the fresh trials, in the case and unit that are nearest to breaking it.
 
     Attributes:
-        holds: Whether the mean keeps the limit, there and so everywhere.
+        holds: Whether the mean keeps the limit, there and so wherever it can be judged.
         narrowly: Whether the bound lies within the 95% interval, so that chance may have decided.
+        not_judged: The pairs of case and unit in which its metric has no score.
     """
 
     limit: Limit
@@ -36,6 +37,7 @@ class LimitCheck:
     se: float
     holds: bool
     narrowly: bool
+    not_judged: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,13 @@ class Tuned:
 
     @property
     def limits_hold(self) -> bool:
-        """Whether every limit holds on the fresh trials."""
+        """Whether every limit holds on the fresh trials, wherever it can be judged."""
         return all(check.holds for check in self.limits)
+
+    def not_judged(self, case: str, unit: str) -> str | None:
+        """Return the limits that have no score in a case and unit, as text."""
+        lacking = (str(check.limit) for check in self.limits if (case, unit) in check.not_judged)
+        return " and ".join(lacking) or None
 
     @property
     def objective(self) -> float:
@@ -162,10 +169,11 @@ class Optimization(Sequence[Tuned]):
         """Return the scores on the fresh trials, with a row for each policy, case and unit."""
         names = dict.fromkeys(name for one in self for name in one.parameters)
         return pd.DataFrame(
-            {"case": row.pop("case"), "unit": row.pop("unit"), "policy": one.label}
+            {"case": row["case"], "unit": row["unit"], "policy": one.label}
             | ({"limit": one.traced.bound} if one.traced else {})
             | {f"policy.{name}": one.parameters.get(name, np.nan) for name in names}
-            | {"feasible": one.feasible, "limits_hold": one.limits_hold, **row}
+            | {"feasible": one.feasible, "limits_hold": one.limits_hold}
+            | {"not_judged": one.not_judged(row["case"], row["unit"]), **row}
             for one in self
             for row in one.by_case
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from simsalmon.decision.goal import cannot_judge
 from simsalmon.decision.words import columns, doubt, interval, paragraph, precise
 from simsalmon.results.formats import number, printable
 from simsalmon.scenario.grids import text_of
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def summary(found: "Optimization") -> str:
     """Return the whole result."""
-    parts = [paragraph(_opening(found))]
+    parts = [paragraph(_opening(found)), *map(paragraph, _not_judged(found))]
     if found[0].traced:
         for label, points in groupby(found, lambda one: one.label):
             parts += [printable(label), *_curve(found, list(points))]
@@ -26,13 +27,20 @@ def summary(found: "Optimization") -> str:
 
 
 def cautions(found: "Optimization") -> Iterator[str]:
-    """Yield a line for each winner that misses a limit, for those who read CSV or JSON."""
+    """Yield a line for each limit that is not judged or missed, for those who read CSV or JSON."""
+    yield from map(printable, _not_judged(found))
     for one in found:
         label = f"{one.label} at {one.traced}" if one.traced else one.label
         if not one.feasible:
             yield printable(f"{label}: no policy found meets the limits. This is the nearest.")
         elif not one.limits_hold:
             yield printable(f"{label}: the limits held in the search, but not on fresh trials.")
+
+
+def _not_judged(found: "Optimization") -> Iterator[str]:
+    for check in found[0].limits:
+        if check.not_judged:
+            yield cannot_judge(check.limit, check.not_judged, len(found[0].cases))
 
 
 def _opening(found: "Optimization") -> str:
@@ -45,7 +53,7 @@ def _opening(found: "Optimization") -> str:
     if len(units) > 1:
         said.append(f"One policy serves {len(units)} units, and is judged by their mean.")
     if len(cases) * len(units) > 1 and found[0].limits:
-        said.append("The limits apply to each, wherever their metric has a score.")
+        said.append("The limits apply to each.")
     if found.margin:
         said.append(f"The search kept {found.margin:g} standard errors inside the limits.")
     trials, fresh = len(found.trials), len(found.fresh_trials)
@@ -108,7 +116,8 @@ def _verdict(found: "Optimization", one: "Tuned", check: "LimitCheck") -> str:
         verb, end = "holds", ", though too narrowly to be sure" * check.narrowly
     else:
         verb, end = "does not hold", ", though within the error of these trials" * check.narrowly
-    return f"The limit {check.limit} {verb} on fresh trials: {value}{where}{end}."
+    judged = ", where it can be judged" * bool(check.not_judged)
+    return f"The limit {check.limit} {verb} on fresh trials{judged}: {value}{where}{end}."
 
 
 def _leads(found: "Optimization") -> Iterator[str]:

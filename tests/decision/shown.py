@@ -46,3 +46,9 @@ def text_of(path):
     """The words of a report before its script has run."""
     body = path.read_text(encoding="utf-8").partition("<body>")[2].partition("<script")[0]
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body)).split())
+
+
+def findings_of(path):
+    """The findings of each case and unit."""
+    opening = text_of(path).partition("These are averages")[0]
+    return opening.split("What the trials show")[1:]

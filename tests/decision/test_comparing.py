@@ -130,7 +130,9 @@ def test_one_policy_and_one_trial_can_be_compared():
 def test_a_limit_does_not_apply_to_a_unit_without_limits():
     free = unit(stock(population(limit=None)), name="free")
     results = ss.run(scenario(unit(), free, **SETTLED))
-    assert list(ss.compare(results).metrics) == ["catch", "escapement"]
+    assert ss.compare(results).weighed(unit="river") == ["catch", "conservation_failure"]
+    assert ss.compare(results).weighed(unit="free") == ["catch", "escapement"]
+    assert list(ss.compare(ss.run(scenario(free))).metrics) == ["catch", "escapement"]
     assert ss.compare(results, subject_to="conservation_failure<=0").choices().meets_limits.all()
     with pytest.raises(ss.InputError, match="has no score(.|\n)*limit_per_km"):
         ss.compare(ss.run(scenario(free)), subject_to="conservation_failure<=0.2")

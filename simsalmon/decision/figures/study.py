@@ -13,7 +13,7 @@ import xarray as xr
 from simsalmon.decision.comparing import Comparison, compare
 from simsalmon.decision.differences import multiplier
 from simsalmon.decision.figures.chart import LOOKS, Axis
-from simsalmon.decision.goal import position, positions, read_limits
+from simsalmon.decision.goal import FAILURE, STAND_INS, position, positions, read_limits
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.results import Results, formats, open_results
@@ -109,14 +109,16 @@ class View:
 
     Attributes:
         conservation: The metric that catch is weighed against.
+        limits: The study's limits that can be judged here.
+        not_judged: The others, for which no policy has a score.
     """
 
     def __init__(self, study: Study, case: str, unit: str) -> None:
         self.study, self.results, self.case, self.unit = study, study.results, case, unit
         self._scores = study.scores[case, unit]
-        limited = self.has("conservation_failure")
-        spawners = "natural_escapement" if self.has("natural_escapement") else "escapement"
-        self.conservation = "conservation_failure" if limited else spawners
+        self.conservation = next(filter(self.has, (FAILURE, *STAND_INS)), STAND_INS[-1])
+        self.limits = [limit for limit in study.limits if self.has(limit.metric)]
+        self.not_judged = [limit for limit in study.limits if limit not in self.limits]
 
     def has(self, metric: str) -> bool:
         """Say whether any policy has a score."""
@@ -196,7 +198,7 @@ class View:
     @cached_property
     def best(self) -> int:
         """The policy with the most catch within any limits, or else the nearest to them."""
-        if not self.study.limits:
+        if not self.limits:
             return self.by_catch[0]
         return self.results.policies.index(self.choice["policy"])
 
@@ -209,9 +211,15 @@ class View:
         return dict(zip(map(index.__getitem__, rows["policy"]), rows["cases_met"], strict=True))
 
     @cached_property
+    def cases_judged(self) -> int:
+        """The cases in which some limit can be judged in this unit."""
+        rows = self.study.regrets(self.comparison)
+        return int(rows.loc[rows["unit"] == self.unit, "cases_judged"].iloc[0])
+
+    @cached_property
     def robust(self) -> int:
         """`best`, unless another policy keeps the limits in more cases."""
-        if not self.study.limits or len(self.results.cases) == 1:
+        if not self.limits or len(self.results.cases) == 1:
             return self.best
         other, most = next(iter(self.cases_met.items()))
         return other if most > self.cases_met[self.best] else self.best
@@ -224,7 +232,7 @@ class View:
         if len(self.by_catch) <= 4:
             first = [self.robust] * (self.robust != self.best)
             return list(dict.fromkeys([*first, *range(len(self.by_catch))]))
-        middle = self.by_catch[0] if self.study.limits else self.compromise
+        middle = self.by_catch[0] if self.limits else self.compromise
         ends = [self.best, middle, self.by_safety[0]]
         if len(set(ends)) < 3:
             ends.insert(2, self.unbeaten[len(self.unbeaten) // 2])
