@@ -23,7 +23,8 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
-_FOOTNOTE = re.compile(r"(?<=[\d%]) ?([*†‡]+|[ᵃᵇᶜᵈᵉᶠ¹²³⁴⁵⁶⁷⁸⁹]+|\[\w\]|\(?[a-f](, ?[a-f])*[)/]?)$")
+_RAISED = r"\(?[ᵃᵇᶜᵈᵉᶠ⁰¹²³⁴⁵⁶⁷⁸⁹](,? ?[ᵃᵇᶜᵈᵉᶠ⁰¹²³⁴⁵⁶⁷⁸⁹])*[)/]?"
+_FOOTNOTE = re.compile(rf"(?<=[\d%]) ?([*†‡]+|{_RAISED}|\[\w\]|\(?[a-f](, ?[a-f])*[)/]?)$")
 # Most cells are like this, and have one reading.
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?")
 _FORMS = {
@@ -60,7 +61,12 @@ def footnotes(cell: Cell) -> set[str]:
     """Return the marks of footnotes that end a number, as in ``2015a,b`` or ``1,200*``."""
     found = _FOOTNOTE.search(cell) if isinstance(cell, str) else None
     marks = unicodedata.normalize("NFKC", found[1]) if found else ""
-    return set(re.findall(r"[*†‡]+|\w", marks))
+    return set(re.findall(r"[*†‡]+|\d+|\w", marks))
+
+
+def unmarked(header: str) -> str:
+    """Return a header without the raised marks of footnotes that end it."""
+    return re.sub(rf" ?{_RAISED}$", "", header)
 
 
 @lru_cache(maxsize=1 << 17)

@@ -12,6 +12,7 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.tables.cells import Cell, clean, is_number
 
 UNCALCULATED = "(a formula with no saved value)"
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass
@@ -128,7 +129,7 @@ def workbook_grids(data: bytes, place: str, sheet: str | None = None) -> list[Gr
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True, rich_text=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data))
     except Exception as error:  # A damaged archive can raise nearly anything.
         raise InputError(
@@ -174,4 +175,12 @@ def _sheet_cell(value: object) -> Cell:
         return str(value).upper()
     if isinstance(value, int | float):
         return float(value)
+    if isinstance(value, list):  # Text in several fonts.
+        value = "".join(map(_as_shown, value))
     return clean(str(value).replace("_x000D_", " ").removesuffix(" 00:00:00"))
+
+
+def _as_shown(part: object) -> str:
+    """Keep a superscript raised, so that a footnote's digit does not join the number before it."""
+    raised = getattr(getattr(part, "font", None), "vertAlign", None) == "superscript"
+    return str(part).translate(_RAISED) if raised else str(part)

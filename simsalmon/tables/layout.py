@@ -25,7 +25,7 @@ _SUMMARY_WORD = re.compile(
 _PERIOD = re.compile(r"\d{4} ?(-|–|to) ?(\d\d|\d{4})")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[#%-]|no\.?|n|units?|text|name|y(ea)?rs?|yyyy|fish|numbers?( of \w+)?|count|km|m"
-    r"|kg|°c|percent|proportion|fraction|(in )?(thousands|millions)( of \w+)?|'?000s",
+    r"|kg|°c|percent|proportion|fraction|(in )?(thousands|millions)( of \w+)?|'?000s|(per |/)\w+",
     re.IGNORECASE,
 )
 
@@ -208,7 +208,7 @@ def _body(
             or (_SUMMARY.fullmatch(text) and (out_of_place or (below and firsts[first] == 1)))
             or any(map(_SUMMARY_WORD.search, slots))
         ):
-            why = "a summary of other rows"
+            why = "a summary of other rows" if numbers or len(filled) > 1 else "a note"
         elif (
             (len(filled) == 1 and out_of_place and len(numeric) > 1)
             or (numeric and not numbers and (apart or _is_prose(first)))

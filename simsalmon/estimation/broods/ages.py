@@ -14,7 +14,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.headers import word_set, words
 from simsalmon.model.arrays import Array
-from simsalmon.tables.cells import readings
+from simsalmon.tables.cells import readings, unmarked
 
 _AGE = re.compile(
     r"(?P<before>\D*)(?P<first>\d)(?:(?P<join>[.,_(-]| ?sub ?|)(?P<second>\d)\)?)?(?P<after>\D*)"
@@ -74,7 +74,8 @@ def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> l
     families: dict[object, dict[str, re.Match[str]]] = {}
     reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in headers)
     for header in headers:
-        text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", header))
+        text = unicodedata.normalize("NFKC", unmarked(header))
+        text, repeat = re.subn(r" \([2-9]\)$", "", text)
         if (value := min(readings(text).values(), default=0)) % 1:
             text = f"{value:.6g}"  # A spreadsheet may write 1.1 as 1.10 or 1.1000000000000001.
         if match := _AGE.fullmatch(_ASIDE.sub("", text)):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from simsalmon.errors import InputError, suggest
+from simsalmon.tables.cells import unmarked
 
 ROLES = (
     "stock",
@@ -36,8 +37,11 @@ _DERIVED = _YEAR | word_set(
     "per ratio ln log cv sd se std var variance error err goal target lower upper lcl ucl lci uci "
     "ci min max rate percent pct prop proportion ppn fraction method source quality type flag id "
     "code note notes comment comments date timing survival resid residual residuals pred predicted "
-    "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks"
+    "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks lwr upr lcb ucb "
+    "quantile percentile"
 )
+# The end of an interval, as in recruits_hi or spawners_q025.
+_BOUND = re.compile(r" (lo|low|hi|high|lb|ub|[qlu] \d+)( \d+)*$")
 _COUNTS = {
     "spawners": "spawners spawner spawn spawning escapement escapements escape esc spwn spwnrs spn "
     "ets efs ssb parents geniteurs",
@@ -50,7 +54,7 @@ _COUNTS = {
 _WHOLE = {
     "brood_year": "by brood cohort byr",
     "return_year": "ry retyr retyear",
-    "spawners": "s sp st",
+    "spawners": "s sp st nosa nosaij nosaej tsaij tsaej",
     "recruits": "r rt",
     "harvest_rate": "er hr u exploitation",
     "total": "total sum totals",
@@ -100,7 +104,7 @@ def role_of(header: str) -> str | None:
     Besides `ROLES` there are `returns` and `total`, which the numbers must settle, `species`,
     `complete`, and `age`, `fresh_age` and `ocean_age`, which are columns that hold ages.
     """
-    header = re.sub(r"(?i)\b(by|at)[ _.]age( class(es)?)?\b", " ", header)
+    header = re.sub(r"(?i)\b(by|at)[ _.]age( class(es)?)?\b", " ", unmarked(header))
     said = words(header)
     bare = words(re.sub(r"\(.*?\)|\[.*?\]", " ", header)) or said
     if len(bare) > 1 and bare[-1] in ("a", "b", "c", "d"):
@@ -129,6 +133,8 @@ def role_of(header: str) -> str | None:
         found -= {"size"}
     if found & _DERIVED or set(said) & {"ln", "log", "percent", "per"}:
         return None
+    if _BOUND.search(" ".join(bare)):
+        return None
     if found & _GEARS and found <= _GEARS | word_set("use non total ocean marine river test"):
         return "catch"
     roles = count_roles(" ".join(found))
@@ -143,6 +149,12 @@ def count_roles(text: str) -> list[str]:
     """Return the kinds of fish that `text` mentions, such as spawners and catch."""
     said = set(words(text))
     return [role for role, names in _COUNTS.items() if said & word_set(names)]
+
+
+def is_per_spawner(label: str) -> bool:
+    """Return whether a header, with the words above and below it, names a ratio to spawners."""
+    said = words(label)
+    return "per" in said and role_of(" ".join(said[said.index("per") + 1 :])) == "spawners"
 
 
 def scale_of(label: str) -> float | None:

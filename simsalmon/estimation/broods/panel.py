@@ -10,7 +10,7 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns, looks_like_age
 from simsalmon.estimation.broods.headers import scale_of, words
-from simsalmon.estimation.broods.sources import NONE, Source, name_key, option
+from simsalmon.estimation.broods.sources import NONE, YEAR_ROLES, Source, name_key, option
 from simsalmon.model.arrays import Array
 
 # A title or a note may also speak of a goal of 1 million.
@@ -107,12 +107,16 @@ class Panel:
         found = self.candidates(role) if found is None else found
         if len(found) > 1:
             names = [str(column) for column in found]
-            totals = [str(column) for column in found if "total" in words(column.label)]
+            most = max(found, key=lambda column: np.nansum(self.hint(column)))
+            totals = [str(most)] if {"total", "all"} & set(words(most.label)) else []
+            dates = [name for name, kind in most.source.roles.items() if kind in YEAR_ROLES]
+            one_year = len({tuple(most.source.table.texts(name)) for name in dates}) < 2
+            one_year |= not any(re.search(r" \(\d\)$", name) for name in names)
             fix = f"Choose one, as in {option(role, (totals or names)[0])}"
             if len({column.source for column in found}) > 1:
                 names = [f"{column} in {column.source.place}" for column in found]
                 fix = "Give just one of those tables, or put both columns in one under other names"
-            elif role in ("catch", "spawners") and not totals:
+            elif role in ("catch", "spawners") and one_year and not totals:
                 fix += (
                     f".\nIf they are parts of one count, add them: {option(role, '+'.join(names))}"
                 )

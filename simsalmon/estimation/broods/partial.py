@@ -8,7 +8,7 @@ from simsalmon.estimation.broods.sources import option
 from simsalmon.model.arrays import Array
 
 _PARTS = {"hatchery", "male", "males", "terminal", "inriver"}
-_WILD = word_set("wild natural unmarked unclipped nos nor")
+_WILD = word_set("wild natural unmarked unclipped nos nor nosa nosaij nosaej")
 _HATCHERY = word_set("hatchery hatch hos hor phos enhanced marked clipped stray strays")
 _SHARES = word_set("percent pct prop proportion ppn fraction share p phos")
 # Hatchery fish that do not spawn in the stream.

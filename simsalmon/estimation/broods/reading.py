@@ -19,6 +19,7 @@ from simsalmon.estimation.broods.remarks import comments_on, marked_broods
 from simsalmon.estimation.broods.shapes import tidied
 from simsalmon.estimation.broods.sources import NONE, Source, name_key
 from simsalmon.estimation.broods.table import BroodTable, mean_shares, spans, usable_broods
+from simsalmon.estimation.broods.totals import without_totals
 from simsalmon.estimation.broods.years import listed_years, span_of
 from simsalmon.model.arrays import Array
 from simsalmon.tables import read_tables
@@ -90,6 +91,7 @@ def read_broods(
     tables = [
         replace(t, stock=f"{t.stock} ({t.source})") if repeats[t.stock] > 1 else t for t in tables
     ]
+    tables = tables if asked else without_totals(tables)
     if not any(map(len, tables)):
         raise InputError(
             "no brood has both spawners and recruits.",

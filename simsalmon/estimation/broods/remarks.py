@@ -1,6 +1,7 @@
 """What a file's own comments, footnotes and flags say about its broods."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -13,10 +14,15 @@ from simsalmon.estimation.broods.table import spans
 from simsalmon.model.arrays import Array
 from simsalmon.tables.cells import footnotes, is_missing
 
-_UNFINISHED = re.compile(r"(?i)\b(incomplete|unfinished|partial|not (yet )?complete)")
+_UNFINISHED = re.compile(
+    r"(?i)(?<![a-z])(incomplete|unfinished|partial|not (yet )?complete|(yet|still) to (return|come)"
+    r"|still (returning|at sea|in the ocean)|returns? (to date|so far)"
+    r"|(not|\w+n['’]t) (yet |all |fully )*(returned|recruited|matured|come back))"
+)
+_FORECAST = re.compile(r"(?i)(?<![a-z])(forecast(s|ed)?|projected|projection)\b")
 _OF_SPAWNERS = re.compile(r"(?i)weir|count|survey|escapement|spawner|tower|sonar")
 _OF_RECRUITS = re.compile(r"(?i)return|brood|recruit|\bage")
-_MARK = re.compile(r"[(\[]?([*†‡]+|[^\W_](?![^\W_]))")
+_MARK = re.compile(r"[(\[]?([*†‡]+|[ᵃᵇᶜᵈᵉᶠ]|[⁰¹²³⁴⁵⁶⁷⁸⁹]+|[^\W_](?![^\W_]))")
 _NO = ["0", "0.0", "false", "f", "no", "n", "exclude"]
 _COMMENTS = {"comment", "comments", "note", "notes", "remark", "remarks", "caveat", "caveats"}
 _ALARMING = re.compile(
@@ -100,7 +106,12 @@ def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
     """Return the words that doubt each row, and the lines with such words that mark no row."""
     table = source.table
     cells = list(zip(*map(table.texts, table.columns), strict=True))
-    doubts = {n: text for n, row in enumerate(cells) for text in row if _UNFINISHED.search(text)}
+    doubts = {
+        n: text
+        for n, row in enumerate(cells)
+        for text in row
+        if _UNFINISHED.search(text) or _FORECAST.fullmatch(text)
+    }
     for at, header in enumerate(table.columns):
         if words(header) == ["incomplete"]:
             doubts |= {
@@ -108,8 +119,9 @@ def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
             }
     elsewhere = []
     for line, texts in table.skipped.items():
-        if _UNFINISHED.search(text := " ".join(texts)):
-            mark = match[1] if (match := _MARK.match(text)) else None
+        text = " ".join(texts)
+        mark = unicodedata.normalize("NFKC", match[1]) if (match := _MARK.match(text)) else None
+        if _UNFINISHED.search(text) or (mark and _FORECAST.search(text)):
             marked = {
                 n: text
                 for n, row in enumerate(cells)
@@ -118,5 +130,5 @@ def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
                 )
             }
             doubts |= marked
-            elsewhere += [] if marked else [line]
+            elsewhere += [line] if not marked and _UNFINISHED.search(text) else []
     return doubts, elsewhere

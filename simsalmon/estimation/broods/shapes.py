@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from simsalmon.estimation.broods.ages import looks_like_age
+from simsalmon.estimation.broods.blocks import continued
 from simsalmon.estimation.broods.headers import (
     COUNT_ROLES,
     count_roles,
@@ -41,8 +42,8 @@ _WITH_AGE = re.compile(r"(?i)(.*?)(?:(?:by )?age\D{0,2}(\d[._]?\d?)|(\d\.\d))(\D
 
 def tidied(source: Source, alone: bool) -> Source:
     """Return the source with a row for each stock and year. It may be the only one, or not."""
-    steps = [_years_across, _stocks_across, _measures_down, _fisheries_down, _ages_down]
-    steps += [_fish_down, _counts_by_age]
+    steps = [_continued, _years_across, _stocks_across, _measures_down, _fisheries_down]
+    steps += [_ages_down, _fish_down, _counts_by_age]
     for step in steps if alone else [*steps, _named_by_title]:
         if (table := step(source)) is not None:
             source = Source(table, source.chosen, source.name)
@@ -59,6 +60,14 @@ def _each(values: Iterable[str], times: int) -> list[Origin]:
 
 def _stacked(table: Table, headers: Iterable[str | None]) -> list[Origin]:
     return [(row, name) if name else "" for name in headers for row in range(len(table))]
+
+
+def _continued(source: Source) -> Table | None:
+    """The same columns again to the right, for further years."""
+    named = {header for role in source.chosen for header in source.named(role)}
+    years = {header for header, role in source.roles.items() if role in YEAR_ROLES}
+    years |= {header for role in YEAR_ROLES for header in source.named(role)}
+    return continued(source.table, years, named)
 
 
 def _years_across(source: Source) -> Table | None:
@@ -84,7 +93,8 @@ def _stocks_across(source: Source) -> Table | None:
     names = [source.group(header) or _without_counts(header) for header in spawners]
     if len(set(names)) < max(2, len(names)) or source.chosen.keys() & {"spawners", "recruits"}:
         return None
-    if source.stock_headers or any(set(words(name)) <= _QUALIFIERS for name in names):
+    parts = [name for name in names if words(name) != ["total"]]
+    if source.stock_headers or len(parts) < 2 or any(set(words(x)) <= _QUALIFIERS for x in parts):
         return None
     own: dict[str, dict[str, str]] = {name: {} for name in names}
     years = [header for header, role in source.roles.items() if role in YEAR_ROLES]
@@ -99,8 +109,8 @@ def _stocks_across(source: Source) -> Table | None:
     if min(map(len, own.values())) < 2:
         return None
     columns = _kept(table, shared, len(names))
-    for part in dict.fromkeys(part for parts in own.values() for part in parts):
-        columns[part] = _stacked(table, [parts.get(part) for parts in own.values()])
+    for part in dict.fromkeys(part for headers in own.values() for part in headers):
+        columns[part] = _stacked(table, [headers.get(part) for headers in own.values()])
     columns["stock"] = _each(names, len(table))
     return table.rearranged(columns, f"The stocks are side by side: {', '.join(names)}.")
 

@@ -11,7 +11,15 @@ from typing import TypeAlias
 import numpy as np
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.broods.headers import STOCK_WORDS, count_roles, role_of, words
+from simsalmon.estimation.broods.blocks import forecast_rows
+from simsalmon.estimation.broods.headers import (
+    COUNT_ROLES,
+    STOCK_WORDS,
+    count_roles,
+    is_per_spawner,
+    role_of,
+    words,
+)
 from simsalmon.estimation.broods.table import spans
 from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing
@@ -65,6 +73,8 @@ class Source:
             role = fuller
         elif role == "brood_year" and fuller and not fuller.endswith("year"):
             role = fuller  # Brood, with Return on the next line.
+        if role in COUNT_ROLES and is_per_spawner(self.table.labels[self.table.index(header)]):
+            return None
         texts = [text for text in self.table.texts(header) if not is_missing(text)]
         counted = self.table.is_numeric(header) or any(re.search(r"\d", text) for text in texts)
         return role if texts and (counted or role in _TEXT_ROLES) else None
@@ -210,6 +220,7 @@ class Source:
             for row, name in enumerate(self.stocks)
             if not name or wanted is None or name_key(name) in wanted
         ]
+        rows = self._observed(rows)
         for row, year in zip(rows, self._years(rows), strict=True):
             stock = self.stocks[row]
             if stock is None or year is None:
@@ -222,6 +233,18 @@ class Source:
         if repeats := {key: rows for key, rows in found.items() if len(rows) > 1}:
             raise self._repeated(repeats)
         self.rows = {key: rows[0] for key, rows in found.items()}
+
+    def _observed(self, rows: list[int]) -> list[int]:
+        if self.chosen.get("use", "").casefold() == NONE:
+            return rows
+        for heading, block in forecast_rows(self.table, self.stocks):
+            if lines := [self.table.lines[row] for row in rows if row in block]:
+                self._note(
+                    f'Left out line {spans(lines)}: under the heading "{heading}" '
+                    "(--columns use=none keeps them)."
+                )
+            rows = [row for row in rows if row not in block]
+        return rows
 
     def _note(self, note: str) -> None:
         if note not in self.notes:
