@@ -1,5 +1,6 @@
 """Objects whose parameters are their constructor's arguments."""
 
+import dataclasses
 import functools
 import inspect
 from abc import ABCMeta
@@ -18,6 +19,18 @@ def signature_of(cls: type) -> inspect.Signature:
     return signature.replace(parameters=list(signature.parameters.values())[1:])
 
 
+def _factory_fields(cls: type) -> set[str]:
+    """Return the fields of a dataclass whose default is made anew, and so has no value to keep."""
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    return {field.name for field in fields if field.default_factory is not dataclasses.MISSING}
+
+
+def state_of(thing: object) -> dict[str, Any]:
+    """Return an object's attributes, with those that it keeps in slots."""
+    state: Any = object.__getstate__(thing) or {}
+    return {**(state[0] or {}), **state[1]} if isinstance(state, tuple) else state
+
+
 class Remembering(ABCMeta):
     """Makes each instance keep the arguments that it was made with."""
 
@@ -25,21 +38,22 @@ class Remembering(ABCMeta):
         instance = super().__call__(*args, **keys)
         signature = signature_of(cls)
         bound = signature.bind(*args, **keys)
+        made_afresh = _factory_fields(cls) - bound.arguments.keys()
         bound.apply_defaults()
         arguments: dict[str, Any] = {}
         for name, value in bound.arguments.items():
             kind = signature.parameters[name].kind
             if kind is inspect.Parameter.VAR_KEYWORD:
                 arguments.update(value)
-            elif kind is not inspect.Parameter.VAR_POSITIONAL:
+            elif kind is not inspect.Parameter.VAR_POSITIONAL and name not in made_afresh:
                 arguments[name] = value
-        state = vars(instance)
-        state["_arguments"] = {
+        state = state_of(instance)
+        vars(instance)["_arguments"] = {
             name: (value, state.get(name, _ABSENT)) if name in state else (value,)
             for name, value in arguments.items()
         }
         if isinstance(instance, Configurable):
-            state["_as_made"] = {k: v for k, v in state.items() if k not in _OURS}
+            vars(instance)["_as_made"] = {k: v for k, v in state.items() if k not in _OURS}
         return instance
 
     @property
@@ -53,7 +67,7 @@ class Configurable(metaclass=Remembering):
     @property
     def parameters(self) -> dict[str, Any]:
         """The constructor's arguments. An attribute of that name that was set since wins."""
-        state = vars(self)
+        state = state_of(self)
         values = {}
         for name, (given, *at_first) in state.get("_arguments", {}).items():
             now = state.get(name, _ABSENT)
@@ -72,7 +86,7 @@ class Configurable(metaclass=Remembering):
 
 def edited_state(thing: Configurable) -> dict[str, Any]:
     """Return an object's attributes if any has been set since it was made, and otherwise none."""
-    state = {name: value for name, value in vars(thing).items() if name not in _OURS}
+    state = {name: value for name, value in state_of(thing).items() if name not in _OURS}
     made = vars(thing).get("_as_made", state)
     return {} if all(_same(v, made.get(k, _ABSENT)) for k, v in state.items()) else state
 

@@ -28,6 +28,7 @@ class Hatchery(Part):
     """
 
     _settings_class = HatcherySettings
+    _hooks = ("broodstock",)
     columns: slice
     release_age: int
     whole_fish = False

@@ -1,6 +1,8 @@
 """What populations, hatcheries, stocks and units have in common."""
 
 import copy
+from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -53,6 +55,8 @@ class Part(metaclass=Remembering):
     """
 
     _settings_class: ClassVar[type[ClassSettings]]
+    #: The methods that are there to be overridden.
+    _hooks: ClassVar[tuple[str, ...]] = ()
     settings: Any
     world: World
 
@@ -65,6 +69,8 @@ class Part(metaclass=Remembering):
         """Return an object to run: of the user's class and with its state, if there is one."""
         kind: Any = cls if settings.template is None else type(settings.template)
         part = kind.__new__(kind)
+        if settings.template is not None:
+            world.notices.update(dict.fromkeys(_misspelt_overrides(kind, cls)))
         vars(part).update(
             copy.deepcopy(own_state(settings.template)), settings=settings, world=world
         )
@@ -81,6 +87,14 @@ class Part(metaclass=Remembering):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {getattr(self.settings, 'name', '')}>".replace(" >", ">")
+
+
+def _misspelt_overrides(kind: type, base: type[Part]) -> Iterator[str]:
+    """Yield a warning for each near miss of a method's name, in a subclass that overrides none."""
+    if all(getattr(kind, name) is getattr(base, name) for name in base._hooks):
+        for own in sorted(set(dir(kind)) - set(dir(base))):
+            for name in get_close_matches(own.lower(), base._hooks, 1, 0.8):
+                yield f"{kind.__name__}.{own} is never called.\n  Did you mean {name}?"
 
 
 def own_state(template: Part | None) -> dict[str, Any]:

@@ -31,6 +31,7 @@ class Population(Part):
     """
 
     _settings_class = PopulationSettings
+    _hooks = ("smolts",)
     labels: list[str]
     columns: Array
     stages: list[Stage]

@@ -31,26 +31,33 @@ class Season:
 
     Attributes:
         year: The label of this year.
-        forecast: The forecast of the unit's run, (trials,).
     """
 
     year: int
-    forecast: Array
+    _forecast: Array | None
     _unit: "ManagementUnit"
     _due: list[Array]
     _classes: list[Fish]
 
-    def __init__(self, unit: "ManagementUnit", year: int, forecast: Array) -> None:
+    def __init__(self, unit: "ManagementUnit", year: int, forecast: Array | None) -> None:
         due = [stock.due for stock in unit.stocks]
         classes = [stock.due_by_class for stock in unit.stocks]
-        forecast = read_only(forecast)
-        vars(self).update(_unit=unit, _due=due, _classes=classes, year=year, forecast=forecast)
+        vars(self).update(_unit=unit, _due=due, _classes=classes, year=year)
+        vars(self)["_forecast"] = None if forecast is None else read_only(forecast)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a season is read-only: keep state on your policy, as self.name")
 
     def __repr__(self) -> str:
         return f"<Season {self.year} of {self.unit}: {self.trials} trials>"
+
+    @property
+    def forecast(self) -> Array:
+        """The forecast of the unit's run, (trials,)."""
+        if self._forecast is None:
+            fix = "Start from super().forecast(year), or from past counts."
+            raise InputError("this year's forecast is not made until forecast returns.", fix)
+        return self._forecast
 
     @property
     def trials(self) -> int:

@@ -34,6 +34,7 @@ class Stock(Biology):
         counts: This year's fish by fate, such as ``run``, ``catch`` and ``escapement``.
     """
 
+    _hooks = ("marine_survival",)
     young: dict[int, Array]
     at_sea: Fish
     returning: Fish
@@ -165,9 +166,13 @@ class Stock(Biology):
         else:
             ocean = self.marine_survival(year)
             if not self.world.sealed:
-                ocean = sound(
-                    ocean, self.shape, f"{type(self).__name__}.marine_survival", self.world
-                )
+                source = f"{type(self).__name__}.marine_survival"
+                ocean = sound(ocean, self.shape, source, self.world)
+                if (ocean.min(axis=1) >= 2).any():
+                    self.world.notices[
+                        f"{source} returned 2 or more, which is capped at 1.\n  Return a share: "
+                        "0.06 for 6%."
+                    ] = None
                 ocean = np.minimum(ocean, 1.0)
             self.survivals[year], self.counts["smolts"] = ocean, smolts
             older[_SMOLTS] = chance.take(smolts, ocean, "smolts", year)

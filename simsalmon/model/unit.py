@@ -37,11 +37,12 @@ class ManagementUnit(Part):
     Attributes:
         stocks: In a run, its stocks.
         due: This year's true run, if none of it is caught at sea: (trials,).
-        season: What the manager knows this year.
+        season: What the manager knows this year. In `forecast`, it has the past but no forecasts.
         control: How the policy's target meets the run, or that by fishery.
     """
 
     _settings_class = ManagementUnitSettings
+    _hooks = ("forecast", "harvest", "observe")
     stocks: list[Stock]
     fisheries: list[Fishery]
     season: Season
@@ -54,7 +55,7 @@ class ManagementUnit(Part):
         keys, forecast = self.settings.forecast, self.due
         if keys.method != "run":
             forecast = from_the_past(keys, self.seen.get("run"), forecast)
-        return forecast if self._error is None else forecast * self._error[year]
+        return forecast * (1.0 if self._error is None else self._error[year])  # A new array.
 
     def harvest(self, target: Array | dict[str, Array], year: int) -> None:
         """Run the fisheries in order. `target` has a rate for each trial, or those by fishery."""
@@ -102,6 +103,8 @@ class ManagementUnit(Part):
         for stock in self.stocks:
             stock.begin(year, self._fished_at_sea)
         self.due = add(stock.due_total for stock in self.stocks)
+        if not self.world.sealed:
+            self.season = Season(self, year, None)
         forecast = self.forecast(year)
         if not self.world.sealed:
             source = f"{type(self).__name__}.forecast"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from types import FunctionType
 from typing import Any
 
-from simsalmon.model.configurable import Configurable, edited_state
+from simsalmon.model.configurable import Configurable, edited_state, state_of
 from simsalmon.scenario.grids import text_of
 
 
@@ -40,7 +40,7 @@ def unexplained(thing: Any) -> dict[str, str]:
         return {}
     found = unexplained(thing.parameters)
     if not type(thing).__module__.startswith("simsalmon.") and (state := edited_state(thing)):
-        rebuilt = vars(thing.replace())
+        rebuilt = state_of(thing.replace())
         for name, value in state.items():
             if name not in rebuilt or fingerprint(value) != fingerprint(rebuilt[name]):
                 found[f"{type(thing).__name__}.{name}"] = fingerprint(value)

@@ -1,5 +1,7 @@
 """Subclasses are what the engine runs, and their faults are reported where they are."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -260,3 +262,60 @@ def test_changes_between_steps_take_effect_or_say_why_not():
         ss.Simulation("southern_bc_coho").unit.stocks[0].marine.survival = 0.03
     with pytest.raises(ss.InputError, match="only describes"):
         ss.Population(**creek).smolts(np.ones(3), 1)
+
+
+def test_a_forecast_may_be_changed_in_place():
+    class Hopeful(ss.ManagementUnit):
+        def forecast(self, year):
+            forecast = super().forecast(year)
+            forecast *= 1.5
+            return forecast
+
+    simulation = worlds.simulate(Hopeful(**worlds.unit(forecast={"population_sd": 0})))
+    run = simulation.history.run[:, -1]
+    assert simulation.season.population_forecast[:, 0] == pytest.approx(1.5 * run)
+
+
+def test_a_forecast_reads_the_counts_of_last_year():
+    class LastRun(ss.ManagementUnit):
+        def forecast(self, year):
+            with pytest.raises(ss.InputError, match="not made until"):
+                self.season.latest("forecast")
+            return np.nan_to_num(self.season.indicators["run"])
+
+    history = worlds.simulate(LastRun(**worlds.unit())).history
+    assert (history.forecast[:, 1:] == history.run[:, :-1]).all()
+
+
+def test_slips_in_a_subclass_are_warned_of():
+    class Misspelt(ss.Population):
+        def smolt(self, spawners, year):
+            return spawners
+
+    class InPercent(ss.Stock):
+        def marine_survival(self, year):
+            return 6
+
+    with pytest.warns(ss.SimsalmonWarning, match="(?s)smolt is never called.*mean smolts"):
+        worlds.simulate(worlds.unit(worlds.stock(Misspelt(**worlds.population()))))
+    with pytest.warns(ss.SimsalmonWarning, match="0.06 for 6%"):
+        worlds.simulate(worlds.unit(InPercent(**worlds.stock(marine={"survival": 0.06}))))
+
+
+@pytest.mark.parametrize("slots", [False, True])
+def test_a_dataclass_s_parameters_are_the_values_that_it_runs_with(slots):
+    @dataclasses.dataclass(slots=slots)
+    class Noting(ss.HarvestPolicy):
+        rate: float = 0.3
+        notes: list = dataclasses.field(default_factory=list)
+
+        def target_rate(self, season):
+            self.notes.append(season.year)
+            return self.rate
+
+    policy = Noting()
+    policy.rate = 0.6
+    assert policy.parameters == {"rate": 0.6}
+    assert Noting(notes=[1]).parameters == {"rate": 0.3, "notes": [1]}
+    row = ss.run(worlds.scenario(), [policy]).scores().iloc[0]
+    assert (row.policy, row.harvest_rate) == ("Noting rate=0.6", pytest.approx(0.6))

@@ -8,6 +8,7 @@ import simsalmon as ss
 from simsalmon.engine import Block
 from tests.worlds import population, scenario, stock, unit
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no usable fit yet")
 NOISE = {"sd": 0.4, "centered_on": "mean", "autocorrelation": 0.4}
 DRAWN = {"lognormal": {"median": 60, "sd": 0.4}}
 WALK = {"random_walk": {"sd": 0.1}}
