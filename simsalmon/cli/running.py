@@ -59,12 +59,15 @@ def run(
     """Run every policy of a scenario, write the results, and show the scores."""
     from simsalmon import results
     from simsalmon.results.output import default_output
+    from simsalmon.results.parts import is_unfinished
     from simsalmon.scenario import load_scenario
 
     loaded = load_scenario(scenario, changes or None)
     if output is None:
         output = default_output((loaded.path or Path()).stem, resume, force)
         typer.echo(f"Results will be in {output}.", err=True)
+    if resume and not (output.expanduser().exists() or is_unfinished(output.expanduser())):
+        typer.echo(f"There is no run to {output} to resume, so this is a new one.", err=True)
     try:
         done = results.run(
             loaded,

@@ -8,6 +8,7 @@ from typing import Any
 
 from simsalmon.engine.block import has_users_code
 from simsalmon.errors import SimsalmonWarning
+from simsalmon.results.idle import idle_errors, idle_noise, idle_policies, small_biases
 from simsalmon.results.tasks import users_classes
 from simsalmon.results.work import Entry
 from simsalmon.results.yardsticks import missed_goals, moving_bars
@@ -40,41 +41,8 @@ def entries_of(scenario: Scenario) -> list[Entry]:
 
 def misleading(scenario: Scenario) -> list[str]:
     """Return the warnings that a scenario earns before it is run."""
-    checks = idle_policies, idle_errors, moving_bars, missed_goals
+    checks = idle_policies, idle_errors, idle_noise, small_biases, moving_bars, missed_goals
     return [notice for check in checks for notice in check(scenario)]
-
-
-def idle_policies(scenario: Scenario) -> list[str]:
-    """Return a warning for each unit in which policies are compared but control nothing."""
-    idle = defaultdict(list)
-    for case in scenario.cases if len(scenario.policies) > 1 else ():
-        for unit in case.settings.units:
-            if not any(fishery.under_policy for fishery in unit.fisheries):
-                idle[unit.name].append(case.name)
-    return [
-        f"every fishery of the unit {unit!r} has its own rate or quota"
-        + (f" in the case {cases[0]!r}" if len(cases) < len(scenario.cases) else "")
-        + ", so all policies will score alike.\n  Leave out the rate of the fishery that "
-        "the policy is to control."
-        for unit, cases in idle.items()
-    ]
-
-
-def idle_errors(scenario: Scenario) -> list[str]:
-    """Return a warning for each unit whose implementation error no fishery uses."""
-    units = [unit for case in scenario.cases for unit in case.settings.units]
-    used = {
-        unit.name
-        for unit in units
-        if any(f.under_policy and f.implementation is None for f in unit.fisheries)
-    }
-    written = (unit.name for unit in units if unit.implementation.model_fields_set)
-    return [
-        f"the implementation of the unit {name!r} changes nothing, as each of its fisheries has "
-        "its own, or a fixed rate or quota.\n  Set the implementation of the fisheries instead."
-        for name in dict.fromkeys(written)
-        if name not in used
-    ]
 
 
 def unrepeatable(scenario: Scenario) -> list[str]:

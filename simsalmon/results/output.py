@@ -17,7 +17,7 @@ from simsalmon.results.parts import Manifest, Shelf, discard, is_unfinished, par
 from simsalmon.results.recipe import Recipe, check_same
 from simsalmon.results.tasks import Task
 from simsalmon.results.work import Part
-from simsalmon.results.writing import Draft
+from simsalmon.results.writing import Draft, Judge
 
 #: A run of more seconds than this waits for the disk before it deletes its blocks.
 _WORTH_SYNCING = 10.0
@@ -152,7 +152,7 @@ class Output:
         self.parts.append(part)
         self._draft.stream(self.parts)
 
-    def finish(self, notices: list[str]) -> None:
+    def finish(self, notices: Judge) -> None:
         """Complete the file, and only then let it take the place of any that is there."""
         assert self._draft
         with h5py.File(self.path, "r") if self.base else contextlib.nullcontext() as base:

@@ -12,6 +12,7 @@ from typing import Any
 
 from simsalmon.engine import RunError
 from simsalmon.errors import InputError
+from simsalmon.model.arrays import Array
 from simsalmon.results.cautions import (
     Notices,
     entries_of,
@@ -19,6 +20,7 @@ from simsalmon.results.cautions import (
     misleading,
     unrepeatable,
 )
+from simsalmon.results.idle import idle_paths
 from simsalmon.results.layout import Layout
 from simsalmon.results.output import Output, locked, output_path
 from simsalmon.results.parts import discard
@@ -69,11 +71,10 @@ def run(
     Raises:
         InputError: If the job is wrong, does not fit the machine, or fails in a user's class.
     """
-    if resume and (force or output is None):
-        cause = "force starts again" if force else "there is no output"
-        raise InputError(
-            f"resume cannot go on with a run: {cause}.", "Give resume an output alone."
-        )
+    if resume and force:
+        raise InputError("resume goes on with a run, but force starts again.", "Give one of them.")
+    if resume and output is None:
+        raise InputError("resume has no output to go on with.", "Give the output of that run.")
     layout = Layout(prepared(scenario, policies, metrics, trials=trials, seed=seed))
     cases, wanted = layout.scenario.cases, layout.wanted
     pool = Workers(cases, wanted, workers, executor, scheduler)
@@ -140,7 +141,12 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
                         print(file=sys.stderr)  # Leave the line of the bar.
                     notices.add(part.notices)
                     advance(part.task.size)
-            target.finish(sorted(notices))
+
+            def all_notices(means: Array) -> list[str]:
+                notices.add(idle_paths(scenario, means))
+                return sorted(notices)
+
+            target.finish(all_notices)
     except BaseException as error:
         if target.abandon() and resumable:
             _say_kept(error)

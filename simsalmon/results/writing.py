@@ -8,7 +8,7 @@ import itertools
 import json
 import math
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,8 @@ from simsalmon.results.work import Part
 _SLAB = 200_000
 #: The arrays of a part whose first axis is not known until every part is in.
 _LAST = frozenset({"value", "weight", "parameters"})
+#: Gives a run's warnings, once it is shown the mean scores: (column, case, unit, policy).
+Judge = Callable[[Array], list[str]]
 
 
 class Draft:
@@ -52,13 +54,12 @@ class Draft:
         return self._writer
 
     def complete(
-        self, parts: Sequence[Part], recipe: Recipe, notices: Iterable[str], base: h5py.File | None
+        self, parts: Sequence[Part], recipe: Recipe, notices: Judge, base: h5py.File | None
     ) -> None:
         """Write the rest, and close the file. `base` is a finished run of the first trials."""
         writer, parts = self.stream(parts), sorted(parts, key=lambda part: part.task.order)
         columns = [texts(base, "scores/metric")] if base else []
         parameters = [texts(base, "populations/parameter")] if base else []
-        writer.inputs(recipe | {"warnings": list(notices)})
         writer.drawn(_merged(parameters + [part.parameters for part in parts]))
         writer.scores(_merged(columns + [part.columns for part in parts]))
         if base:
@@ -66,7 +67,7 @@ class Draft:
         for part in parts:
             for key, values in self._shelf.arrays(part.task, _LAST.__contains__):
                 writer.put(part, key, values)
-        writer.summarise()
+        writer.inputs(recipe | {"warnings": notices(writer.summarise())})
         self._closing.close()
 
     def discard(self) -> None:
@@ -216,12 +217,13 @@ class _Writer:
                 for slab in _slabs(source.shape[1:]):
                     dataset[(new, *slab)] = source[(old, *slab)]
 
-    def summarise(self) -> None:
+    def summarise(self) -> Array:
         value, weight = self.data["value"], self.data["weight"]
         means, errors = np.empty(value.shape[:-1]), np.empty(value.shape[:-1])
         for slab in _slabs(value.shape[:-1], max(1, _SLAB // value.shape[-1])):
             means[slab], errors[slab] = mean_and_se(value[slab], weight[slab])
         self.file["scores/mean"][()], self.file["scores/se"][()] = means, errors
+        return means
 
 
 def _storable(values: Any) -> Array:

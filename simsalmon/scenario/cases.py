@@ -168,6 +168,7 @@ def apply(document: Block, settings: list[Setting], report: Report) -> tuple[Blo
         try:
             if setting.path.partition(".")[0] in shapes_of(RunSettings):
                 fix = "Set it at the top of the scenario, or vary a policy with its grid."
+                fix = "Write the paths directly under the case." if setting.path == "set" else fix
                 raise InputError(f"{setting.path} cannot differ between cases.", fix)
             found = paths.targets(document, setting.path, setting.value)
             paths.refuse_unused(document, setting.path, found)
@@ -178,7 +179,7 @@ def apply(document: Block, settings: list[Setting], report: Report) -> tuple[Blo
             if other.path != setting.path or other.place.line:
                 if _overrides(found, reached):
                     cause = f"{other.path} would be ignored, as {setting.path} is set after it."
-                    report.say(other.place, cause, "Keep one of the two.")
+                    report.say(other.place, cause, "Keep one of the two, or put the wider first.")
         if lost := paths.dropped_keys(document, found, setting.value):
             cause = f"{setting.path} is replaced as a whole, which drops its {', '.join(lost)}."
             fix = f"To keep them, set a path such as {setting.path}.{next(iter(setting.value))}."

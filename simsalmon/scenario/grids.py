@@ -31,6 +31,11 @@ def values_of(written: Any, place: Place, most: int) -> Entries:
         steps = Steps.read(written)
         start, end, step = (Decimal(repr(x)) for x in (steps.start, steps.to, steps.step))
         count = math.floor(abs(end - start) / step + Decimal("1e-9")) + 1
+        if count == 1 and start != end:
+            cause = f"is {shown(steps.step)}, which goes past the end of the range at once."
+            raise SettingsError.at(
+                [Fault(("step",), cause, "Write it in the units of from and to.")]
+            )
         if count > most:
             cause = f"has more than {most:,} values."
             raise SettingsError.at(

@@ -116,7 +116,10 @@ class Inputs:
                 table = self._table("populations", file, place_of(entry, "table"))
                 shared = self.resolve("", entry.without(*_TABLE_KEYS), at)
                 ignore = ignore if isinstance(ignore, list) else [ignore]
-                for row in tabular.populations(table, shared, ignore):
+                rows = tabular.populations(table, shared, ignore)
+                for doubt in tabular.doubts(rows):
+                    self.report.warn(*doubt)
+                for row in rows:
                     found.add(self.resolve("", row, row.place), row.place)
             else:
                 found.add(self.resolve("", entry, at), at)

@@ -41,10 +41,21 @@ def combined(layers: list[Block], inputs: Inputs) -> Block:
         if isinstance(block := layer.get("set"), Block):
             changes = [(str(path).strip(), block[path], place_of(block, path)) for path in block]
             document = _changed(document, changes, inputs)[0]
+            for path, _, place in changes:
+                if _is_varied(document, path):
+                    cause = f"{path} is set here, but every case gives it a value of its own."
+                    inputs.report.warn(place, cause, "Change the sweep or the cases instead.")
         elif block is not None:
             cause = f"set is {shown(block)}, but must be a block of paths."
             inputs.report.say(place_of(layer, "set"), cause, "Write set: {marine.survival: 0.03}.")
     return document
+
+
+def _is_varied(document: Block, path: str) -> bool:
+    """Say whether the sweep, or every one of the named cases, sets a path."""
+    cases = [own for _, own in pairs(document.get("cases"))]
+    in_sweep = get(document, ("sweep", path)) is not None
+    return in_sweep or (bool(cases) and all(get(own, (path,)) is not None for own in cases))
 
 
 def overridden(

@@ -29,6 +29,12 @@ _WORDS |= {
 _WHOLE = re.compile(r"[-+]?[0-9]{1,100}(_[0-9]{3}){0,9}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SPACES = re.compile("[\t\xa0\u2000-\u200a\u202f\u205f\u3000]")
+#: Keys that count fish, and a number that looks like thousands as much of Europe writes them.
+_COUNTS = (
+    *("capacity", "equilibrium", "smax", "limit", "initial_spawners", "initial_run", "release"),
+    *("goal", "quota"),
+)
+_POINTED = re.compile(r"[1-9]\d{0,2}\.\d00")
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 _HINTS = (
     (r'"[^"]*\\', "Write a file's path with / or inside single quotes."),
@@ -182,6 +188,11 @@ class _Builder:
             key = str(key)
             following = next(self.events)
             value = self.node(following, depth, key in TEXT_KEYS)
+            if key in _COUNTS and _POINTED.fullmatch(text := getattr(following, "value", "")):
+                cause = f"{key} is {text}, which is read as {float(text):g} fish."
+                self.report.warn(
+                    place, cause, f"If it is thousands, write {text.replace('.', '')}."
+                )
             if value is None and _joined(last, event):
                 self.comma(last, event)
                 following = event

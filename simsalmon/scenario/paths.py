@@ -1,5 +1,6 @@
 """Paths such as ``coho.marine.survival``: what they reach, and setting it."""
 
+import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from simsalmon.model.configurable import Configurable, signature_of
 from simsalmon.model.settings.base import Location, Settings
 from simsalmon.model.settings.case import CaseSettings
 from simsalmon.model.settings.distributions import Distribution
+from simsalmon.policies import POLICIES
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
 from simsalmon.scenario.nodes import Block, Place, adopt, copied, get, key_in, pairs, put
 
@@ -184,6 +186,14 @@ def _outermost(document: Block, found: list[Target]) -> list[Target]:
 
 
 def _advice(document: Block, path: str, search: _Search) -> str:
+    fix, kinds = _nearest(document, path, search), POLICIES.values()
+    if any(path in signature_of(kind).parameters for kind in kinds):
+        own = f"For a policy's {path}, use its grid, or the path policies.0.{path} with --set."
+        return f"{fix} {own}" if f".{path}" in fix else own
+    return fix
+
+
+def _nearest(document: Block, path: str, search: _Search) -> str:
     if not search.expected:
         return "Write a path such as marine.survival."
     rest = min(search.expected, key=len)
@@ -200,7 +210,9 @@ def _advice(document: Block, path: str, search: _Search) -> str:
         for longer in (f"{lead}{word}.{rest}" for word in words[:200])
         if (found := list(_Search().block(document, CaseSettings, longer, Target(()))))
     }
-    if best := [longer for longer, is_written in fits.items() if is_written] or list(fits):
+    written = [longer for longer, is_written in fits.items() if is_written]
+    # Any word at all could be the name of a new covariate, or of a column of draws.
+    if best := written or [one for one in fits if not re.search(r"(covariates|draws)\.\w+$", one)]:
         return f"Did you mean {' or '.join(best[:4])}?"
     if parts[0] in words:
         return f"{lead}{parts[0]} has no {'.'.join(parts[1:]) or 'value'} in it. Set it as a whole."

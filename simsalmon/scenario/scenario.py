@@ -22,6 +22,7 @@ from simsalmon.scenario.inputs import Inputs
 from simsalmon.scenario.keys import Record, RunSettings, shapes_of
 from simsalmon.scenario.nodes import NOWHERE, Block, adopt, place_of
 from simsalmon.scenario.overrides import Overrides, combined, overridden, resolved
+from simsalmon.scenario.paths import targets
 from simsalmon.scenario.policies import Search, build_metrics, build_policies
 from simsalmon.scenario.sources import Sources
 
@@ -106,6 +107,12 @@ class Scenario:
             for key in (*document, *(old or ()))
             if old is None or document.get(key) is not old.get(key)
         }
+        for key in [key for key in document if _is_path(document, key)]:
+            fix = f"To change it wherever it is, write set: {{{key}: ...}}."
+            report.say(
+                place_of(document, key), f"{key} is not a key at the top of a scenario.", fix
+            )
+            document = document.without(key)
         own = [key for key in document if _is_run_key(key)]
         try:
             self._run = RunSettings.read({key: document[key] for key in own})
@@ -216,6 +223,16 @@ class Scenario:
         counts = {"cases": len(self.cases), "policies": len(self.policies), "trials": self.trials}
         sizes = ", ".join(f"{key}={count}" for key, count in counts.items())
         return f"<Scenario {self.name!r}: {sizes}, years={self.years}>"
+
+
+def _is_path(document: Block, key: Any) -> bool:
+    """Say whether a top key belongs further in, where a path would reach it."""
+    if key in (*RunSettings.keys(), *CaseSettings.keys()):
+        return False
+    try:
+        return bool(targets(document, str(key)))
+    except InputError:
+        return False
 
 
 def _is_run_key(key: Any) -> bool:

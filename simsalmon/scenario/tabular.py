@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.curves import CURVES
 from simsalmon.model.settings.distributions import Distribution
-from simsalmon.model.settings.populations import PopulationSettings
+from simsalmon.model.settings.populations import SIZES, PopulationSettings
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
 from simsalmon.scenario.nodes import Block, Entries, Place, copied, get, put
 from simsalmon.tables import Table
@@ -68,6 +68,8 @@ def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
         wrong = [table.columns[n] for n in unknown if any(table.texts(n))]
         if errors := [_unknown_column(table, header) for header in wrong]:
             raise InputError.of(error.problems[0] for error in errors)
+    for n in paths:
+        _refuse_unsound(table, n)
     names = table.texts(next(n for n, path in paths.items() if path == ["name"]))
     rows = Entries()
     for row, record in enumerate(records):
@@ -94,6 +96,33 @@ def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
                 block[key] = Entries([block[key][n] for n in sorted(block[key])], block.place)
         rows.add(block, block.place)
     return rows
+
+
+def _refuse_unsound(table: Table, column: int) -> None:
+    """Refuse a failed formula, which would pass for a blank, and counts in thousands."""
+    header = table.columns[column]
+    for row, text in enumerate(table.texts(column)):
+        if re.fullmatch(r"#[A-Z/0]+[!?]", text):
+            fix = "Mend the formula, or leave the cell blank."
+            raise InputError(f"{header} is {text}, a spreadsheet's error.", fix, table.place(row))
+    if unit := re.search(r"(?i)thousands?|millions?|000s", table.labels[column]):
+        fix = "Write the numbers as single fish, and take that word out."
+        raise InputError(f"the column {header} is headed {unit[0]}.", fix, table.name)
+
+
+def doubts(rows: Entries) -> Iterator[tuple[Place, str, str]]:
+    """Yield the place, cause and fix of what may not be meant in a table of populations."""
+    lacking = [row for row in rows if not {"limit", "limit_per_km"} & row.keys()]
+    if 0 < len(lacking) < len(rows):
+        cause = f"{len(lacking)} of {len(rows)} populations have no limit, so cannot fail."
+        yield lacking[0].place, cause, "Give them one, if conservation scores should count them."
+    for row in rows if len(rows) > 2 else ():
+        if re.search(r"(?i)\b(all|total|sum|combined|aggregate|overall)\b", str(row.get("name"))):
+            for key in (key for key in (*SIZES, "length_km") if key in row):
+                sizes = [other[key] for other in rows if isinstance(other.get(key), int | float)]
+                if len(sizes) == len(rows) and math.isclose(sum(sizes), 2 * row[key], rel_tol=1e-3):
+                    cause = f"the {key} of {row['name']} is the sum of the others."
+                    yield row.place, cause, "If this row is their total, delete it."
 
 
 def _unknown_column(table: Table, header: str) -> InputError:

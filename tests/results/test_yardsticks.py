@@ -34,7 +34,8 @@ def test_a_bar_that_the_cases_move(action):
 def test_a_bar_that_stays():
     assert not heard(barred("base_smsy", "base_sgen", cases=POORER))
     assert not heard(barred("limit", cases=POORER))
-    assert not heard(barred(sweep={"forecast.sd": [0, 0.3], "initial_spawners": [300, 400]}))
+    managed = {"implementation.unit_sd": [0, 0.3], "initial_spawners": [300, 400]}
+    assert not heard(barred(sweep=managed))
 
 
 @pytest.mark.parametrize(
@@ -73,3 +74,25 @@ def test_an_implementation_error_that_no_fishery_uses():
     (warning,) = heard(worlds.scenario(worlds.unit(fisheries=[NET | own], **own)))
     assert "changes nothing" in warning
     assert not heard(worlds.scenario(worlds.unit(fisheries=[NET], **own)))
+
+
+def test_cases_that_differ_in_nothing_that_is_used(tmp_path):
+    idle = worlds.scenario(sweep={"forecast.sd": [0.1, 0.5]})
+    (warning,) = heard(idle, lambda scenario: ss.run(scenario, output=tmp_path / "a.h5"))
+    assert "differ in forecast.sd give exactly the same scores" in warning
+    assert ss.open_results(tmp_path / "a.h5").warnings == [warning]
+    in_part = {"forecast.sd": [0.1, 0.5], "forecast.bias": [1, 99]}  # 99 is off the ramp's top.
+    assert not heard(idle.replace(policies=[ss.Ramp(100, 2000, max_rate=0.5)], sweep=in_part))
+    assert not heard(idle.replace(policies=[ss.Ramp(100, 2000, max_rate=0.5)]))
+
+
+def test_noise_with_a_correlation_but_no_size():
+    river = worlds.unit(worlds.stock(recruitment={"autocorrelation": 0.5, "centered_on": "mean"}))
+    (warning,) = heard(worlds.scenario(river))
+    assert "Add recruitment.sd" in warning
+    assert not heard(worlds.scenario(river, sweep={"recruitment.sd": [0, 0.5]}))
+
+
+def test_a_bias_that_looks_like_the_size_of_an_error():
+    (warning,) = heard(worlds.scenario(worlds.unit(forecast={"bias": "20%"})))
+    assert "80% too low" in warning and "write 1.2" in warning

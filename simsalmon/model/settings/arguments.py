@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from simsalmon.model.settings.base import Fault, SettingsError, shown
-from simsalmon.model.settings.values import NO_SEPARATORS, to_number
+from simsalmon.model.settings.values import NO_SEPARATORS, Percent, to_number
 
 _YES_NO = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
 
@@ -22,7 +22,7 @@ def as_number(value: Any) -> Any:
     """Return text such as ``40%`` or ``1e3`` as a number, and anything else as it is."""
     if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+( ?%|[eE][-+]?\d+)", value):
         try:
-            return to_number(value)
+            return Percent(to_number(value)) if value.endswith("%") else to_number(value)
         except ValueError:
             pass
     return value

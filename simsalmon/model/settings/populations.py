@@ -29,6 +29,7 @@ from simsalmon.model.settings.distributions import (
 from simsalmon.model.settings.values import (
     AMOUNT,
     ANY,
+    FISH,
     FISH_POINTS,
     LOGARITHM,
     POSITIVE,
@@ -78,7 +79,7 @@ def _curve(value: Any) -> Curve:
         raise refuse(f"cannot be made: {error}", f"{kind.__name__} takes {takes}.") from None
 
 
-_FISH = or_multiple(Uncertain(AMOUNT), FISH_POINTS)
+_FISH = or_multiple(Uncertain(FISH), FISH_POINTS)
 _FISH_SCHEMA = Uncertain(AMOUNT).schema | str
 
 

@@ -13,6 +13,7 @@ from simsalmon.model.settings.base import ClassSettings, Fault, Settings
 from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.settings.values import (
     AMOUNT,
+    FISH,
     SHARE,
     Amount,
     Count,
@@ -128,7 +129,7 @@ class FisherySettings(Settings):
     rate: Annotated[float | dict[int, float], by_year(SHARE, or_number=True)] | None = None
     """The share that it kills of the fully vulnerable fish that reach it: a number, or a value
     for every year, or a file with those."""
-    quota: Annotated[float | dict[int, float], by_year(AMOUNT, or_number=True)] | None = None
+    quota: Annotated[float | dict[int, float], by_year(FISH, or_number=True)] | None = None
     """The number of fish that it kills, in the same forms."""
     share: Share | None = None
     """Its share of the policy's target."""

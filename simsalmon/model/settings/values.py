@@ -29,14 +29,29 @@ _NUMBER = re.compile(rf"\s*({_NUMERAL})\s*(%?)\s*", re.ASCII)
 _NUMBER_TEXT = Annotated[str, Field(pattern=rf"^\s*{_NUMERAL}\s*%?\s*$")]
 
 
+class Percent(float):
+    """A number that was written as a percentage. Its copies are plain numbers."""
+
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return float, (float(self),)
+
+
+def _how_to_write(value: Any) -> str:
+    """Return the fix for a value that stands where a number should."""
+    text = value if isinstance(value, str) and len(value) < 200 else ""
+    if isinstance(value, list | tuple) or re.fullmatch(rf"({_NUMERAL}%?, +)+{_NUMERAL}%?", text):
+        return "Give one value. To try several, list them as [a, b] under sweep or a policy's grid."
+    if re.fullmatch(r"[-+]?\d[\d,.\s']*%?", text):
+        return NO_SEPARATORS
+    return "Write a number, such as 1200 or 0.4."
+
+
 def to_number(value: Any) -> float:
     """Read a finite number. Text such as ``40%`` or ``1e3`` is read as it is meant."""
     if isinstance(value, str) and (match := _NUMBER.fullmatch(value)):
         value = float(match[1]) / 100 if match[2] else float(match[1])
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        separated = isinstance(value, str) and re.fullmatch(r"[-+]?\d[\d,.\s']*%?", value)
-        fix = NO_SEPARATORS if separated else "Write a value such as 1200, 0.4 or 40%."
-        raise refuse(f"is {shown(value)}, but must be a number.", fix)
+        raise refuse(f"is {shown(value)}, but must be a number.", _how_to_write(value))
     if not abs(value) < 1e300:  # type: ignore[operator]
         raise refuse(f"is {shown(value)}, but must be a finite number.", "Write the value meant.")
     return float(value)
@@ -51,9 +66,14 @@ class Range:
     above: bool = False
     below: bool = False
     whole: bool = False
+    #: Whether it counts fish, so that a percentage would be a part of one fish.
+    of_fish: bool = False
 
     def __call__(self, value: Any) -> Any:
         number = to_number(value)
+        if self.of_fish and (isinstance(value, Percent) or "%" in str(value)):
+            fix = f"Write a number of fish, or say of what, as in {number:g} * smsy."
+            raise refuse(f"is {100 * number:g}%, but must be a number of fish.", fix)
         if self.whole and not number.is_integer():
             raise refuse(f"is {shown(value)}, but must be a whole number.", "Round it.")
         if not self.allows(number):
@@ -140,6 +160,7 @@ def read_mapping(value: Any, keys: Range, reader: Reader, example: str) -> dict[
 
 
 ANY, AMOUNT, POSITIVE = Range(), Range(0), Range(0, above=True)
+FISH = Range(0, of_fish=True)
 SHARE, SD, LOGARITHM = Range(0, 1), Range(0, 5), Range(-30, 30)
 YEAR, AGE = Range(-100_000, 100_000, whole=True), Range(0, OLDEST_AGE, whole=True)
 
@@ -173,6 +194,9 @@ def _ages(youngest: int) -> Reader:
     ages = Range(youngest, OLDEST_AGE, whole=True)
 
     def read(value: Any) -> dict[int, float]:
+        if is_list(value) or (isinstance(value, float) and value % 1 > 0):
+            cause = f"is {shown(value)}, but must be a whole number, or shares by age."
+            raise refuse(cause, "For several ages, write shares such as {4: 0.8, 5: 0.2}.")
         if not isinstance(value, Mapping):
             return {ages(value): 1.0}
         shares = read_mapping(value, ages, SHARE, "{4: 0.7, 5: 0.3}")
@@ -255,7 +279,7 @@ def or_multiple(otherwise: Reader, points: tuple[str, ...]) -> Reader:
 
 #: A number of fish, or a multiple of a reference point or of the limit.
 Threshold = Annotated[
-    float | Multiple, read_by(or_multiple(AMOUNT, (*FISH_POINTS, "limit")), AMOUNT.schema | str)
+    float | Multiple, read_by(or_multiple(FISH, (*FISH_POINTS, "limit")), FISH.schema | str)
 ]
 #: A harvest rate, or a multiple of Umsy.
 Rate = Annotated[float | Multiple, read_by(or_multiple(SHARE, ("umsy",)), SHARE.schema | str)]
