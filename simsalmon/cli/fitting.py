@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.printing import print_data
 from simsalmon.errors import InputError
 
 commands = typer.Typer()
@@ -116,7 +117,10 @@ def fit(
         force=force,
         log=lambda line: print(line, file=sys.stderr),
     )
-    print(fits.text(format))
+    if format == "table":
+        print(fits.text(format))
+    else:
+        print_data(f"{fits.text(format)}\n")
 
 
 def _roles(pairs: list[str]) -> dict[str, str]:

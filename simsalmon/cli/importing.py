@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.printing import print_data
+
 commands = typer.Typer()
 
 
@@ -42,7 +44,7 @@ def import_samsim(
         force=force,
     )
     if output is None:
-        typer.echo(result.text.encode(), nl=False)
+        print_data(result.text)
     typer.echo("\n  - ".join(["Not carried over:", *result.not_carried]), err=True)
     if result.files:
         typer.echo(f"Wrote {' and '.join(map(str, result.files))}.", err=True)

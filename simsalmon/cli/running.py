@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.printing import print_data
+
 if TYPE_CHECKING:
     from simsalmon.results import Results
 
@@ -105,8 +107,7 @@ def score(
     if form is Format.table:
         _print_table(results)
     else:
-        text = (formats.csv if form is Format.csv else formats.json)(results.columns())
-        typer.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
+        print_data((formats.csv if form is Format.csv else formats.json)(results.columns()))
 
 
 @commands.command()

@@ -89,3 +89,6 @@ def test_a_windows_console_gets_a_whole_table(folder):
     lines = console("run", "river.yaml").decode("cp1252").splitlines()
     assert r"N\u0142e\u0294kepmx" in lines and max(map(len, lines)) <= 80
     assert "Nłeʔkepmx" in console("score", "river.h5", "--format", "csv").decode("utf-8")
+    broods = [f"Nłeʔkepmx,{2000 + n},{100 * n},{900 + 70 * (n % 4)}" for n in range(1, 15)]
+    (folder / "b.csv").write_text("\n".join(["stock,year,spawners,recruits", *broods]), "utf-8")
+    assert "\nNłeʔkepmx,ricker,14," in console("fit", "b.csv", "--format", "csv").decode("utf-8")
