@@ -15,7 +15,7 @@ import pandas as pd
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.estimation import numerics
 from simsalmon.estimation.broods import BroodTable, read_broods
-from simsalmon.estimation.broods.table import spans
+from simsalmon.estimation.broods.table import check_units, spans
 from simsalmon.estimation.curves import PLAIN_CURVES, compare_curves, curve_name, fit_curve
 from simsalmon.estimation.estimate import CurveFit
 from simsalmon.estimation.files import check_plot, check_scenario
@@ -106,6 +106,9 @@ def fit(
     tables = _read(given, columns=columns, sheet=sheet, decimal=decimal, **broods)
     if female_spawners:
         tables = [_both_sexes(table) for table in tables]
+    if hierarchical and len({table.unit for table in tables}) > 1:  # Capacities are pooled.
+        check_units(tables)
+        tables = [table.in_single_fish() for table in tables]
     notes = _Notes(log)
     notes.about_reading(tables)
     if marine_survival is not None and not any(table.recruits_are_smolts for table in tables):

@@ -15,6 +15,7 @@ import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods import BroodTable
+from simsalmon.estimation.broods.table import check_units
 from simsalmon.estimation.estimate import CurveFit, lag_1, lag_names
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.stock_fit import StockFit
@@ -117,12 +118,8 @@ class Projection:
                 "stocks whose recruits are smolts can't share a scenario with the others.",
                 "Write a scenario for each kind, choosing the stocks with --stock.",
             )
-        if len({member.table.unit for member in self.members}) > 1:
-            raise InputError(
-                "the stocks are counted in different units, so their fish cannot be added up.",
-                "Put the tables in one unit, or write a scenario for each with --stock.",
-            )
-        self.smolts, self.unit = kinds.pop(), self.members[0].table.unit
+        check_units([member.table for member in self.members])
+        self.smolts, self.units = kinds.pop(), {member.table.unit for member in self.members}
         self.first_year = max(member.last_year for member in self.members) + 1
         self.survival = (self.basis.marine_survival or MARINE_SURVIVAL) if self.smolts else 1.0
         self.correlation, self.unmeasured_pairs = self._correlation()

@@ -71,10 +71,11 @@ def _head(projection: Projection, path: Path) -> Iterator[str]:
     sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
     yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
     yield "# Values marked ASSUMED are not in the data: replace them with what you know."
-    if projection.unit == 1:
+    if projection.units == {1}:
         yield "# Fish are counted in the table's own unit, and so are the scores."
     else:
-        yield f"# The table counts in units of {projection.unit:,.0f} fish."
+        units = " or ".join(f"{unit:,.0f}" for unit in sorted(projection.units))
+        yield f"# The table counts in units of {units} fish."
         yield "# This file and its draws are converted to single fish, and the scores count those."
     if projection.left_out:
         yield from _comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
@@ -238,12 +239,12 @@ def _ages(member: Member) -> Iterator[str]:
 
 
 def _limit(projection: Projection, member: Member) -> float:
-    return projection.points(member)["sgen"] or float(member.fit.spawners.min()) * projection.unit
+    return projection.points(member)["sgen"] or float(member.fit.spawners.min()) * member.table.unit
 
 
 def _metrics(projection: Projection) -> Iterator[str]:
     remark = "Two fish."
-    if projection.unit == 1:
+    if projection.units == {1}:
         remark = "ASSUMED: the table counts single fish. If it is in thousands, write 0.002."
     yield from ["", "metrics:", "  - type: extirpation"]
     yield from _key(4, "threshold", 2, remark)

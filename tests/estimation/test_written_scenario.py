@@ -181,6 +181,19 @@ def test_a_table_in_thousands_is_not_extirpated_by_its_unit(written):
         written([table, brood_frame(seed=1)])
 
 
+def test_stocks_in_different_stated_units_share_a_scenario(written):
+    elk, bear = (brood_frame(seed=seed).set_index("brood_year") for seed in (0, 1))
+
+    def scenario(first):
+        _, path, draws = written([first, bear.add_suffix(" (fish)")])
+        lines = path.read_text(encoding="utf-8").splitlines()
+        return [line.partition("  #")[0] for line in lines if line.lstrip()[:1] != "#"], draws
+
+    mixed, fish = scenario(elk.add_suffix(" (thousands)") / 1000), scenario(elk)
+    assert mixed[0] == fish[0]
+    pd.testing.assert_frame_equal(mixed[1], fish[1], rtol=1e-3, atol=0)
+
+
 @pytest.mark.parametrize("curve", ["ricker", "larkin", "beverton_holt"])
 def test_a_table_in_thousands_gives_the_scenario_of_one_in_fish(written, curve):
     spawners, recruits = broods()

@@ -64,9 +64,9 @@ class ByAge:
         """Return some of the rows."""
         return ByAge(self.ages, self.fish[rows])
 
-    def times(self, scale: float) -> "ByAge":
-        """Return the fish in another unit."""
-        return ByAge(self.ages, self.fish * scale)
+    def times(self, scale: Array) -> "ByAge":
+        """Return the fish in another unit, by a factor for each row."""
+        return ByAge(self.ages, self.fish * scale[:, None])
 
 
 def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> list[AgeColumns]:

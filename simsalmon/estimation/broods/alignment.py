@@ -9,9 +9,10 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import ByAge
 from simsalmon.estimation.broods.headers import role_of, words
-from simsalmon.estimation.broods.panel import Ages, Column
-from simsalmon.estimation.broods.runs import Returns, Runs, agree, year_role
+from simsalmon.estimation.broods.panel import Ages, Column, agree
+from simsalmon.estimation.broods.runs import Returns, Runs, year_role
 from simsalmon.estimation.broods.sources import option
+from simsalmon.estimation.broods.units import Count
 from simsalmon.model.arrays import Array
 
 
@@ -179,12 +180,12 @@ class Alignment(Runs):
         if column is None:
             ages = self._one_family([a for a in counts if a.family.of_broods] or counts)
             assert ages is not None
-            self._use(ages, summed=True)
-            scale = self._scales({"ages": (ages.column, ages.total)})
-            return Returns(self.spawners * scale["spawners"], by_age=ages.times(scale["ages"]))
+            self._use(ages, added=True)
+            spawners, (scale,) = self._scaled(Count("ages", ages.column, ages.total))
+            return Returns(spawners, by_age=ages.times(scale))
         recruits = panel.counts(column)
         panel.used["recruits"] = column
-        scale = self._scales({role: (column, recruits)})
+        spawners, (scale,) = self._scaled(Count(role, column, recruits))
         parts = [ages for ages in counts if agree(ages.total, recruits)]
         by_age: ByAge | None = None
         mix: ByAge | None = None
@@ -192,7 +193,7 @@ class Alignment(Runs):
             ages = (parts or self.families)[0]
             self._use(ages)
             if parts:
-                by_age = ages.times(scale[role])
+                by_age = ages.times(scale)
             else:
                 mix = ages
                 if not ages.are_shares:
@@ -202,6 +203,5 @@ class Alignment(Runs):
                     )
         elif not smolts and (age := self.one_age or self.lag):
             mix = ByAge.single(age, len(recruits))
-        spawners = self.spawners * scale["spawners"]
         unnamed = None if by_age else panel.parts_of(column)
-        return Returns(spawners, recruits * scale[role], None, by_age, mix, smolts, unnamed)
+        return Returns(spawners, recruits * scale, None, by_age, mix, smolts, unnamed)

@@ -37,8 +37,8 @@ _DERIVED = _YEAR | word_set(
     "per ratio ln log cv sd se std var variance error err goal target lower upper lcl ucl lci uci "
     "ci min max rate percent pct prop proportion ppn fraction method source quality type flag id "
     "code note notes comment comments date timing survival resid residual residuals pred predicted "
-    "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks lwr upr lcb ucb "
-    "quantile percentile"
+    "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks "
+    "lwr upr lcb ucb quantile percentile"
 )
 # The end of an interval, as in recruits_hi or spawners_q025.
 _BOUND = re.compile(r" (lo|low|hi|high|lb|ub|[qlu] \d+)( \d+)*$")
@@ -69,7 +69,17 @@ _WHOLE = {
 }
 _GEARS = word_set(
     "commercial comm sport recreational subsistence personal tribal treaty nontreaty fsc "
-    "aboriginal ceremonial troll gillnet seine net fishery fisheries"
+    "aboriginal ceremonial troll gillnet seine net fishery fisheries driftnet setnet dipnet "
+    "angling angler anglers bycatch educational nations"
+)
+_BESIDE_GEARS = word_set(
+    "use non total all and ocean marine river inriver in terminal freshwater test fish drift set "
+    "gill dip purse beach first food cost recovery canadian canada cdn bc us alaska alaskan"
+)
+_OTHER_FISHERIES = ({"test", "fish"}, {"cost", "recovery"})
+# Fish of the run that were neither landed nor counted as spawners.
+_LOSS = re.compile(
+    r"(total )?(en ?route|migration|passage|incidental|release|drop ?off) (loss|mort)\w*"
 )
 COUNT_ROLES = tuple(_COUNTS)
 # Words for a stock, with the most telling first.
@@ -102,7 +112,7 @@ def role_of(header: str) -> str | None:
     """Return the role that a header suggests.
 
     Besides `ROLES` there are `returns` and `total`, which the numbers must settle, `species`,
-    `complete`, and `age`, `fresh_age` and `ocean_age`, which are columns that hold ages.
+    `complete`, `loss`, and `age`, `fresh_age` and `ocean_age`, which are columns that hold ages.
     """
     header = re.sub(r"(?i)\b(by|at)[ _.]age( class(es)?)?\b", " ", unmarked(header))
     said = words(header)
@@ -131,12 +141,18 @@ def role_of(header: str) -> str | None:
         found -= _YEAR
     if "run" in found:
         found -= {"size"}
+    if bare[-1:] in (["unit"], ["units"]):
+        return None
     if found & _DERIVED or set(said) & {"ln", "log", "percent", "per"}:
         return None
     if _BOUND.search(" ".join(bare)):
         return None
-    if found & _GEARS and found <= _GEARS | word_set("use non total ocean marine river test"):
+    if found <= _GEARS | _BESIDE_GEARS and (
+        found & _GEARS or any(x <= found for x in _OTHER_FISHERIES)
+    ):
         return "catch"
+    if _LOSS.fullmatch(" ".join(bare)):
+        return "loss"
     roles = count_roles(" ".join(found))
     if bare[-1:] == ["spawner"] and {"recruits", "returns", "smolts"} & set(roles):
         return None  # Recruits/Spawner, as R rewrites it.
@@ -149,6 +165,12 @@ def count_roles(text: str) -> list[str]:
     """Return the kinds of fish that `text` mentions, such as spawners and catch."""
     said = set(words(text))
     return [role for role, names in _COUNTS.items() if said & word_set(names)]
+
+
+def is_derived(label: str) -> bool:
+    """Return whether a header names something other than fish. Upper may be a stretch of river."""
+    said = words(label)
+    return bool(set(said) & (_DERIVED - {"upper", "lower"}) or _BOUND.search(" ".join(said)))
 
 
 def is_per_spawner(label: str) -> bool:

@@ -9,12 +9,19 @@ import numpy as np
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import AgeColumns, ByAge, age_columns, looks_like_age
-from simsalmon.estimation.broods.headers import scale_of, words
+from simsalmon.estimation.broods.fisheries import are_apart
+from simsalmon.estimation.broods.headers import words
 from simsalmon.estimation.broods.sources import NONE, YEAR_ROLES, Source, name_key, option
 from simsalmon.model.arrays import Array
 
-# A title or a note may also speak of a goal of 1 million.
-_STATES_UNIT = re.compile(r"(?i)thousands|millions|000'?s\b|[x×] ?1")
+
+@dataclass(frozen=True)
+class Unit:
+    """The fish in one count of a stock, whether the file says so, and what to tell the user."""
+
+    size: float = 1.0
+    stated: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ class Panel:
         self._texts: dict[Column, list[str]] = {}
         self._numbers: dict[Column, Array] = {}
         self.used: dict[str, Column] = {}
-        self.unit = 1.0
+        self.units: dict[str, Unit] = {}
 
     def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
         """Return each stock's name in `source`."""
@@ -92,15 +99,20 @@ class Panel:
         return self._candidates[role]
 
     def _find(self, role: str) -> list[Column]:
-        if role in self.chosen:
-            return [Column(s, tuple(named)) for s in self.sources if (named := s.named(role))][:1]
-        distinct: dict[object, Column] = {}
+        found: list[Column] = []
         for source in self.sources:
-            for header in source.find(role):
-                column = Column(source, (header,))
-                if any(texts := self.texts(column)):
-                    distinct.setdefault(tuple(texts), column)
-        return list(distinct.values())
+            if role in self.chosen:
+                seen = {name for column in found for name in column.headers}
+                named = tuple(name for name in source.named(role) if name not in seen)
+                found += [Column(source, named)] if named and (role == "catch" or not seen) else []
+                continue
+            for column in (Column(source, (header,)) for header in source.find(role)):
+                texts = self.texts(column)
+                twins = [other for other in found if self.texts(other) == texts]
+                if role == "catch":  # Two fisheries may be allotted the same number of fish.
+                    twins = [other for other in twins if not are_apart(other.label, column.label)]
+                found += [column] if any(texts) and not twins else []
+        return found
 
     def only(self, role: str, found: list[Column] | None = None) -> Column | None:
         """Return the one column for a role, and stop if there are more."""
@@ -108,15 +120,15 @@ class Panel:
         if len(found) > 1:
             names = [str(column) for column in found]
             most = max(found, key=lambda column: np.nansum(self.hint(column)))
-            totals = [str(most)] if {"total", "all"} & set(words(most.label)) else []
+            is_total = {"total", "all"} & set(words(most.label))
             dates = [name for name, kind in most.source.roles.items() if kind in YEAR_ROLES]
             one_year = len({tuple(most.source.table.texts(name)) for name in dates}) < 2
             one_year |= not any(re.search(r" \(\d\)$", name) for name in names)
-            fix = f"Choose one, as in {option(role, (totals or names)[0])}"
+            fix = f"Choose one, as in {option(role, str(most))}"
             if len({column.source for column in found}) > 1:
                 names = [f"{column} in {column.source.place}" for column in found]
                 fix = "Give just one of those tables, or put both columns in one under other names"
-            elif role in ("catch", "spawners") and one_year and not totals:
+            elif role == "spawners" and one_year and not is_total:
                 fix += (
                     f".\nIf they are parts of one count, add them: {option(role, '+'.join(names))}"
                 )
@@ -253,34 +265,9 @@ class Panel:
             if {"other", "others", "jack", "jacks", "repeat", "repeats"} & set(words(header)):
                 self.notes.append(f"Warning: the ages leave out {header}.")
 
-    def scales(self, fish: Mapping[str, tuple[Column, Array]]) -> dict[str, float]:
-        """Return what to multiply each role by, so that all are in one unit."""
-        sizes = {
-            role: float(np.median(values[values > 0])) / (100 if role == "smolts" else 1)
-            for role, (_, values) in fish.items()
-            if (values > 0).any()
-        }
-        stated = {role: scale for role in sizes if (scale := scale_of(fish[role][0].label))}
-        if not stated:
-            for line, text in self.sources[0].table.headings.items():
-                if _STATES_UNIT.search(text) and (scale := scale_of(text)):
-                    self.unit = scale
-                    self.notes.append(
-                        f"Warning: by line {line}, the counts are in units of {scale:,.0f} fish, "
-                        "as is the fit."
-                    )
-            return dict.fromkeys(fish, 1.0)
-        lead, unit = next(iter(stated.items()))
-        scales = dict.fromkeys(fish, unit) | stated
-        for role in sizes.keys() - stated:  # In fish, or in the unit that its neighbour states?
-            if sizes[role] > sizes[lead] * np.sqrt(unit):
-                scales[role] = 1.0
-        if len(set(scales.values())) == 1:
-            self.unit = unit
-            self.notes.append(
-                f"Warning: the counts are in units of {unit:,.0f} fish, as is the fit."
-            )
-            return dict.fromkeys(fish, 1.0)
-        changed = ", ".join(f"{fish[role][0]} by {k:,.0f}" for role, k in scales.items() if k != 1)
-        self.notes.append(f"Warning: to put all counts in fish, these were multiplied: {changed}.")
-        return scales
+
+def agree(first: Array, second: Array) -> bool:
+    """Return whether two series are the same, to rounding, in most of the years with both."""
+    both = (first > 0) & (second > 0)
+    close = np.isclose(first[both], second[both], rtol=0.02)
+    return bool(both.sum() >= min(3, len(first)) and both.any() and close.mean() > 0.7)

@@ -1,15 +1,19 @@
-"""Warnings of columns that count only some of the fish."""
+"""Columns that count only some of the fish."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from simsalmon.estimation.broods.headers import word_set, words
-from simsalmon.estimation.broods.panel import Column, Panel
+from simsalmon.estimation.broods.panel import Column, Panel, agree
 from simsalmon.estimation.broods.sources import option
 from simsalmon.model.arrays import Array
 
-_PARTS = {"hatchery", "male", "males", "terminal", "inriver"}
+_AT_THE_RIVER = {"terminal", "inriver"}
+_PARTS = {"hatchery", "male", "males", *_AT_THE_RIVER}
 _WILD = word_set("wild natural unmarked unclipped nos nor nosa nosaij nosaej")
 _HATCHERY = word_set("hatchery hatch hos hor phos enhanced marked clipped stray strays")
+_SORTS = _WILD | _HATCHERY | word_set("male males female females")
 _SHARES = word_set("percent pct prop proportion ppn fraction share p phos")
 # Hatchery fish that do not spawn in the stream.
 _ELSEWHERE = word_set("release releases released broodstock rack take removals removed eggs")
@@ -17,15 +21,31 @@ _ELSEWHERE = word_set("release releases released broodstock rack take removals r
 
 def partial_counts(panel: Panel, rows: Array) -> Iterator[str]:
     """Yield a warning for each column whose header says that it counts only some of the fish."""
+    is_expanded = "harvest_rate" in panel.used and panel.used.keys() & {"run", "catch"}
     for role, column in panel.used.items():
         said = set(words(column.label))
         if len(column.headers) > 1 or said & {"and", "plus"} or "+" in column.label:
             continue
         if role == "spawners" and said & {"female", "females", "efs"}:
             yield "Warning: the spawners seem to be females. For both sexes, add --female-spawners."
-        elif role not in panel.chosen and (part := said & _PARTS):
+        elif role in panel.chosen or (role.startswith("catch") and "catch 2" in panel.used):
+            continue
+        elif part := said & (_PARTS - _AT_THE_RIVER if is_expanded else _PARTS):
             yield f"Warning: {column} may count only the {min(part)} fish. Check that it is whole."
     yield from _hatchery_spawners(panel, rows)
+
+
+def all_spawners(panel: Panel) -> Column | None:
+    """Return the spawners. Beside those of each origin or sex, they are the column of the sum."""
+    found = panel.candidates("spawners")
+    for total in found if len(found) > 2 else []:
+        parts = [column for column in found if column != total]
+        if all(set(words(column.label)) & _SORTS for column in parts) and agree(
+            panel.hint(total), np.nansum([*map(panel.hint, parts)], axis=0)
+        ):
+            panel.notes.append(f"{total} was used, as the sum of {' and '.join(map(str, parts))}.")
+            return total
+    return panel.only("spawners")
 
 
 def _hatchery_spawners(panel: Panel, rows: Array) -> Iterator[str]:

@@ -12,7 +12,7 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.broods.alignment import Alignment, Returns
 from simsalmon.estimation.broods.completeness import check_ages, check_totals, late_gaps
 from simsalmon.estimation.broods.headers import checked_roles, words
-from simsalmon.estimation.broods.panel import Column, Panel
+from simsalmon.estimation.broods.panel import Column, Panel, Unit
 from simsalmon.estimation.broods.partial import partial_counts
 from simsalmon.estimation.broods.reconstruction import gaps, recruits_by_age
 from simsalmon.estimation.broods.remarks import comments_on, marked_broods
@@ -114,9 +114,11 @@ def _sources(
 def _check_chosen(sources: list[Source], chosen: dict[str, str]) -> None:
     headers = [header for source in sources for header in source.table.columns]
     for role, text in chosen.items():
-        if role != "ages" and text.casefold() != NONE and not any(s.named(role) for s in sources):
-            known = {header.casefold() for header in headers}
-            absent = next((p for p in text.split("+") if p.casefold() not in known), text)
+        if role == "ages" or text.casefold() == NONE or any(s.header_for(text) for s in sources):
+            continue
+        unknown = [part for part in text.split("+") if not any(s.header_for(part) for s in sources)]
+        if unknown or not any(source.named(role) for source in sources):
+            absent = next(iter(unknown), text)
             raise InputError(
                 f"there is no column called {absent}, for the {role}.",
                 suggest(absent, headers, "columns"),
@@ -240,7 +242,14 @@ def _table(
     kept = np.flatnonzero(rows)[np.isin(years, table.years)]
     notes += [*comments_on(panel, kept), *partial_counts(panel, rows)]
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
-    if panel.unit == 1 and (table.spawners % 1).any() and np.median(table.spawners) < 10:
+    unit = panel.units.get(stock, Unit())
+    notes += [unit.note] if unit.note else []
+    if (
+        unit.size == 1
+        and not unit.stated
+        and (table.spawners % 1).any()
+        and np.median(table.spawners) < 10
+    ):
         notes.append("Warning: the counts seem to be in thousands or millions, as is the fit.")
     covariate = _covariate(panel)
     length = _length(panel, rows, notes)
@@ -254,7 +263,8 @@ def _table(
         columns=_columns(panel),
         notes=tuple(dict.fromkeys([*_file_notes(panel), *panel.notes, *table.notes, *notes])),
         source=panel.place,
-        unit=panel.unit,
+        unit=unit.size,
+        unit_is_stated=unit.stated,
     )
 
 
@@ -284,6 +294,8 @@ def _columns(panel: Panel) -> dict[str, str]:
     lead = panel.sources[0]
     found = {"stock": "+".join(lead.stock_headers), "year": (lead.year or ("", ""))[1]}
     found |= {role: str(column) for role, column in panel.used.items()}
+    more = [found.pop(role) for role in list(found) if role.startswith("catch ")]
+    found |= {"catch": "+".join([found["catch"], *more])} if more else {}
     return {role: header for role, header in found.items() if header}
 
 

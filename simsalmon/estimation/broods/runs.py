@@ -6,11 +6,21 @@ import numpy as np
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.broods.ages import ByAge
+from simsalmon.estimation.broods.catches import summed
+from simsalmon.estimation.broods.harvest import (
+    Harvest,
+    find_harvest,
+    fraction,
+    is_earlier,
+    run_at_rate,
+)
 from simsalmon.estimation.broods.headers import words
-from simsalmon.estimation.broods.panel import Ages, Column, Panel
+from simsalmon.estimation.broods.panel import Ages, Column, Panel, agree
+from simsalmon.estimation.broods.partial import all_spawners
 from simsalmon.estimation.broods.reconstruction import run_from_rate
 from simsalmon.estimation.broods.sources import option
 from simsalmon.estimation.broods.table import mean_shares
+from simsalmon.estimation.broods.units import Count, in_one_unit
 from simsalmon.model.arrays import Array
 
 
@@ -31,19 +41,12 @@ class Returns:
     parts: ByAge | None = None
 
 
-def agree(first: Array, second: Array) -> bool:
-    """Return whether two series are the same, to rounding, in most of the years with both."""
-    both = (first > 0) & (second > 0)
-    close = np.isclose(first[both], second[both], rtol=0.02)
-    return bool(both.sum() >= min(3, len(first)) and both.any() and close.mean() > 0.7)
-
-
 class Runs:
     """A panel's spawners and ages, and the `runs` that its other columns could imply."""
 
     def __init__(self, panel: Panel) -> None:
         self.panel, self.chosen = panel, panel.chosen
-        column = panel.only("spawners")
+        column = all_spawners(panel)
         if column is None:
             raise InputError("the spawners column has no numbers.", "Fill it in.", panel.place)
         self.spawners = panel.counts(column)
@@ -52,9 +55,11 @@ class Runs:
         self.one_age = int(age) if (age := self.chosen.get("ages", "")).isdigit() else 0
         catches = [panel.hint(column) for column in panel.candidates("catch")]
         self.runs = [self.spawners + catch for catch in [*catches, sum(catches)] if catches]
-        for column in panel.candidates("harvest_rate"):
-            rate = _fraction(panel.hint(column), column)
-            self.runs.append(self.spawners / np.where(rate < 1, 1 - rate, np.nan))
+        self.runs += [
+            run_at_rate(panel, self.spawners, c) for c in panel.candidates("harvest_rate")
+        ]
+        lost = summed(panel, panel.candidates("loss"))
+        self.runs += [run + lost for run in self.runs if lost.any()]
 
     def _is_run(self, column: Column) -> bool:
         return any(agree(self.panel.hint(column), run) for run in self.runs)
@@ -68,8 +73,8 @@ class Runs:
             )
         return families[0] if families else None
 
-    def _use(self, ages: Ages, *, summed: bool = False) -> None:
-        if summed and "ages" not in self.chosen:
+    def _use(self, ages: Ages, *, added: bool = False) -> None:
+        if added and "ages" not in self.chosen:
             self.panel.check_whole(ages)
         self.panel.used["ages"] = ages.column
         if ages.family.notation != "total":
@@ -78,24 +83,17 @@ class Runs:
                 f"Ages are {ages.family.notation}: {header} is total age {age}."
             )
 
-    def _scales(self, fish: dict[str, tuple[Column, Array]]) -> dict[str, float]:
-        return self.panel.scales({"spawners": (self.panel.used["spawners"], self.spawners), **fish})
+    def _scaled(self, *counts: Count) -> tuple[Array, list[Array]]:
+        """Return the spawners, and what to multiply the other counts by to be in their unit."""
+        spawners = Count("spawners", self.panel.used["spawners"], self.spawners)
+        own, *others = in_one_unit(self.panel, [spawners, *counts])
+        return self.spawners * own, others
 
     def _by_return_year(self, returns: Column | None = None) -> Returns:
         panel = self.panel
         ages = self._one_family([a for a in self.families if not a.are_shares] or self.families)
-        roles = ["run", "returns", "catch", "harvest_rate"]
-        roles = [role for role in roles if role in self.chosen] or roles
-        role = next((role for role in roles if panel.candidates(role)), "")
-        found = panel.candidates(role) if role else []
-        if returns is not None:
-            role, found = "run", [returns]
-        role = "run" if role == "returns" else role
-        totals = [column for column in found if "total" in words(column.label)]
-        if role == "catch" and role not in self.chosen and not totals:
-            summed = np.nansum([panel.hint(column) for column in found], axis=0)
-            totals = [c for c in panel.candidates("total") if agree(panel.hint(c), summed)]
-        column = panel.only(role, totals if len(totals) == 1 else found)
+        harvest = find_harvest(panel, self.spawners, returns)
+        column = harvest.column
         if ages is not None:
             if year_role(ages.column) == "brood_year" and column is not None:
                 year = (ages.column.source.year or ("", ""))[1]
@@ -106,7 +104,7 @@ class Runs:
                     "If a column holds each brood's recruits, add --columns recruits=HEADER.",
                     ages.column.source.place,
                 )
-            self._use(ages, summed=True)
+            self._use(ages, added=True)
             by_age: ByAge = ages
             usual = float(np.median(ages.total[ages.total > 0]))
             if not ages.are_shares and (
@@ -121,49 +119,83 @@ class Runs:
         else:
             raise self._incomplete(column)
         if column is None:
-            both = (ages.total > 0) & (self.spawners > 0) if ages else np.zeros(0, dtype=bool)
-            if ages and both.any() and np.median(ages.total[both] / self.spawners[both]) > 1.02:
-                panel.notes.append("Each year's run was taken to be the sum of its ages.")
-                run = by_age.fish.sum(axis=1)
-                return Returns(self.spawners, run=np.where(run > 0, run, np.nan), by_age=by_age)
-            raise InputError(
-                "broods cannot be built from ages without each year's catch, harvest rate or run.",
-                "Add the file that has it, or name the column: --columns catch=HEADER.\n"
-                f"For an unfished stock, add {option('run', str(panel.used['spawners']))}.",
-                panel.place,
-            )
-        if len(set(panel.stocks)) > 1 and role != "harvest_rate" and not column.source.names_stocks:
-            raise InputError(
-                f"{column} names no stock, but the spawners are of several.",
-                "Add a stock column, or choose the stock that it belongs to: --stock NAME.",
-                column.source.place,
-            )
-        panel.used[role] = column
-        for header in (name for source in panel.sources for name in source.headers):
-            if role != "run" and "broodstock" in words(header) and header not in column.headers:
-                panel.notes.append(f"Warning: the run leaves out {header}.")
-        values = panel.counts(column)
-        if role == "harvest_rate":
-            run = run_from_rate(self.spawners, _fraction(values, column), column.source.place)
-            self._scales({})
-            return Returns(self.spawners, run=run, by_age=by_age)
-        scale = self._scales({role: (column, values)})
-        spawners, values = self.spawners * scale["spawners"], values * scale[role]
-        if role == "run" and self.runs and not self._is_run(column):
-            known = panel.counts(column) > 0
-            short = [np.mean((panel.counts(column) < run)[known]) > 0.7 for run in self.runs]
-            if any(short) and not self.chosen.keys() & {"run", "catch", "harvest_rate"}:
-                raise InputError(
-                    f"{column} is less than spawners plus catch, so it is not the whole run.",
-                    "Name the parts of the run, as in --columns run=HEADER+HEADER, or those of "
-                    "the catch: --columns catch=HEADER+HEADER.",
-                    column.source.place,
-                )
-            panel.notes.append(f"Warning: {column} is not the spawners plus the catch.")
-        run = values + spawners if role == "catch" else values
+            return self._sum_of_ages(ages)
+        spawners, run = self._run(harvest)
         whole = np.isclose(by_age.total, run, rtol=0.005)  # So the ages not given had no fish.
         fish = np.where(whole[:, None], np.nan_to_num(by_age.fish), by_age.fish)
         return Returns(spawners, run=run, by_age=ByAge(by_age.ages, fish))
+
+    def _sum_of_ages(self, ages: Ages | None) -> Returns:
+        panel = self.panel
+        if ages and not ages.are_shares:
+            spawners, (scale,) = self._scaled(Count("ages", ages.column, ages.total))
+            by_age = ages.times(scale)
+            both = (ages.total > 0) & (spawners > 0)
+            if both.any() and np.median(by_age.total[both] / spawners[both]) > 1.02:
+                panel.notes.append("Each year's run was taken to be the sum of its ages.")
+                run = by_age.fish.sum(axis=1)
+                return Returns(spawners, run=np.where(run > 0, run, np.nan), by_age=by_age)
+        raise InputError(
+            "broods cannot be built from ages without each year's catch, harvest rate or run.",
+            "Add the file that has it, or name the column: --columns catch=HEADER.\n"
+            f"For an unfished stock, add {option('run', str(panel.used['spawners']))}.",
+            panel.place,
+        )
+
+    def _run(self, harvest: Harvest) -> tuple[Array, Array]:
+        """Return each year's spawners and run, in one unit."""
+        panel, role = self.panel, "run" if harvest.run else "catch"
+        for column in harvest.counts:
+            if len(set(panel.stocks)) > 1 and not column.source.names_stocks:
+                raise InputError(
+                    f"{column} names no stock, but the spawners are of several.",
+                    "Add a stock column, or choose the stock that it belongs to: --stock NAME.",
+                    column.source.place,
+                )
+        parts = [Column(c.source, (name,)) for c in harvest.counts for name in c.headers]
+        for n, source in enumerate(dict.fromkeys(part.source for part in parts), 1):
+            headers = tuple(part.headers[0] for part in parts if part.source == source)
+            panel.used[role if n == 1 else f"{role} {n}"] = Column(source, headers)
+        counts = [Count(role, part, panel.counts(part)) for part in parts]
+        spawners, scales = self._scaled(*counts)
+        fish = [count.values * scale for count, scale in zip(counts, scales, strict=True)]
+        run = np.sum(fish if harvest.run else [spawners, *fish], axis=0)
+        panel.notes += harvest.notes
+        if rate := harvest.rate:
+            panel.used["harvest_rate"] = rate
+            run = run_from_rate(run, fraction(panel.counts(rate), rate), rate.source.place)
+        elif harvest.run:
+            self._check_run(harvest.run)
+        if harvest.catch:
+            panel.notes += [*harvest.catch.remarks(), *harvest.catch.left_over(self.spawners)]
+        elif not harvest.run:
+            panel.notes += [
+                f"Warning: the run leaves out {header}."
+                for source in panel.sources
+                for header in source.headers
+                if "broodstock" in words(header) or header in source.find("loss")
+            ]
+        return spawners, run
+
+    def _check_run(self, column: Column) -> None:
+        if not self.runs or self._is_run(column):
+            return
+        values = self.panel.counts(column)
+        short = [np.mean((values < run)[values > 0]) > 0.7 for run in self.runs]
+        if any(short) and not self.chosen.keys() & {"run", "catch", "harvest_rate"}:
+            rates = "".join(
+                f"\nIf {rate} comes before it, add {option('run', str(column))} "
+                f"{option('harvest_rate', str(rate))}."
+                for rate in self.panel.candidates("harvest_rate")
+                if is_earlier(rate)
+            )
+            raise InputError(
+                f"{column} is less than spawners plus catch, so it is not the whole run.",
+                "Name the parts of the run, as in --columns run=HEADER+HEADER, or those of "
+                f"the catch: --columns catch=HEADER+HEADER.{rates}",
+                column.source.place,
+            )
+        self.panel.notes.append(f"Warning: {column} is not the spawners plus the catch.")
 
     def _incomplete(self, run: Column | None) -> InputError:
         if run is not None:
@@ -191,10 +223,3 @@ def _same_ages(first: Ages, second: Ages) -> bool:
     ours, theirs = (mean_shares(ages.values) or {} for ages in (first, second))
     gaps = [abs(ours.get(age, 0) - theirs.get(age, 0)) for age in ours | theirs]
     return agree(first.total, second.total) and max(gaps, default=0) < 0.005
-
-
-def _fraction(rate: Array, column: Column) -> Array:
-    """Return a harvest rate as a fraction, though it may have been written as 40 for 40%."""
-    known = rate[rate > 0]
-    marked = {"percent", "pct"} & set(words(column.label)) and (known > 1).any()
-    return rate / 100 if marked or (known.size and np.median(known) > 1) else rate

@@ -89,11 +89,17 @@ class Source:
         """Return the headers that the user gave for a role, as HEADER or A+B, if they are here."""
         text = self.chosen.get(role, "")
         for parts in ([text], dict.fromkeys(text.split("+"))) if text else ():
-            try:
-                return [self.table.columns[self.table.index(part)] for part in parts]
-            except InputError:
-                continue
-        return []
+            if len(found := list(filter(None, map(self.header_for, parts)))) == len(parts):
+                return found
+        parts = text.split("+") if role == "catch" else []  # Each fishery may have its own table.
+        return list(dict.fromkeys(name for part in parts if (name := self.header_for(part))))
+
+    def header_for(self, name: str) -> str | None:
+        """Return the header that the user means by `name`, if it is here."""
+        try:
+            return self.table.columns[self.table.index(name)]
+        except InputError:
+            return None
 
     def find(self, role: str) -> list[str]:
         """Return the headers that could have a role."""

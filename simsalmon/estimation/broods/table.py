@@ -1,7 +1,7 @@
 """A stock's spawners and recruits by brood year, as every fit takes them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class BroodTable:
         recruits_by_age: Total age to that age's recruits from each brood.
         recruits_are_smolts: Whether `recruits` counts juveniles and not adults.
         unit: The fish in one count, such as 1000 if the file says that it is in thousands.
+        unit_is_stated: Whether the file gives its unit, even if that is single fish.
         latest_spawners: Year to spawners, for every year that had some, finished or not.
         columns: Role to the header that was read for it.
         notes: The rows that were left out and why. Doubts begin with ``Warning:``.
@@ -46,6 +47,7 @@ class BroodTable:
     notes: tuple[str, ...] = ()
     source: str = ""
     unit: float = 1.0
+    unit_is_stated: bool = False
 
     def __post_init__(self) -> None:
         years = self._series("years", self.years)
@@ -85,6 +87,23 @@ class BroodTable:
     def __len__(self) -> int:
         return len(self.years)
 
+    def in_single_fish(self) -> "BroodTable":
+        """Return the table with a unit of 1."""
+        if self.unit == 1:
+            return self
+        by_age = {age: fish * self.unit for age, fish in (self.recruits_by_age or {}).items()}
+        notes = [note for note in self.notes if "the counts are in units of" not in note]
+        return replace(
+            self,
+            spawners=self.spawners * self.unit,
+            recruits=self.recruits * self.unit,
+            recruits_by_age=by_age or None,
+            latest_spawners={year: n * self.unit for year, n in self.latest_spawners.items()},
+            notes=(*notes, f"The counts were multiplied by {self.unit:,.0f}, to be single fish."),
+            unit=1.0,
+            unit_is_stated=True,
+        )
+
     def _series(self, name: str, values: object) -> Array:
         try:
             series = np.array(values, dtype=float)
@@ -100,6 +119,17 @@ class BroodTable:
                 self.source,
             )
         return series
+
+
+def check_units(tables: Sequence[BroodTable]) -> None:
+    """Stop if some stocks are in thousands or millions, and others may be too but do not say."""
+    silent = [table.stock for table in tables if table.unit == 1 and not table.unit_is_stated]
+    if silent and any(table.unit != 1 for table in tables):
+        raise InputError(
+            f"the stocks may be in different units: none is stated for {', '.join(silent)}.",
+            'State it in a title or header, as in "Spawners (fish)" or "Spawners (thousands)". '
+            "Or take the stocks one at a time, with --stock.",
+        )
 
 
 def mean_shares(by_age: Mapping[int, Array]) -> dict[int, float] | None:
