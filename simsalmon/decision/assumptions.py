@@ -2,16 +2,16 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 from ruamel.yaml import YAML
 
-from simsalmon.errors import InputError
+from simsalmon.decision.worlds import Worlds, same
 from simsalmon.model.curves import CURVES, Curve
+from simsalmon.model.settings.units import RELEASE_MORTALITY
 from simsalmon.results import Results
-from simsalmon.scenario import Scenario
 
 #: The most parts of one list to describe, and the most values of one series to show.
 _MOST_PARTS, _MOST_VALUES = 12, 6
@@ -23,7 +23,13 @@ _ABSENT = {
     "recruitment": "No noise.",
 }
 _AGES = ("freshwater_years", "ocean_years", "return_age")
-_MEANINGS = {"curve": "How the number of young depends on the number of spawners."}
+_MEANINGS = {
+    "curve": "How the number of young depends on the number of spawners.",
+    "where": "Whether it takes returning adults (run), or fish at sea before they mature (ocean).",
+    "gear": "Sets the share of released fish that die, after Irvine et al. (2001): "
+    + ", ".join(f"{share:.0%} for {gear}" for gear, share in RELEASE_MORTALITY.items()),
+    "later_survival": "Survival to each later ocean age from the one before.",
+}
 
 
 class Setting(NamedTuple):
@@ -33,45 +39,72 @@ class Setting(NamedTuple):
     name: str
     value: str = ""
     meaning: str = ""
+    #: Whether the cases differ in it. Its value then lists theirs.
+    varies: bool = False
 
 
-def settings_of(results: Results) -> list[Setting]:
-    """Return the world before any case changes it, or nothing if it needs a user's stored code."""
-    unused = ("policies", "metrics")
-    document = {key: value for key, value in results.document.items() if key not in unused}
-    try:
-        base = Scenario.from_document(document).base
-    except InputError:
-        return []
-    return list(_rows(base, 0, skip=("years", "burn_in", "first_year", "seed")))
+def settings_of(worlds: Worlds) -> list[Setting]:
+    """Return the settings that the cases used, or nothing if they need a user's stored code."""
+    cases = list(worlds.settings.values())
+    return list(_rows(cases, 0, skip=("years", "burn_in", "first_year", "seed"))) if cases else []
 
 
-def _rows(block: BaseModel, depth: int, skip: tuple[str, ...] = ("name",)) -> Iterator[Setting]:
-    fields, parts = type(block).model_fields, []
+def _rows(blocks: Sequence[Any], depth: int, skip: Sequence[str] = ("name",)) -> Iterator[Setting]:
+    """Yield the rows of a block, given as each case has it. It is None in a case that lacks it."""
+    blocks = list({id(block): block for block in blocks}.values())
+    present = [block for block in blocks if block is not None]
+    fields, parts = type(present[0]).model_fields, []
     for key, field in fields.items():
-        value, name = getattr(block, key), field.alias or key
-        meaning = _meaning(key, field.description or "")
         if key in skip:
             continue
-        if key not in block.model_fields_set or value is None:
-            own = any(fishery.implementation for fishery in getattr(block, "fisheries", ()))
+        values, name = [getattr(block, key, None) for block in blocks], field.alias or key
+        meaning = _meaning(key, field.description or "")
+        given = [getattr(block, key) for block in present if key in block.model_fields_set]
+        value = next((one for one in given if one is not None), None)
+        if value is None:
+            own = any(x.implementation for b in present for x in getattr(b, "fisheries", ()))
             said = key in _ABSENT and not (key == "implementation" and own)
             if said and ("stocks" in fields or "populations" in fields):
                 yield Setting(depth, name, _ABSENT[key])
         elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
-            parts.append((re.sub("ies$", "y", name).removesuffix("s").capitalize(), value))
-        elif isinstance(value, BaseModel) and not _is_distribution(value):
+            parts.append((re.sub("ies$", "y", name).removesuffix("s").capitalize(), values))
+        elif all(_is_block(one) for one in values if one is not None):
             yield Setting(depth, name, "", meaning)
-            yield from _rows(value, depth + 1, ())
+            yield from _rows(values, depth + 1, ())
+        elif all(same(one, value) for one in values):
+            yield Setting(depth, name, _shown(key, value), meaning)
         else:
-            one_age = key in _AGES and isinstance(value, dict) and len(value) == 1
-            yield Setting(depth, name, text_of(next(iter(value)) if one_age else value), meaning)
-    for noun, members in sorted(parts, key=lambda part: part[0] in ("Stock", "Population")):
-        for number, member in enumerate(members[:_MOST_PARTS], 1):
-            yield Setting(depth, f"{noun}: {getattr(member, 'name', number)}")
-            yield from _rows(member, depth + 1)
-        if (more := len(members) - _MOST_PARTS) > 0:
-            yield Setting(depth, f"{noun}: and {more:,} more")
+            yield Setting(depth, name, _either(_shown(key, one) for one in values), meaning, True)
+    for noun, lists in sorted(parts, key=lambda part: part[0] in ("Stock", "Population")):
+        yield from _members(noun, lists, depth)
+
+
+def _members(noun: str, lists: Sequence[Any], depth: int) -> Iterator[Setting]:
+    """Yield the rows of a list of blocks, which are matched across the cases by name."""
+    cases = [
+        {getattr(member, "name", number): member for number, member in enumerate(own or (), 1)}
+        for own in lists
+    ]
+    names = list(dict.fromkeys(name for case in cases for name in case))
+    for name in names[:_MOST_PARTS]:
+        members = [case[name] for case in cases if name in case]
+        some = " (in some cases only)" * (len(members) < len(cases))
+        yield Setting(depth, f"{noun}: {name}{some}")
+        yield from _rows(members, depth + 1)
+    if (more := len(names) - _MOST_PARTS) > 0:
+        yield Setting(depth, f"{noun}: and {more:,} more")
+
+
+def _shown(key: str, value: Any) -> str:
+    if key in _AGES and isinstance(value, dict) and len(value) == 1:
+        return text_of(next(iter(value)))
+    return "not set" if value is None else text_of(value)
+
+
+def _either(texts: Iterable[str]) -> str:
+    found = [f"({text})" if ";" in text else text for text in dict.fromkeys(texts)]
+    more = f" … ({len(found):,} in all)" * (len(found) > _MOST_VALUES)
+    return " or ".join(found[:_MOST_VALUES]) + more
 
 
 def _meaning(key: str, description: str) -> str:
@@ -81,8 +114,9 @@ def _meaning(key: str, description: str) -> str:
     return re.sub(r"(?<=[^.])$", ".", re.split(advice, text)[0])
 
 
-def _is_distribution(value: BaseModel) -> bool:
-    return "lognormal" in type(value).model_fields
+def _is_block(value: Any) -> bool:
+    """Say whether a value has rows of its own. A distribution fits in one."""
+    return isinstance(value, BaseModel) and "lognormal" not in type(value).model_fields
 
 
 def text_of(value: Any) -> str:
@@ -103,7 +137,9 @@ def text_of(value: Any) -> str:
     elif isinstance(value, bool):
         return "yes" if value else "no"
     elif isinstance(value, float):
-        return f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:.6g}"
+        return f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:,.6g}"
+    elif isinstance(value, int) and abs(value) >= 1e4:  # A smaller one may be a year.
+        return f"{value:,}"
     else:
         return str(getattr(value, "__name__", value))
     more = [f"… ({len(value):,} in all)"] * (len(value) > _MOST_VALUES)

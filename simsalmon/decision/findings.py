@@ -1,13 +1,17 @@
 """The report's findings: plain sentences, each made from the scores and their paired errors."""
 
+import numpy as np
+
 from simsalmon.decision.differences import UNCLEAR, Difference
 from simsalmon.decision.figures.study import NEARLY, View, title_of
 from simsalmon.decision.goal import FAILURE, Limit
 from simsalmon.decision.uncertainties import NAMED
+from simsalmon.decision.words import places_for, rounded
 from simsalmon.results import formats
 
 #: Stands on each side of a policy's index in a sentence. No label in a results file can hold it.
 _MARK = "\0"
+_ONE, _SEVERAL = ("it", "that fishery lands"), ("them", "those fisheries land")
 #: Text, and the indices of the policies that it names.
 Sentence = list[str | int]
 
@@ -49,11 +53,12 @@ def across_cases(views: list[View]) -> list[Sentence]:
         said.append(f"No one policy catches the most{within} in every case.")
         kept = f" It meets them in {_cases(first, safe)}." * limited
         among = "of the policies that meet the requirements most often, " * limited
-        if regret["max_regret"] > 0:
+        if (most := regret["max_regret"]) > 0:
+            fish = formats.number(most) if most < 10 else f"{most:,.0f}"
             said.append(
-                f"If it is not known which case is true, {among}{_named(safe)} risks the least "
-                f"catch: at worst {formats.number(regret['max_regret'])} fish a year less than "
-                f"the leader, in the case “{regret['regret_case']}”.{kept}"
+                f"If it is not known which case is true, {among}{_named(safe)} stands to lose "
+                f"the least catch: at worst {fish} fish a year less than the leader, "
+                f"in the case “{regret['regret_case']}”.{kept}"
             )
         else:
             said.append(f"No policy meets the requirements more often than {_named(safe)}.{kept}")
@@ -95,6 +100,25 @@ def _cannot_judge(view: View, limit: Limit, where: str) -> str:
     )
 
 
+def _listed(fisheries: list[str]) -> str:
+    *others, last = (f"“{name}”" for name in fisheries)
+    return f"the fisheries {', '.join(others)} and {last}" if others else f"the fishery {last}"
+
+
+def size_of(gap: Difference, is_fraction: bool) -> str:
+    """Return the size of a difference and any interval, to the digits that the interval allows."""
+    scale, units = (100, "percentage points") if is_fraction else (1, "fish a year")
+    size, margin = abs(gap.difference) * scale, (gap.high - gap.difference) * scale
+    if not margin > 1e-9 * size:
+        return f"{f'{size:.1f}' if is_fraction and size >= 1 else formats.number(size)} {units}"
+    places = places_for(size, margin)
+    middle, low, high = (rounded(size + step, places) for step in (0, -margin, margin))
+    if not round(size, places):
+        middle = f"less than {rounded(10.0**-places, places)}"
+    ends = f" (95% interval: {low} to {high})".replace("-", "\N{MINUS SIGN}")
+    return f"{middle} {units}{ends * (low != high)}"
+
+
 def _changes(uncertainty: str, verdict: str) -> str:
     what = "The named case" if uncertainty in (NAMED, "cases") else f"The value of {uncertainty}"
     return {
@@ -123,7 +147,7 @@ class _Findings:
     def all(self) -> list[str]:
         view = self.view
         where = "this unit" if len(view.results.units) > 1 else "this case"
-        first = [_cannot_judge(view, limit, where) for limit in view.not_judged]
+        first = [*(_cannot_judge(view, x, where) for x in view.not_judged), self._fisheries()]
         if len(self.catch) == 1:
             only = f"One policy was tried. Under {_named(0)}, {self._outcome(0)}."
             return [only, *first, self._within_limits(), self._elsewhere(), self._caveats()]
@@ -154,14 +178,24 @@ class _Findings:
         view, labels = self.view, self.view.results.policies
         return view.comparison.difference(labels[one], labels[other], metric, view.case, view.unit)
 
-    def _size(self, gap: Difference, metric: str) -> str:
-        """Return the size of a difference, and its margin if it has one."""
-        points = metric == "conservation_failure"
-        scale, units = (100, "percentage points") if points else (1, "fish a year")
-        size, margin = abs(gap.difference) * scale, (gap.high - gap.difference) * scale
-        form = "{:.1f}".format if points and size >= 1 and not margin < 0.05 else formats.number
-        spread = f"\xa0±\xa0{form(margin)}" if margin > 1e-9 * size else ""
-        return f"{form(size)}{spread} {units}"
+    def _fisheries(self) -> str:
+        """Return what the policies' targets leave out."""
+        view, said = self.view, []
+        fisheries = view.study.worlds.fisheries(view.case, view.unit)
+        if outside := [one.name for one in fisheries if not one.under_policy]:
+            it, lands = _SEVERAL if len(outside) > 1 else _ONE
+            said.append(f"The policies do not control {_listed(outside)}, but catch includes {it}.")
+            if all(view.has(f"catch.{name}") for name in outside) and self.catch[view.best]:
+                theirs = np.sum([view.mean(f"catch.{name}") for name in outside], axis=0)
+                if np.allclose(theirs, self.catch, rtol=1e-6, atol=0):
+                    said.append("Here no other fishery lands any fish, whatever the policy.")
+                else:
+                    own, whole = (formats.number(x[view.best]) for x in (theirs, self.catch))
+                    share = f"{own} of the {whole} fish a year"
+                    said.append(f"Under {_named(view.best)}, {lands} {share}.")
+        if marked := [x.name for x in fisheries if x.under_policy and x.rate_of == "marked"]:
+            said.append(f"In {_listed(marked)}, a target is a share of the marked fish only.")
+        return " ".join(said)
 
     def _lead(self, ranked: list[int], metric: str) -> str:
         """Return a warning if the lead of the first policy over any other is not sure."""
@@ -191,8 +225,8 @@ class _Findings:
         doubt = " That gain could be chance." * (gain.verdict == UNCLEAR)
         return (
             f"The safest policy that keeps {NEARLY:.0%} of that catch is {_named(p)}. It gives up "
-            f"{self._size(loss, 'catch')}, and {'lowers' if self.limited else 'raises'} "
-            f"{self.noun} by {self._size(gain, self.metric)}.{doubt}"
+            f"{size_of(loss, False)}, and {'lowers' if self.limited else 'raises'} "
+            f"{self.noun} by {size_of(gain, self.limited)}.{doubt}"
         )
 
     def _safest(self) -> str:

@@ -17,7 +17,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from simsalmon.decision import assumptions
+from simsalmon.decision import assumptions, glossary
 from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.figures import chart, populations, scores, shapes, years
 from simsalmon.decision.figures.chart import Chart, NothingToDraw
@@ -34,6 +34,7 @@ from simsalmon.decision.files import free_path
 from simsalmon.decision.findings import across_cases, findings
 from simsalmon.decision.goal import positions
 from simsalmon.decision.wording import in_words
+from simsalmon.decision.words import standard_error
 from simsalmon.tables.writing import replacing
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
@@ -87,14 +88,24 @@ def _page(study: Study, cases: Labels) -> str:
     results = study.results
     shown = [results.cases[n] for n in positions(cases, results.cases, "case")]
     room = min(MOST_VIEWS, MOST_ROWS // len(results.policies)) // len(results.units)
-    shown = shown or results.cases[: max(1, room)]
+    written = study.worlds.as_written
+    if not shown:
+        kept = sorted(results.cases, key=lambda case: case != written)[: max(1, room)]
+        shown = [case for case in results.cases if case in kept]
     every = [study.view(*place) for place in study.scores]
     views = [view for case in shown for view in every if view.case == case]
     by_unit = {view.unit: [v for v in views if v.unit == view.unit] for view in views}
     compared = {unit: own for unit, own in by_unit.items() if len(results.cases) > 1}
+    opening = next((n for n, view in enumerate(views) if view.case == written), 0)
+    words = [in_words(results.policy_entries[label]) for label in results.policies]
+    settings = assumptions.settings_of(study.worlds)
+    used = [*words, *(info.description for info in results.metrics.values())]
+    used += [f"{row.value} {row.meaning}" for row in settings]
     data = {
         "policies": results.policies,
-        "words": [in_words(results.policy_entries[label]) for label in results.policies],
+        "words": words,
+        "opening": opening,
+        "written": written,
         "looks": [look._asdict() for look in chart.LOOKS],
         "greys": {"dark": chart.DARK, "grey": chart.GREY, "pale": chart.PALE},
         "spread": chart.SPREAD,
@@ -122,7 +133,11 @@ def _page(study: Study, cases: Labels) -> str:
         recorded=_recorded(study),
         most_trials=MOST_TRIALS,
         most_years=years.MOST_YEARS,
-        settings=assumptions.settings_of(results),
+        opening=opening,
+        written=written,
+        settings=settings,
+        points=glossary.reference_points(words),
+        terms=glossary.reference_points(used) | glossary.terms(used),
         listings=assumptions.listings(results),
         data=json.dumps(_plain(data), separators=(",", ":"), allow_nan=False).replace(
             "<", "\\u003c"
@@ -190,7 +205,7 @@ def _column(view: View, metric: str) -> dict[str, Any]:
         "better": info.better,
         "ranks": [None if np.isnan(v) else int(n) for v, n in zip(means, ranks, strict=True)],
         "texts": [view.text(metric, mean) for mean in means],
-        "errors": [view.text(metric, se) if se > 1e-9 else "" for se in errors],
+        "errors": [standard_error(se, info.is_fraction) if se > 1e-9 else "" for se in errors],
     }
 
 

@@ -94,6 +94,8 @@ def test_the_coho_report_is_drawn_with_the_numbers_of_score(visit, coho):
     each = {"escapement": 3, "catch": 3, "distributions": 2}
     assert drawn(page) == {"trade_off": 1, "rules": 1, "failures": 1} | each
     assert_table_shows(page, scores)
+    assert "±" not in page.inner_text("body")
+    assert page.inner_text("[data-row='0'] td small >> nth=0") == f"SE {scores[0]['catch_se']:,.0f}"
     points = page.evaluate("""() => document.querySelector(".plot").data
         .filter((trace) => trace.mode.startsWith("markers"))
         .flatMap((trace) => trace.x.map((x, n) => [trace.customdata[n], x, trace.y[n]]))
@@ -143,6 +145,9 @@ def test_it_prints_on_a_few_pages_from_a_narrow_window(visit, coho):
 def test_cases_fisheries_and_the_hatchery(visit):
     results = ss.run("chinook_hatchery", trials=10)
     page, case = visit(results), results.cases[-1]
+    assert page.input_value("#case") == "hatchery.release=500000"
+    assert "“hatchery.release=500000”" in page.inner_text("#findings")
+    page.select_option("#case", results.cases[0])
     assert "hatchery" not in drawn(page)  # The first case releases no fish.
     page.select_option("#case", case)
     assert drawn(page).keys() >= {"hatchery", "fisheries", "cases"}
@@ -180,6 +185,13 @@ def test_one_closed_fishery_with_nothing_recorded(visit):
 def test_five_hundred_policies(visit):
     results = noisy(rates(*np.arange(500) / 625), trials=4, years=12)
     page = visit(results)
+    unbeaten = table(page)[1]
+    page.fill("#search", "RATE=0.7")
+    matches = {label for label in results.policies if "rate=0.7" in label}
+    assert {row[0] for row in table(page)[1]} == matches
+    assert len(matches) == 62 and matches - {row[0] for row in unbeaten}
+    page.fill("#search", "")
+    assert table(page)[1] == unbeaten
     page.uncheck("#only")
     assert len(table(page)[1]) == 500
     left_out = page.evaluate(

@@ -86,7 +86,7 @@ def test_requirements_choose_the_opening_policy(said):
 def test_regret_across_cases_is_that_of_theory(said):
     text = said(steady(rates(0.3, 0.5, 0.7), sweep={"productivity": [4, 7]}))
     assert (
-        "fixed_rate rate=0.7 risks the least catch: at worst "
+        "fixed_rate rate=0.7 stands to lose the least catch: at worst "
         f"{catch(0.5) - catch(0.7):.0f} fish a year less than the leader, "
         "in the case “productivity=4”"
     ) in text
@@ -155,7 +155,8 @@ def test_stored_code_is_not_run_and_its_rule_is_drawn_from_its_targets(tmp_path)
     own = {"type": f"{code}:Half"}
     policies = [own, {"type": "change_cap", "policy": own, "max_change": 0.1}, *rates(0.2)]
     creek = worlds.population(**{"class": f"{code}:Creek"})
-    scenario = worlds.scenario(worlds.unit(worlds.stock(creek)), policies=policies)
+    unit = worlds.unit(worlds.stock(creek), fisheries=[{"name": "sea", "rate": 0.1}, {"name": "b"}])
+    scenario = worlds.scenario(unit, policies=policies)
     ss.run(scenario, output=tmp_path / "own.h5")
     marker.unlink()
     command = [sys.executable, "-m", "simsalmon", "report", "own.h5"]
@@ -166,6 +167,7 @@ def test_stored_code_is_not_run_and_its_rule_is_drawn_from_its_targets(tmp_path)
     assert [(mark["policy"], set(mark["y"])) for mark in written["marks"]] == [(2, {0.2})]
     assert {y for mark in acted["marks"] for y in mark["y"]} == {0.5}
     assert "class Half(ss.HarvestPolicy)" in text_of(tmp_path / "own.html")
+    assert "do not control the fishery “sea”" in text_of(tmp_path / "own.html")
 
 
 def test_nothing_is_overwritten_or_left_behind(tmp_path):

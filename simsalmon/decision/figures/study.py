@@ -14,6 +14,7 @@ from simsalmon.decision.comparing import Comparison, compare
 from simsalmon.decision.differences import multiplier
 from simsalmon.decision.figures.chart import LOOKS, Axis
 from simsalmon.decision.goal import FAILURE, STAND_INS, position, positions, read_limits
+from simsalmon.decision.worlds import Worlds
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 from simsalmon.results import Results, formats, open_results
@@ -97,6 +98,11 @@ class Study:
             found = compare(self.results, metrics, maximize="catch", subject_to=limits, level=LEVEL)
             self._compared[metrics] = found, found.frontier()
         return self._compared[metrics]
+
+    @cached_property
+    def worlds(self) -> Worlds:
+        """The settings of the cases."""
+        return Worlds(self.results)
 
     @cached_property
     def parameters(self) -> xr.Dataset:

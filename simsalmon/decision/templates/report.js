@@ -2,7 +2,7 @@
 
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const state = { view: data.views[0], own: null, sort: "catch", descending: true };
+const state = { view: data.views[data.opening], own: null, sort: "catch", descending: true };
 // The reader's selection stays when the case changes. Until there is one, each case has its own.
 const selection = () => state.own ?? state.view.selected;
 
@@ -35,7 +35,7 @@ function showBar() {
   for (const key of ["case", "unit"]) {
     const labels = [...new Set(data.views.map((view) => view[key]))];
     byId(`${key}-box`).hidden = labels.length < 2;
-    byId(key).replaceChildren(...labels.map((label) => new Option(label, label)));
+    byId(key).replaceChildren(...labels.map((label) => new Option(label + (key === "case" && label === data.written ? " (as written)" : ""), label)));
     byId(key).value = state.view[key];
   }
   const chips = selection().map((policy) => {
@@ -80,7 +80,7 @@ function row(policy, columns) {
   const checked = selection().includes(policy);
   const label = make("label", { title: data.words[policy] }, make("input", { type: "checkbox", checked }), make("span", {}, ...named(policy)));
   const cells = columns.slice(1).map(({ texts, errors }) =>
-    make("td", {}, texts[policy], make("small", {}, errors?.[policy] ? `±${errors[policy]}` : "")));
+    make("td", {}, texts[policy], make("small", {}, errors?.[policy] ? `SE ${errors[policy]}` : "")));
   const element = make("tr", { className: checked ? "selected" : "" }, make("th", { scope: "row" }, label), ...cells);
   element.dataset.row = policy;
   element.onclick = (event) => {
@@ -97,9 +97,10 @@ function showTable() {
   const sign = state.descending ? -1 : 1;
   const place = (policy) => (sorted.ranks[policy] === null ? 1e9 : sign * sorted.ranks[policy]);
   const sought = byId("search").value.toLowerCase();
+  byId("only").disabled = sought !== ""; // A search covers every policy.
   const kept = new Set([...state.view.unbeaten, ...selection()]);
   const policies = [...data.policies.keys()]
-    .filter((p) => (!byId("only").checked || kept.has(p)) && data.policies[p].toLowerCase().includes(sought))
+    .filter((p) => (sought ? data.policies[p].toLowerCase().includes(sought) : !byId("only").checked || kept.has(p)))
     .sort((a, b) => place(a) - place(b));
   const table = byId("scores");
   const parts = document.body.classList.contains("printing") ? Math.ceil((columns.length - 1) / 8) : 1;
