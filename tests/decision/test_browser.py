@@ -147,6 +147,10 @@ def test_cases_fisheries_and_the_hatchery(visit):
     page, case = visit(results), results.cases[-1]
     assert page.input_value("#case") == "hatchery.release=500000"
     assert "“hatchery.release=500000”" in page.inner_text("#findings")
+    scales = page.locator("[data-figure=rules] .plot").evaluate_all(
+        "(plots) => plots.map((plot) => plot.layout.yaxis.range)"
+    )
+    assert scales == [pytest.approx([0, 0.8], abs=0.03)] * 2
     page.select_option("#case", results.cases[0])
     assert "hatchery" not in drawn(page)  # The first case releases no fish.
     page.select_option("#case", case)

@@ -178,7 +178,7 @@ function draw(element, chart, siblings, selected, height) {
   const seen = (charts) => charts.flatMap((c) => c.marks.filter((m) => isShown(m, selected)));
   const top = largest(seen(siblings), "y");
   const yaxis = axisOf(chart.y, top);
-  if (chart.policy !== undefined && top > 0) yaxis.range = [0, 1.03 * top];
+  if ((chart.policy !== undefined || siblings.length > 1) && top > 0) yaxis.range = [0, 1.03 * top];
   if (chart.y.rows) {
     const deepest = Math.max(...chart.y.rows.map((row) => lines(row, 30).length));
     const row = Math.max(32, 23 * (selected.length - 1), 16 * deepest + 8);

@@ -188,7 +188,7 @@ function showFigure(figure) {
     const isOwn = chart.policy !== undefined;
     plot.setAttribute("role", "img");
     plot.setAttribute("aria-label", `${chart.y.title} against ${chart.x.title}`);
-    draw(plot, chart, isOwn ? charts : [chart], selected, name === "trade_off" ? 400 : isOwn ? 250 : 330);
+    draw(plot, chart, isOwn || name === "rules" ? charts : [chart], selected, name === "trade_off" ? 400 : isOwn ? 250 : 330);
     if (chart.marks.some((mark) => mark.always)) {
       plot.on("plotly_click", ({ points }) => setTimeout(toggle, 0, points[0].customdata));
     }
