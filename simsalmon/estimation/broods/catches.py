@@ -137,7 +137,7 @@ class Catch:
         taken = [*panel.used.values(), *self.covered, *(a.column for a in panel.age_families())]
         used = {(column.source, name) for column in taken for name in column.headers}
         whole = not (caught % 1).any() and not (np.nan_to_num(spawners) % 1).any()
-        least = 0.002 * min(np.nanmean(spawners), caught.mean())
+        least = 0.002 * min(np.nan_to_num(spawners).mean(), caught.mean())
         found = []
         for source in panel.sources:
             keys = [*source.stock_headers, *(source.year or ())[1:]]

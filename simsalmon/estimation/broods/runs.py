@@ -181,7 +181,8 @@ class Runs:
         if not self.runs or self._is_run(column):
             return
         values = self.panel.counts(column)
-        short = [np.mean((values < run)[values > 0]) > 0.7 for run in self.runs]
+        known = values > 0
+        short = [np.sum(known & (values < run)) > 0.7 * known.sum() for run in self.runs]
         if any(short) and not self.chosen.keys() & {"run", "catch", "harvest_rate"}:
             rates = "".join(
                 f"\nIf {rate} comes before it, add {option('run', str(column))} "
