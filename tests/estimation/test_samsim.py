@@ -169,3 +169,14 @@ def test_the_command_prints_the_scenario_and_replaces_no_file(tmp_path):
     assert ss.load_scenario(tmp_path / "out.yaml").labels == ["fixed"]
     with pytest.raises(InputError, match="--force"):
         import_samsim(*tables, tmp_path / "out.yaml")
+
+
+def test_spellings_of_a_unit_and_a_line_of_dashes_change_nothing(imported, tmp_path):
+    imported()
+    plain = (tmp_path / "out.yaml").read_text(encoding="utf-8")
+    imported({"manUnit": ["River", "RIVER", "River."]})
+    assert (tmp_path / "out.yaml").read_text(encoding="utf-8") == plain
+    header, rows = (tmp_path / "cu.csv").read_text(encoding="utf-8").split("\n", 1)
+    (tmp_path / "cu.csv").write_text(f"{header}\n,,-,,-,-,-,-,-,-,-,\n{rows}", encoding="utf-8")
+    import_samsim(tmp_path / "cu.csv", tmp_path / "sim.csv", tmp_path / "out.yaml", force=True)
+    assert (tmp_path / "out.yaml").read_text(encoding="utf-8") == plain

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simsalmon.errors import InputError, suggest
+from simsalmon.estimation.broods.sources import name_key
 from simsalmon.estimation.samsim.pars import Pars, Row
 from simsalmon.model.arrays import Array
 
@@ -58,6 +59,7 @@ def conservation_units(cu_pars: Pars, posteriors: list[Pars]) -> list[Conservati
             raise InputError(f"the model {row.text('model')} cannot be imported.", fix, row.place)
         values = _values(row, model, posteriors)
         unit = row.text("manUnit") or "all"
+        unit = next((cu.unit for cu in found.values() if name_key(cu.unit) == name_key(unit)), unit)
         found[name] = ConservationUnit(row, name, unit, model == "larkin", values)
     return list(found.values())
 

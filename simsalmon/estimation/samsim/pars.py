@@ -22,7 +22,9 @@ class Pars:
 
     def __init__(self, path: PathLike, kind: str) -> None:
         self.table, self.kind = read_table(path), kind
-        self.rows = [Row(self, n) for n in range(len(self.table))]
+        cells = zip(*map(self.table.texts, range(len(self.table.columns))), strict=True)
+        filled = [n for n, row in enumerate(cells) if not all(map(is_missing, row))]
+        self.rows = [Row(self, n) for n in filled or [0]]  # A line of dashes is no row.
         self._read: set[int] = set()
 
     def find(self, column: str) -> int | None:
