@@ -1,13 +1,13 @@
 """The commands that compare policies and tune them."""
 
 import enum
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.printing import print_data
 from simsalmon.cli.reporting import Cases
 from simsalmon.cli.running import Changes, Format, ScenarioName, Trials
 from simsalmon.errors import InputError
@@ -85,7 +85,7 @@ def compare(
     else:
         rows = getattr(comparison, table or Table.differences)()
         cells = {name: [formats.cell(value) for value in rows[name]] for name in rows}
-        _print_data(formats.csv(cells) if form is Format.csv else formats.json(rows))
+        print_data(formats.csv(cells) if form is Format.csv else formats.json(rows))
         for line in cautions(comparison):
             typer.echo(line, err=True)
 
@@ -170,11 +170,6 @@ def optimize(
     if form is Format.table:
         typer.echo(found.text(), nl=False)
     else:
-        _print_data(found.text(form))
+        print_data(found.text(form))
         for line in cautions(found):
             typer.echo(line, err=True)
-
-
-def _print_data(text: str) -> None:
-    """Print CSV or JSON, as UTF-8 if it is going to a file."""
-    typer.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
