@@ -15,6 +15,7 @@ from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing, is_word
 
 _LISTS = ("lagged_b", "initial_spawners", "initial_run")
+_REMARKS = re.compile(r"(?i)(note|remark|comment|description|source|reference)s?")
 _NAMING = ("name", "population", "stream")
 
 
@@ -65,7 +66,8 @@ def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
     known, records = shapes_of(PopulationSettings), table.records()
     unknown = [n for n, path in paths.items() if path[0] not in known]
     if "class" not in shared and ["class"] not in paths.values():
-        wrong = [table.columns[n] for n in unknown if any(table.texts(n))]
+        paths = {n: path for n, path in paths.items() if not _REMARKS.fullmatch(table.columns[n])}
+        wrong = [table.columns[n] for n in unknown if n in paths and any(table.texts(n))]
         if errors := [_unknown_column(table, header) for header in wrong]:
             raise InputError.of(error.problems[0] for error in errors)
     for n in paths:

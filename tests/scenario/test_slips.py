@@ -88,3 +88,10 @@ def test_a_doubtful_row_is_warned_of(row, words, write, recwarn):
     write("streams.csv", ROWS + row)
     assert len(stock_of(load(TABLE)).populations) == 3
     assert [words in str(one.message) for one in recwarn] == ([True] if words else [])
+
+
+def test_a_column_of_remarks_changes_nothing(write):
+    write("streams.csv", ROWS)
+    plain = stock_of(load(TABLE))
+    write("streams.csv", ROWS.replace("limit", "limit,Remarks").replace("150", "150,surveyed"))
+    assert repr(stock_of(load(TABLE))) == repr(plain)
