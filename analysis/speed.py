@@ -8,6 +8,7 @@ import copy
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -109,6 +110,7 @@ RATIOS = [
 
 
 def main(rounds: int = 5) -> None:
+    warnings.filterwarnings("ignore", ".*no usable fit yet")  # Only the time is of interest.
     with tempfile.TemporaryDirectory() as folder:
         every, seconds = jobs(Path(folder)), {}
         for _ in range(rounds):
