@@ -19,7 +19,7 @@ from simsalmon.model.thresholds import Thresholds
 from simsalmon.policies import FixedRate
 from simsalmon.results.cautions import Notices, entries_of, misleading
 from simsalmon.results.formats import number, printable
-from simsalmon.results.layout import Layout
+from simsalmon.results.layout import Layout, units_of
 from simsalmon.results.room import check_disk, check_memory, in_words
 from simsalmon.results.running import Source, prepared
 from simsalmon.results.tasks import Task, rough_seconds, trials_per_block, users_classes
@@ -99,7 +99,7 @@ class Checked:
 
 
 def _generation(scenario: Scenario) -> str:
-    stocks = (s for case in scenario.cases for unit in case.settings.units for s in unit.stocks)
+    stocks = (stock for unit in units_of(scenario.cases) for stock in unit.stocks)
     ages = {stock.generation_of(one) for stock in stocks for one in stock.populations}
     return f"{min(ages)} to " * (len(ages) > 1) + _count(max(ages), "year")
 

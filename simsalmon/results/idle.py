@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 
 from simsalmon.model.arrays import Array
-from simsalmon.model.settings.units import ManagementUnitSettings
+from simsalmon.results.layout import units_of
 from simsalmon.scenario import Scenario
 
 #: A bias below this is more likely an error's size than a multiplier.
 _LOWEST_BIAS = 0.4
-
-
-def _units(scenario: Scenario) -> list[ManagementUnitSettings]:
-    return [unit for case in scenario.cases for unit in case.settings.units]
 
 
 def idle_policies(scenario: Scenario) -> list[str]:
@@ -36,7 +32,7 @@ def idle_policies(scenario: Scenario) -> list[str]:
 
 def idle_errors(scenario: Scenario) -> list[str]:
     """Return a warning for each unit whose implementation error no fishery uses."""
-    units = _units(scenario)
+    units = units_of(scenario.cases)
     used = {
         unit.name
         for unit in units
@@ -54,7 +50,7 @@ def idle_errors(scenario: Scenario) -> list[str]:
 def idle_noise(scenario: Scenario) -> list[str]:
     """Return a warning for each noise that has correlations, but an sd in no case."""
     shaped, sized = dict[tuple[str, str], None](), set()
-    for stock in (stock for unit in _units(scenario) for stock in unit.stocks):
+    for stock in (stock for unit in units_of(scenario.cases) for stock in unit.stocks):
         for key in stock.given("recruitment", "marine"):
             noise = getattr(stock, key)
             own = key == "recruitment" and any(p.given("recruitment_sd") for p in stock.populations)
@@ -71,7 +67,7 @@ def idle_noise(scenario: Scenario) -> list[str]:
 
 def small_biases(scenario: Scenario) -> Iterator[str]:
     """Yield a warning for each bias of management that looks like a percentage of error."""
-    for unit in _units(scenario):
+    for unit in units_of(scenario.cases):
         errors: list[tuple[str, Any]] = [("forecast", unit.forecast)]
         errors += [("implementation", unit.implementation)]
         errors += [("implementation", part.implementation) for part in unit.fisheries]

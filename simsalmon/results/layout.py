@@ -19,6 +19,11 @@ LEVELS: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
 Member = tuple[str, str, str]
 
 
+def units_of(cases: Iterable[Case]) -> list[ManagementUnitSettings]:
+    """Return every unit of every case."""
+    return [unit for case in cases for unit in case.settings.units]
+
+
 def members_of(unit: ManagementUnitSettings, level: Level) -> list[Member]:
     """Return the parts of a unit at one level, in the engine's order."""
     if level == "population":
@@ -65,7 +70,7 @@ class Wanted:
 
 def metrics_for(cases: Sequence[Case], asked: Sequence[Metric]) -> list[Metric]:
     """Return the metrics to score in these cases."""
-    return with_standard(asked, [unit for case in cases for unit in case.settings.units])
+    return with_standard(asked, units_of(cases))
 
 
 def owner_of(column: str, metrics: Sequence[Metric]) -> Metric:
@@ -85,7 +90,7 @@ class Axes:
 
     def __init__(self, cases: Sequence[Case]) -> None:
         self._cases = cases
-        units = [unit for case in cases for unit in case.settings.units]
+        units = units_of(cases)
         order = {name: n for n, name in enumerate(dict.fromkeys(unit.name for unit in units))}
         self.members: dict[Level, dict[Member, int]] = {}
         for level in LEVELS:
@@ -130,8 +135,7 @@ class Layout:
         metrics = metrics_for(scenario.cases, scenario.metrics)
         self.wanted = Wanted(metrics, {}, recorded, sampled, by_population=True)
         self.mirrored: dict[Level, list[str]] = {}
-        units = [unit for case in scenario.cases for unit in case.settings.units]
-        for level, names in worth_storing(units).items():
+        for level, names in worth_storing(units_of(scenario.cases)).items():
             alone = len(self.axes.members[level]) == len(self.axes.members["unit"])
             if self.wanted.trials_at(level):
                 mirror = alone and level in ("stock", "fishery")
@@ -141,7 +145,7 @@ class Layout:
         """Return about the file's bytes, by the setting that governs them."""
         scenario, wanted = self.scenario, self.wanted
         sizes = Counter({"trials": 100_000})
-        for unit in (unit for case in scenario.cases for unit in case.settings.units):
+        for unit in units_of(scenario.cases):
             each = len(scenario.policies) * wanted.score_bytes(unit) + 48 * len(unit.labels)
             sizes["trials"] += scenario.trials * each
             for level, size in wanted.yearly_bytes(unit, scenario.years).items():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from simsalmon.engine import bytes_per_trial
 from simsalmon.errors import InputError
-from simsalmon.results.layout import Layout, Wanted
+from simsalmon.results.layout import Layout, Wanted, units_of
 from simsalmon.results.tasks import trials_per_block
 from simsalmon.scenario import Case
 
@@ -67,7 +67,7 @@ def check_memory(cases: Sequence[Case], wanted: Wanted, workers: int | None) -> 
             f"{in_words(free)} is free.",
             f"Lower workers to {free // each}.",
         )
-    widest = max(len(unit.labels) for case in cases for unit in case.settings.units)
+    widest = max(len(unit.labels) for unit in units_of(cases))
     raise InputError(
         f"one block of {widest:,} populations over {cases[0].settings.years:,} years needs about "
         f"{in_words(each)} of memory, but {in_words(free)} is free.",

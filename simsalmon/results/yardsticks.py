@@ -14,6 +14,7 @@ from simsalmon.model.settings.values import Multiple
 from simsalmon.model.settings.variation import Noise
 from simsalmon.policies import EscapementGoal, HarvestPolicy
 from simsalmon.policies.nesting import controls_of
+from simsalmon.results.layout import units_of
 from simsalmon.scenario import Scenario, policy_entry
 
 #: Keys of stocks and populations that move no reference point.
@@ -78,7 +79,7 @@ def _opened(value: Any) -> Any:
 
 def missed_goals(scenario: Scenario) -> list[str]:
     """Return a warning if fish that a policy means to leave are lost before they spawn."""
-    units = [unit for case in scenario.cases for unit in case.settings.units]
+    units = units_of(scenario.cases)
     if not any(any(_losses(unit, in_season=False)) for unit in units):
         return []
     for policy, label in zip(scenario.policies, scenario.labels, strict=True):
