@@ -11,7 +11,7 @@ import numpy as np
 from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
-from simsalmon.estimation.broods.table import spans
+from simsalmon.estimation.broods.table import IN_UNITS, spans
 from simsalmon.estimation.files import comment
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.projection import LEAST_OVERLAP, Index, Member, Projection
@@ -183,7 +183,7 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
         about += f" Its own autocorrelation is {fit.residual_autocorrelation:.2f}."
     yield from _comment(12, about)
     doubts = [note for note in member.table.notes if note.startswith("Warning:")]
-    doubts = [note for note in doubts if "the counts are in units of" not in note]  # Converted.
+    doubts = [note for note in doubts if IN_UNITS not in note]  # Converted.
     for doubt in doubts + [f"Warning: {warning}" for warning in member.source.warnings]:
         yield from _comment(12, doubt)
     yield from _key(12, "curve", fit.curve)

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from simsalmon.estimation.broods.catches import summed
 from simsalmon.estimation.broods.headers import word_set, words
 from simsalmon.estimation.broods.panel import Column, Panel, agree
 from simsalmon.estimation.broods.sources import option
@@ -41,7 +40,7 @@ def all_spawners(panel: Panel) -> Column | None:
     for total in found if len(found) > 2 else []:
         parts = [column for column in found if column != total]
         if all(set(words(column.label)) & _SORTS for column in parts) and agree(
-            panel.hint(total), np.nansum([*map(panel.hint, parts)], axis=0)
+            panel.hint(total), summed(panel, parts)
         ):
             panel.notes.append(f"{total} was used, as the sum of {' and '.join(map(str, parts))}.")
             return total

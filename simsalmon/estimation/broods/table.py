@@ -8,6 +8,9 @@ import numpy as np
 from simsalmon.errors import InputError
 from simsalmon.model.arrays import Array
 
+#: The words of the note on a table's unit, which is dropped once the counts are single fish.
+IN_UNITS = "the counts are in units of"
+
 
 @dataclass(frozen=True, eq=False)
 class BroodTable:
@@ -92,7 +95,7 @@ class BroodTable:
         if self.unit == 1:
             return self
         by_age = {age: fish * self.unit for age, fish in (self.recruits_by_age or {}).items()}
-        notes = [note for note in self.notes if "the counts are in units of" not in note]
+        notes = [note for note in self.notes if IN_UNITS not in note]
         return replace(
             self,
             spawners=self.spawners * self.unit,

@@ -15,6 +15,7 @@ from simsalmon.estimation.broods.fisheries import are_apart
 from simsalmon.estimation.broods.headers import count_roles, scale_of, words
 from simsalmon.estimation.broods.panel import Column, Panel, Unit
 from simsalmon.estimation.broods.sources import Source, name_key
+from simsalmon.estimation.broods.table import IN_UNITS
 from simsalmon.model.arrays import Array
 
 # Only plurals, since a title or a note may also speak of a goal of 1 million.
@@ -58,7 +59,7 @@ def in_one_unit(panel: Panel, counts: Sequence[Count]) -> list[Array]:
         units, guessed = _completed(stated[:, rows], counts, rows)
         if (units == units.flat[0]).all():
             size = float(units.flat[0])
-            note = f"Warning: the counts are in units of {size:,.0f} fish, as is the fit."
+            note = f"Warning: {IN_UNITS} {size:,.0f} fish, as is the fit."
             note *= size != 1
         else:
             size, scales[:, rows] = 1.0, units
