@@ -119,17 +119,20 @@ class CaseSettings(Settings):
 
 def _dated_in(value: Any, at: Location) -> Iterator[tuple[Location, int | dict[int, float]]]:
     """Yield every series and single year, with its place."""
-    if isinstance(value, Change | FisherySettings | HatcherySettings):
-        for key in ("series", "factors", "rate", "quota"):
-            if isinstance(series := getattr(value, key, None), dict):
+    if isinstance(value, Change):
+        yield from (((*at, key), getattr(value, key)) for key in value.given("series", "factors"))
+        if value.trend:
+            yield (*at, "trend", "from"), value.trend.start
+            yield (*at, "trend", "to"), value.trend.end
+        if value.step:
+            yield (*at, "step", "year"), value.step.year
+    elif isinstance(value, FisherySettings):
+        for key in ("rate", "quota"):
+            if isinstance(series := getattr(value, key), dict):
                 yield (*at, key), series
-        if isinstance(value, HatcherySettings):
-            for key in value.given("first_year", "last_year"):
-                yield (*at, key), getattr(value, key)
-        if trend := getattr(value, "trend", None):
-            yield from (((*at, "trend", "from"), trend.start), ((*at, "trend", "to"), trend.end))
-        if step := getattr(value, "step", None):
-            yield (*at, "step", "year"), step.year
+    elif isinstance(value, HatcherySettings):
+        for key in value.given("first_year", "last_year"):
+            yield (*at, key), getattr(value, key)
     elif isinstance(value, Settings):
         for name in _HOLD_YEARS:
             if name in value.model_fields_set:
