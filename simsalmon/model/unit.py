@@ -202,9 +202,10 @@ class ManagementUnit(Part):
             counts = {name: seen[name][:, columns] for name in _OBSERVED}
             # The run of adults is rebuilt from catch and spawners. Its other fates are known.
             catch = true.get("catch", 0.0)
-            of_adults = 1 - ratio(stock.immature_catch, catch)
-            missed = counts["escapement"] - true["escapement"]
-            missed = missed + (counts["catch"] - catch) * of_adults
+            missed_catch = counts["catch"] - catch
+            if self._fished_at_sea:  # Only the error in the catch of adults.
+                missed_catch *= 1 - ratio(stock.immature_catch, catch)
+            missed = counts["escapement"] - true["escapement"] + missed_catch
             counts["run"] = np.maximum(stock.due + missed, 0.0)
             if stock.hatcheries is not None:
                 unmarked = add(n for kind, n in stock.returning.items() if kind.origin != MARKED)
