@@ -30,7 +30,7 @@ docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --strict
 
 benchmark: $(VENV)/.plain
-	$(BIN)/python -m analysis.speed
+	$(BIN)/python -m analysis.benchmarks.speed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -4,23 +4,22 @@ Names are imported when they are first used, so that the command line starts at 
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from simsalmon.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from simsalmon.decision import figures
-    from simsalmon.decision.comparing import compare
-    from simsalmon.decision.exporting import export
-    from simsalmon.decision.optimising import optimize
-    from simsalmon.decision.page import report
+    from simsalmon.curves.stock_recruit import Curve
+    from simsalmon.decision.comparison.compare import compare
+    from simsalmon.decision.optimization.optimize import optimize
     from simsalmon.engine import Simulation
     from simsalmon.errors import InputError, SimsalmonWarning
     from simsalmon.estimation import fit
     from simsalmon.metrics import Metric, Weighted
-    from simsalmon.model.curves import Curve
     from simsalmon.model.hatchery import Hatchery
-    from simsalmon.model.history import History
+    from simsalmon.model.management.season import Season
     from simsalmon.model.population import Population
-    from simsalmon.model.season import Season
+    from simsalmon.model.recording.history import History
     from simsalmon.model.stock import Stock
     from simsalmon.model.unit import ManagementUnit
     from simsalmon.policies import (
@@ -37,8 +36,15 @@ if TYPE_CHECKING:
         Tiers,
         Weakest,
     )
-    from simsalmon.results import Results, check, open_results, run
+    from simsalmon.reporting import figures
+    from simsalmon.reporting.exports import export
+    from simsalmon.reporting.page import report
+    from simsalmon.results import Results, open_results
+    from simsalmon.runner.check import check
+    from simsalmon.runner.run import run
     from simsalmon.scenario import Scenario, load_scenario
+
+    __version__: str
 
 __all__ = [
     "ByFishery",
@@ -79,23 +85,38 @@ __all__ = [
     "run",
 ]
 
-#: Where to look for a name, with the quickest to import first.
-_HOMES = (
-    "errors model.curves model.population model.hatchery model.stock model.unit model.history "
-    "policies metrics scenario engine results decision estimation"
-).split()
+_HOMES = {
+    "errors": "InputError SimsalmonWarning",
+    "curves.stock_recruit": "Curve",
+    "model.population": "Population",
+    "model.hatchery": "Hatchery",
+    "model.stock": "Stock",
+    "model.unit": "ManagementUnit",
+    "model.management.season": "Season",
+    "model.recording.history": "History",
+    "policies": "ByFishery ChangeCap EscapementGoal FixedRate HarvestPolicy PerTrialPolicy Quota "
+    "Ramp Schedule Stepped Tiers Weakest",
+    "metrics": "Metric Weighted",
+    "scenario": "Scenario load_scenario",
+    "engine": "Simulation",
+    "results": "Results open_results",
+    "runner.check": "check",
+    "runner.run": "run",
+    "estimation": "fit",
+    "decision": "compare optimize",
+    "reporting.page": "report",
+    "reporting.exports": "export",
+}
 
+if not TYPE_CHECKING:  # Or a type checker would accept any name.
 
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return importlib.import_module("importlib.metadata").version(__name__)
-    if name == "figures":
-        return importlib.import_module(f"{__name__}.decision.figures")
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    homes = (importlib.import_module(f"{__name__}.{home}") for home in _HOMES)
-    globals()[name] = next(getattr(home, name) for home in homes if hasattr(home, name))
-    return globals()[name]
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name == "figures":
+            return importlib.import_module(f"{__name__}.reporting.figures")
+        globals()[name] = lazy_names(__name__, _HOMES)(name)
+        return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import simsalmon as ss
 from simsalmon import metrics
 from simsalmon.cli import app
-from simsalmon.model.trajectories import TRAJECTORIES
+from simsalmon.model.recording.trajectories import TRAJECTORIES
 from simsalmon.policies import POLICIES
 from simsalmon.scenario.schema import json_schema
 from tests import worlds

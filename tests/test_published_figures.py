@@ -1,6 +1,6 @@
 import pytest
 
-from analysis import (
+from analysis.replications import (
     fits_coho_streams,
     fits_gayeski,
     fits_irvine,

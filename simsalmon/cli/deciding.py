@@ -65,8 +65,8 @@ def compare(
 ) -> None:
     """Compare the policies of a run: the best, how sure that is, and what would change it."""
     from simsalmon import decision
-    from simsalmon.decision.comparison_text import cautions
-    from simsalmon.results import formats
+    from simsalmon.decision.comparison.summary import cautions
+    from simsalmon.tables import formats
 
     if table and form is Format.table:
         raise InputError("--table needs a format for data.", "Add --format csv or --format json.")
@@ -139,7 +139,7 @@ def optimize(
 ) -> None:
     """Tune each policy that has bounds to search, and score the winner on fresh trials."""
     from simsalmon import decision
-    from simsalmon.decision.tuned_text import cautions
+    from simsalmon.decision.optimization.summary import cautions
     from simsalmon.scenario import load_scenario
 
     if at and points is not None:

@@ -35,7 +35,7 @@ def report(
     force: Force = False,
 ) -> None:
     """Write a report that a committee can read: one HTML file that works offline."""
-    from simsalmon.decision import page
+    from simsalmon.reporting import page
 
     path = page.report(
         results, output, policies=policies, cases=cases, subject_to=subject_to, force=force
@@ -70,9 +70,9 @@ def export(
     force: Force = False,
 ) -> None:
     """Write scores or trajectories as a tidy table, for R and Excel."""
-    from simsalmon.decision import exporting
+    from simsalmon.reporting import exports
 
-    path = exporting.export(
+    path = exports.export(
         results,
         output,
         table,

@@ -59,9 +59,9 @@ def run(
     ] = None,
 ) -> None:
     """Run every policy of a scenario, write the results, and show the scores."""
-    from simsalmon import results
-    from simsalmon.results.output import default_output
-    from simsalmon.results.parts import is_unfinished
+    from simsalmon.results.checkpoints import is_unfinished
+    from simsalmon.runner.output import default_output
+    from simsalmon.runner.run import run as run_scenario
     from simsalmon.scenario import load_scenario
 
     loaded = load_scenario(scenario, changes or None)
@@ -71,7 +71,7 @@ def run(
     if resume and not (output.expanduser().exists() or is_unfinished(output.expanduser())):
         typer.echo(f"There is no run to {output} to resume, so this is a new one.", err=True)
     try:
-        done = results.run(
+        done = run_scenario(
             loaded,
             trials=trials,
             seed=seed,
@@ -99,7 +99,8 @@ def score(
     form: Annotated[Format, Option("--format", help="How to print them.")] = Format.table,
 ) -> None:
     """Print the scores in a results file."""
-    from simsalmon.results import formats, open_results
+    from simsalmon.results import open_results
+    from simsalmon.tables import formats
 
     results = open_results(path)
     for warning in results.warnings:
@@ -113,10 +114,10 @@ def score(
 @commands.command()
 def check(scenario: ScenarioName, trials: Trials = None, changes: Changes = None) -> None:
     """Check a scenario, and show the job's size and the reference points that it implies."""
-    from simsalmon import results
+    from simsalmon.runner.check import check as check_scenario
     from simsalmon.scenario import load_scenario
 
-    typer.echo(results.check(load_scenario(scenario, changes or None), trials=trials))
+    typer.echo(check_scenario(load_scenario(scenario, changes or None), trials=trials))
 
 
 @commands.command()
@@ -142,10 +143,11 @@ def examples(
 
 
 def _print_table(results: "Results", most: int | None = None) -> None:
-    from simsalmon.results import formats
+    from simsalmon.results import score_tables
+    from simsalmon.tables import formats
 
     width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 80
     years = results.years[results.burn_in :]
     title = f"{results.name}: {results.trials:,} trials, years {years[0]} to {years[-1]}"
-    table = formats.table(results.columns(), results.metrics, max(width, 40), most)
+    table = score_tables.table(results.columns(), results.metrics, max(width, 40), most)
     typer.echo(f"{formats.printable(title)}\n\n{table}", nl=False)

@@ -1,28 +1,24 @@
-"""From scores to a choice: comparing policies, tuning them, and showing the result.
+"""From scores to a choice: comparing policies, and tuning them."""
 
-Names are imported when they are first used, so that comparing does not load the figures.
-"""
+from typing import TYPE_CHECKING
 
-import importlib
-from typing import Any
+from simsalmon.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from simsalmon.decision.comparison.compare import Comparison, compare
+    from simsalmon.decision.differences import Difference
+    from simsalmon.decision.optimization.optimize import optimize
+    from simsalmon.decision.optimization.tuned import Optimization, Tuned
 
 _HOMES = {
-    "comparing": "compare Comparison",
-    "differences": "Difference",
-    "optimising": "optimize",
-    "tuned": "Optimization Tuned",
-    "page": "report",
-    "exporting": "export",
+    "decision.comparison.compare": "compare Comparison",
+    "decision.differences": "Difference",
+    "decision.optimization.optimize": "optimize",
+    "decision.optimization.tuned": "Optimization Tuned",
+    # These were released from here.
+    "reporting.page": "report",
+    "reporting.exports": "export",
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = lazy_names(__name__, _HOMES)
+__all__ = ["Comparison", "Difference", "Optimization", "Tuned", "compare", "optimize"]
+__all__ += ["export", "report"]  # noqa: F822

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from simsalmon.decision.goal import Limit
+from simsalmon.decision.objective import Limit
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
 from simsalmon.results.statistics import influence, mean_and_se

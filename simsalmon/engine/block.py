@@ -6,23 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simsalmon.arrays import Array
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.engine.blame import Place, blamed
 from simsalmon.engine.memory import keep_freed_memory
 from simsalmon.engine.year import live_year
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
-from simsalmon.model.arrays import Array
-from simsalmon.model.curves import CURVES
-from simsalmon.model.history import History
 from simsalmon.model.record import NotKept
-from simsalmon.model.settings.case import CaseSettings
+from simsalmon.model.recording.history import History
+from simsalmon.model.recording.trajectories import Level
 from simsalmon.model.stages import stages_of
 from simsalmon.model.thresholds import at_level
-from simsalmon.model.trajectories import Level
 from simsalmon.model.unit import ManagementUnit
 from simsalmon.model.world import World
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import Case
+from simsalmon.settings.case import CaseSettings
 
 
 @dataclass

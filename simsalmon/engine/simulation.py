@@ -10,8 +10,8 @@ import numpy as np
 
 from simsalmon.engine.year import live_year
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
-from simsalmon.model.history import History
-from simsalmon.model.season import Season
+from simsalmon.model.management.season import Season
+from simsalmon.model.recording.history import History
 from simsalmon.model.unit import ManagementUnit
 from simsalmon.model.world import World
 from simsalmon.policies import HarvestPolicy

@@ -1,8 +1,8 @@
 """How many trials go in a block, and the memory that a block needs."""
 
-from simsalmon.model.settings.case import CaseSettings
-from simsalmon.model.settings.stocks import StockSettings
-from simsalmon.model.settings.units import ManagementUnitSettings
+from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.stocks import StockSettings
+from simsalmon.settings.units import ManagementUnitSettings
 
 #: Trials times populations in one array: enough to hide Python's overhead, and still in the cache.
 _ELEMENTS = 50_000

@@ -1,7 +1,6 @@
 """From biologists' counts to curves, reference points and a scenario that runs."""
 
 from simsalmon.estimation.abundance import MarkRecapture, petersen, run_size_from_catch
-from simsalmon.estimation.broods import BroodTable, read_broods, reconstruct_broods
 from simsalmon.estimation.curves import compare_curves, fit_curve, fit_with_prior
 from simsalmon.estimation.depensation import AlleeFit, ExtinctionCurve, fit_allee
 from simsalmon.estimation.estimate import CurveFit
@@ -25,6 +24,7 @@ from simsalmon.estimation.thresholds import (
     sustainable_rate,
 )
 from simsalmon.estimation.uncertainty import bootstrap, measurement_error
+from simsalmon.tables.broods import BroodTable, read_broods, reconstruct_broods
 
 __all__ = [
     "AlleeFit",

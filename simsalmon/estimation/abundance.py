@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
-from simsalmon.model.arrays import Array
 
 #: A known number, the (low, high) of a uniform prior, or a function (generator, size) -> draws.
 Prior = float | tuple[float, float] | Callable[[np.random.Generator, int], Array]

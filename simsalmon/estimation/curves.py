@@ -11,12 +11,12 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import chdtri
 
+from simsalmon.arrays import Array, ratio
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation import numerics
 from simsalmon.estimation.estimate import CurveFit, make_curve
 from simsalmon.estimation.likelihood import Likelihood, profile_intervals
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.curves import CURVES
 
 #: The curves with two parameters, which `compare_curves` takes by default.
 PLAIN_CURVES = ("ricker", "beverton_holt", "hockey_stick", "logistic_hockey_stick")

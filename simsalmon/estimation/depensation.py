@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc, stdtr, stdtrit
 
+from simsalmon.arrays import Array
 from simsalmon.estimation import numerics
 from simsalmon.estimation.curves import as_broods
-from simsalmon.model.arrays import Array
 
 
 class ExtinctionCurve(NamedTuple):

@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simsalmon.arrays import Array
+from simsalmon.curves.reference_points import (
+    ReferencePoints,
+    reference_points,
+    ricker_reference_points,
+)
+from simsalmon.curves.stock_recruit import CURVES, UNLIMITED, Curve, Ricker, SchnuteKronlund
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
-from simsalmon.model.arrays import Array
-from simsalmon.model.curves import CURVES, UNLIMITED, Curve, Ricker, SchnuteKronlund
-from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
 
 
 def make_curve(name: str, shape: float | None = None) -> Curve:

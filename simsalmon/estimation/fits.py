@@ -2,16 +2,18 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation import files, summary
+from simsalmon.estimation import summary
 from simsalmon.estimation.hierarchical import HierarchicalFit
 from simsalmon.estimation.stock_fit import Basis, StockFit
+from simsalmon.tables import formats
+from simsalmon.tables.output import FIGURE_ENDINGS, replacing, writable_path, write_all
 from simsalmon.tables.text import PathLike
 
 if TYPE_CHECKING:
@@ -79,10 +81,10 @@ class Fits(Mapping[str, StockFit]):
         if format == "table":
             return summary.describe(list(self.values()), self.curve, self.region, self.ranking)
         if format == "csv":
-            return files.csv_text(self.table()).rstrip("\n")
+            return formats.csv(self.table()).rstrip("\n")
         if format == "json":
-            rows = self.table().to_dict("records")
-            return json.dumps([{k: _finite(v) for k, v in row.items()} for row in rows], indent=2)
+            finite = self.table().replace([math.inf, -math.inf], math.nan)
+            return json.dumps(formats.plain(finite.to_dict("records")), indent=2)
         raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
 
     def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
@@ -90,10 +92,10 @@ class Fits(Mapping[str, StockFit]):
         from simsalmon.estimation.plots import draw_fits
 
         if path is not None:
-            files.check_plot(path, force)
+            path = writable_path(path, force, FIGURE_ENDINGS)
         figure = draw_fits([one for one in self.values() if one.estimate])
         if path is not None:
-            with files.replacing(Path(path)) as draft:
+            with replacing(Path(path)) as draft:
                 figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130)
         return figure
 
@@ -102,14 +104,19 @@ class Fits(Mapping[str, StockFit]):
         from simsalmon.estimation.projection import Projection
         from simsalmon.estimation.scenario_text import scenario_text
 
-        scenario, table = files.check_scenario(path, force)
+        scenario, table = scenario_paths(path, force)
         projection = Projection(
             list(self.values()), self._draws, self._seed, pooled=self.region is not None
         )
-        draws = files.csv_text(projection.draws(), "%.6g")
-        files.write_all({scenario: scenario_text(projection, scenario, table), table: draws})
+        draws = formats.csv(projection.draws(), digits=6)
+        write_all({scenario: scenario_text(projection, scenario, table), table: draws})
         return scenario, table
 
 
-def _finite(value: Any) -> Any:
-    return None if pd.isna(value) or value in (math.inf, -math.inf) else value
+def scenario_paths(
+    output: PathLike, force: bool, inputs: Iterable[PathLike] = ()
+) -> tuple[Path, Path]:
+    """Return the paths of a scenario and of its draws, if both may be written."""
+    scenario = writable_path(output, force, (".yaml", ".yml"), inputs)
+    draws = scenario.with_name(f"{scenario.stem}_draws.csv")
+    return scenario, writable_path(draws, force, inputs=inputs)

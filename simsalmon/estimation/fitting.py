@@ -14,16 +14,16 @@ import pandas as pd
 
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.estimation import numerics
-from simsalmon.estimation.broods import BroodTable, read_broods
-from simsalmon.estimation.broods.table import check_units, spans
 from simsalmon.estimation.curves import PLAIN_CURVES, compare_curves, curve_name, fit_curve
 from simsalmon.estimation.estimate import CurveFit
-from simsalmon.estimation.files import check_plot, check_scenario
-from simsalmon.estimation.fits import Fits
+from simsalmon.estimation.fits import Fits, scenario_paths
 from simsalmon.estimation.hierarchical import HIERARCHICAL_CURVES, compare_hierarchical
 from simsalmon.estimation.kalman import fit_kalman
 from simsalmon.estimation.stock_fit import Basis, StockFit
 from simsalmon.estimation.uncertainty import bootstrap
+from simsalmon.tables.broods import BroodTable, read_broods
+from simsalmon.tables.broods.table import check_units, spans
+from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
 from simsalmon.tables.text import PathLike
 
 
@@ -99,9 +99,9 @@ def fit(
     given = list(data) if isinstance(data, Iterable) and not isinstance(data, _ONE) else [data]
     inputs = [path for path in given if isinstance(path, str | os.PathLike)]
     if output is not None:
-        check_scenario(output, force, inputs)
+        scenario_paths(output, force, inputs)
     if plot is not None:
-        check_plot(plot, force)
+        writable_path(plot, force, FIGURE_ENDINGS)
     broods = {"stock": stock, "years": years, "leave_out": leave_out}
     tables = _read(given, columns=columns, sheet=sheet, decimal=decimal, **broods)
     if female_spawners:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError, SimsalmonWarning
 from simsalmon.estimation import numerics
 from simsalmon.estimation.curves import as_broods, curve_name
@@ -23,7 +24,6 @@ from simsalmon.estimation.estimate import (
     make_curve,
     percentile_interval,
 )
-from simsalmon.model.arrays import Array
 
 HIERARCHICAL_CURVES = ("logistic_hockey_stick", "beverton_holt", "ricker")
 

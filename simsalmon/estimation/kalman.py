@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from simsalmon.arrays import Array
 from simsalmon.estimation import numerics
 from simsalmon.estimation.curves import as_broods, doubts
 from simsalmon.estimation.estimate import CurveFit, percentile_interval, ricker_capacity
-from simsalmon.model.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -17,9 +17,9 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.special import stdtrit
 
+from simsalmon.arrays import Array
+from simsalmon.curves.stock_recruit import Curve, Ricker
 from simsalmon.estimation.numerics import Regression, minimize_between, regress
-from simsalmon.model.arrays import Array
-from simsalmon.model.curves import Curve, Ricker
 
 #: The search reaches this factor beyond the observed spawners, where every curve is straight.
 _REACH = 1e4

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
 
 
 class Regression(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import import_extra
-from simsalmon.model.arrays import Array
 
 numpyro: Any = import_extra("numpyro", "bayes")
 jax: Any = import_extra("jax", "bayes")

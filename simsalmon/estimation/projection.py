@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation.broods import BroodTable
-from simsalmon.estimation.broods.table import check_units
 from simsalmon.estimation.estimate import CurveFit, lag_1, lag_names
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.stock_fit import StockFit
 from simsalmon.estimation.uncertainty import bootstrap, crowding_limits, plausible_estimate
-from simsalmon.model.arrays import Array
+from simsalmon.tables.broods import BroodTable
+from simsalmon.tables.broods.table import check_units
 
 #: Smolt-to-adult survival, where none is given.
 MARINE_SURVIVAL = 0.05

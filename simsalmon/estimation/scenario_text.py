@@ -11,11 +11,11 @@ import numpy as np
 from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
-from simsalmon.estimation.broods.table import IN_UNITS, spans
-from simsalmon.estimation.files import comment
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.projection import LEAST_OVERLAP, Index, Member, Projection
 from simsalmon.estimation.summary import shown
+from simsalmon.tables.broods.table import IN_UNITS, spans
+from simsalmon.tables.formats import comment
 
 
 def scenario_text(projection: Projection, path: Path, draws: Path) -> str:

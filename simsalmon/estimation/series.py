@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import stdtrit
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
-from simsalmon.model.arrays import Array
 
 
 class Trend(NamedTuple):

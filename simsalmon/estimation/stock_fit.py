@@ -10,9 +10,9 @@ import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
-from simsalmon.estimation.broods import BroodTable
 from simsalmon.estimation.estimate import CurveFit, lag_names, percentile_interval
 from simsalmon.estimation.residuals import ResidualCheck, check_residuals
+from simsalmon.tables.broods import BroodTable
 
 #: A value and the ends of its interval, which are NaN if it has none.
 Quantity = tuple[float, float, float]

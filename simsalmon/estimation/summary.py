@@ -1,7 +1,7 @@
 """Fits as plain text for a terminal of 80 columns."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from simsalmon.estimation.estimate import percentile_interval
 from simsalmon.estimation.hierarchical import HierarchicalFit
 from simsalmon.estimation.kalman import KalmanFit
 from simsalmon.estimation.stock_fit import Quantity, StockFit
+from simsalmon.tables.formats import aligned
 
 #: More stocks than this get a line each, not a block.
 _MOST_IN_FULL = 3
@@ -52,24 +53,16 @@ def describe(
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def _aligned(rows: Iterable[Sequence[str]]) -> list[str]:
-    rows = list(rows)
-    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return [
-        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows
-    ]
-
-
 def _frame(table: pd.DataFrame) -> list[str]:
     rows = [[str(name), *map(shown, values)] for name, *values in table.itertuples()]
-    return _aligned([["", *table.columns], *rows])
+    return aligned([["", *table.columns], *rows])
 
 
 def _intervals(quantities: dict[str, Quantity], level: float, middle: str) -> list[str]:
     tail = 50 * (1 - level)
     header = ["", middle, f"{tail:.4g}%", f"{100 - tail:.4g}%"]
     rows = [[f"  {_LABELS.get(k, k)}", *map(shown, values)] for k, values in quantities.items()]
-    return _aligned([header, *rows])
+    return aligned([header, *rows])
 
 
 def _in_full(one: StockFit) -> Iterator[str]:
@@ -91,7 +84,7 @@ def _in_full(one: StockFit) -> Iterator[str]:
             [f"  {check.name}", shown(check.statistic), f"{check.p_value:.3f}", "!" * check.fails]
             for check in one.checks
         ]
-        yield from _aligned([["  Residuals", "statistic", "p", ""], *rows])
+        yield from aligned([["  Residuals", "statistic", "p", ""], *rows])
     if one.comparison is not None:
         yield ""
         table = one.comparison.set_index("curve").round({"delta": 2, "weight": 3})

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import lambertw, ndtri
 
+from simsalmon.arrays import Array
+from simsalmon.curves.reference_points import ricker_reference_points
 from simsalmon.estimation import numerics
-from simsalmon.model.arrays import Array
-from simsalmon.model.reference import ricker_reference_points
 
 
 def risk_adjusted_trigger(threshold: Any, sd: Any, risk: float = 0.2) -> Array:

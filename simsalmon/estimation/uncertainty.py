@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation import numerics
 from simsalmon.estimation.curves import PLAIN_CURVES, curve_name, fit_curve, likelihood_of
 from simsalmon.estimation.estimate import CurveFit, lag_names, make_curve, ricker_capacity
 from simsalmon.estimation.kalman import KalmanFit, best_filter, kalman_draws
 from simsalmon.estimation.likelihood import Likelihood, Peak
-from simsalmon.model.arrays import Array, ratio
 
 _METHODS = ("parametric", "broods")
 

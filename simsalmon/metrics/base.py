@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from simsalmon.arrays import Array
+from simsalmon.configurable import Configurable, Remembering, signature_of
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import Configurable, Remembering, signature_of
-from simsalmon.model.history import History
-from simsalmon.model.settings.base import Fault, SettingsError, checked
-from simsalmon.model.settings.values import Name
+from simsalmon.model.recording.history import History
+from simsalmon.settings.base import Fault, SettingsError, checked
+from simsalmon.settings.values import Name
 
 
 class Weighted(NamedTuple):

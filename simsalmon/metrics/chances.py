@@ -4,13 +4,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simsalmon.arrays import Array, ratio
 from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.history import History
-from simsalmon.model.settings.values import Threshold
+from simsalmon.model.recording.history import History
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Years, written
+from simsalmon.settings.values import Threshold
 
 When = Literal["yearly", "ever", "always", "end"]
 

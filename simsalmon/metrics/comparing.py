@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
 from simsalmon.metrics.selection import (
     FRACTIONS,
@@ -16,12 +17,11 @@ from simsalmon.metrics.selection import (
     token,
     words_for,
 )
-from simsalmon.model.arrays import Array
-from simsalmon.model.history import History
-from simsalmon.model.settings.values import Multiple, Rate, Share, Threshold
-from simsalmon.model.trajectories import exists
+from simsalmon.model.recording.history import History
+from simsalmon.model.recording.trajectories import exists
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Span, Years
+from simsalmon.settings.values import Multiple, Rate, Share, Threshold
 
 Populations = Literal["total", "every", "any"]
 Better = Literal["higher", "lower"] | None

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, ratio
 from simsalmon.metrics.selection import By, Selecting, generations, labelled, over_populations
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.history import History
-from simsalmon.model.settings.values import Positive
+from simsalmon.model.recording.history import History
 from simsalmon.policies.arguments import Arguments, written
+from simsalmon.settings.values import Positive
 
 
 class _OfPopulations(Selecting):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, ratio
 from simsalmon.metrics.base import Weighted
 from simsalmon.metrics.selection import (
     FRACTIONS,
@@ -15,9 +16,8 @@ from simsalmon.metrics.selection import (
     labelled,
     words_for,
 )
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.history import History
-from simsalmon.model.trajectories import RATIOS
+from simsalmon.model.recording.history import History
+from simsalmon.model.recording.trajectories import RATIOS
 from simsalmon.policies.arguments import Arguments
 
 _POOLED = ("harvest_rate", "exploitation_rate", "natural_exploitation_rate")

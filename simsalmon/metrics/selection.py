@@ -9,13 +9,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
 from simsalmon.metrics.base import Metric, Weighted
-from simsalmon.model.arrays import Array
-from simsalmon.model.history import History
-from simsalmon.model.settings.values import Multiple, Name, Year
-from simsalmon.model.trajectories import RATIOS, TRAJECTORIES, exists
+from simsalmon.model.recording.history import History
+from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, exists
 from simsalmon.policies.arguments import Arguments
+from simsalmon.settings.values import Multiple, Name, Year
 
 By = Literal["stock", "population", "fishery"]
 

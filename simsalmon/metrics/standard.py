@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from simsalmon.errors import InputError
 from simsalmon.metrics import conservation, means
 from simsalmon.metrics.base import Metric
-from simsalmon.model.settings.units import ManagementUnitSettings
-from simsalmon.model.trajectories import worth_storing
+from simsalmon.model.recording.trajectories import worth_storing
+from simsalmon.settings.units import ManagementUnitSettings
 
 #: Every run has these.
 ALWAYS: dict[str, type[Metric]] = {

@@ -5,14 +5,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.metrics.base import Metric
 from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
-from simsalmon.model.arrays import Array
-from simsalmon.model.history import History
-from simsalmon.model.settings.values import Rate, Threshold, is_list
+from simsalmon.model.recording.history import History
 from simsalmon.policies.arguments import Arguments, Goal, Years, ends_of, is_below, written
 from simsalmon.policies.indicators import above, below
+from simsalmon.settings.values import Rate, Threshold, is_list
 
 
 class _YearsOfGoal(Comparing):

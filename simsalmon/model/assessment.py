@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, ratio
-from simsalmon.model.reference import ReferencePoints, ricker_reference_points
-from simsalmon.model.settings.units import Assessment
+from simsalmon.arrays import Array, add, ratio
+from simsalmon.curves.reference_points import ReferencePoints, ricker_reference_points
 from simsalmon.model.stock import Stock, put
 from simsalmon.model.sustainability import true_points
+from simsalmon.settings.units import Assessment
 
 
 class Assessor:

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add
+from simsalmon.arrays import Array, add
+from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.model.conditions import Conditions
 from simsalmon.model.draws import Owner
 from simsalmon.model.life_cycle import LifeCycle
 from simsalmon.model.parameters import Parameters
 from simsalmon.model.part import Part
 from simsalmon.model.population import Population, grouped
-from simsalmon.model.reference import ReferencePoints
-from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.sustainability import as_written, in_fish
+from simsalmon.settings.stocks import StockSettings
 
 
 class Biology(Part):

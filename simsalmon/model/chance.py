@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, ratio
+from simsalmon.arrays import Array, add, ratio
 from simsalmon.model.draws import Owner
 from simsalmon.model.world import World
 

@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array
+from simsalmon.arrays import Array
 from simsalmon.model.draws import Owner
-from simsalmon.model.settings.variation import Change, Regimes
 from simsalmon.model.world import World
+from simsalmon.settings.variation import Change, Regimes
 
 
 class Course:

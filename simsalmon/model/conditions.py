@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add
+from simsalmon.arrays import Array, add
 from simsalmon.model.changes import Changes
 from simsalmon.model.covariates import Index
 from simsalmon.model.life_cycle import LifeCycle

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
 from simsalmon.model.changes import Changes
 from simsalmon.model.noise import autocorrelate
-from simsalmon.model.settings.values import OLDEST_AGE
 from simsalmon.model.world import World
+from simsalmon.settings.values import OLDEST_AGE
 
 _BEFORE = 2 * OLDEST_AGE
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array
+from simsalmon.arrays import Array
 
 #: What a draw belongs to, such as ("stock", "coho").
 Owner = tuple[str, str]

@@ -10,12 +10,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, ratio, total
+from simsalmon.arrays import Array, add, ratio, total
 from simsalmon.model.draws import Owner
 from simsalmon.model.life_cycle import MARKED, Fish, FishClass
 from simsalmon.model.noise import errors
-from simsalmon.model.settings.units import FisherySettings, Implementation, ManagementUnitSettings
 from simsalmon.model.stock import Stock
+from simsalmon.settings.units import FisherySettings, Implementation, ManagementUnitSettings
 
 #: Effort that leaves under one fish in 10^13, at a weight of 1.
 _MOST_EFFORT = 30.0

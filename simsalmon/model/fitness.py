@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, ratio, total
+from simsalmon.arrays import Array, add, ratio, total
 from simsalmon.model.chance import Chance
 from simsalmon.model.straying import Routes
 

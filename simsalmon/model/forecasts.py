@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.settings.units import Forecast
+from simsalmon.arrays import Array, ratio
+from simsalmon.settings.units import Forecast
 
 
 def from_the_past(keys: Forecast, runs: Array, true_run: Array) -> Array:

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, ratio
 from simsalmon.model.life_cycle import MARKED, NATURAL, UNMARKED, FishClass
 from simsalmon.model.part import Part, sound
-from simsalmon.model.settings.populations import HatcherySettings
+from simsalmon.settings.populations import HatcherySettings
 
 if TYPE_CHECKING:
     from simsalmon.model.stock import Stock

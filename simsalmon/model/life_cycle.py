@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, ratio
-from simsalmon.model.settings.stocks import Growth, StockSettings
+from simsalmon.settings.stocks import Growth, StockSettings
 
 NATURAL, MARKED, UNMARKED = "natural", "marked", "unmarked"
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add
+from simsalmon.arrays import Array, add
 from simsalmon.model.draws import Draws, Owner
-from simsalmon.model.settings.variation import Matrix, Noise
 from simsalmon.model.world import Shared, World
+from simsalmon.settings.variation import Matrix, Noise
 
 
 def autocorrelate(series: Array, autocorrelation: float, before: int = 0) -> Array:

@@ -7,13 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array
+from simsalmon.arrays import Array
 from simsalmon.model.draws import Owner
-from simsalmon.model.settings.distributions import Distribution
-from simsalmon.model.settings.populations import PopulationSettings
-from simsalmon.model.settings.stocks import StockSettings
-from simsalmon.model.settings.values import DRAWS, Multiple
 from simsalmon.model.world import World
+from simsalmon.settings.distributions import Distribution
+from simsalmon.settings.populations import PopulationSettings
+from simsalmon.settings.stocks import StockSettings
+from simsalmon.settings.values import DRAWS, Multiple
 
 
 def quantiles(distribution: Distribution, normal: Array) -> Array:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from simsalmon.arrays import Array
+from simsalmon.configurable import Remembering
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import Remembering
-from simsalmon.model.settings.base import ClassSettings
 from simsalmon.model.world import World
+from simsalmon.settings.base import ClassSettings
 
 
 class _Key:

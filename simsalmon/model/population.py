@@ -7,13 +7,13 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from simsalmon.arrays import Array, add, read_only
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, read_only
 from simsalmon.model.changes import Changes
 from simsalmon.model.parameters import Parameters
 from simsalmon.model.part import Part, own_state
-from simsalmon.model.settings.populations import PopulationSettings
 from simsalmon.model.stages import Stage, size_key, stages_of
+from simsalmon.settings.populations import PopulationSettings
 
 
 class Population(Part):

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, read_only, total
+from simsalmon.arrays import Array, add, read_only, total
+from simsalmon.model.recording.trajectories import OF_UNITS_ONLY, RATIOS, check_name, stand_ins
 from simsalmon.model.stock import Stock
-from simsalmon.model.trajectories import OF_UNITS_ONLY, RATIOS, check_name, stand_ins
 
 #: The last generation of these is always kept by population, to score extirpation.
 _LATEST_KEPT = ("escapement", "natural_escapement")

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio, read_only
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, ratio, read_only
 from simsalmon.model.covariates import Index
 from simsalmon.model.noise import errors
-from simsalmon.model.settings.variation import Sighting
 from simsalmon.model.stock import Stock
+from simsalmon.settings.variation import Sighting
 
 
 class Sightings:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array
+from simsalmon.arrays import Array
+from simsalmon.curves.stock_recruit import SchnuteKronlund
 from simsalmon.model.changes import Changes
-from simsalmon.model.curves import SchnuteKronlund
 from simsalmon.model.parameters import Parameters
-from simsalmon.model.settings.populations import PopulationSettings
 from simsalmon.model.world import Shared
+from simsalmon.settings.populations import PopulationSettings
 
 
 def stages_of(population: PopulationSettings) -> list[Any]:

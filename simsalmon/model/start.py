@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, ratio
-from simsalmon.model.settings.populations import PopulationSettings
-from simsalmon.model.settings.stock_checks import list_column
-from simsalmon.model.settings.values import Multiple
+from simsalmon.arrays import Array, add, ratio
 from simsalmon.model.stock import Stock, put
 from simsalmon.model.sustainability import in_fish, written_points
+from simsalmon.settings.populations import PopulationSettings
+from simsalmon.settings.stock_checks import list_column
+from simsalmon.settings.values import Multiple
 
 
 def start(stock: Stock) -> None:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio, total
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, ratio, total
 from simsalmon.model.biology import Biology
 from simsalmon.model.chance import Chance, WholeFish
 from simsalmon.model.fitness import Traits
@@ -13,8 +13,8 @@ from simsalmon.model.hatchery import Hatcheries
 from simsalmon.model.life_cycle import MARKED, NATURAL, Fish, FishClass
 from simsalmon.model.part import sound
 from simsalmon.model.population import Population
-from simsalmon.model.settings.stocks import StockSettings
 from simsalmon.model.straying import Routes
+from simsalmon.settings.stocks import StockSettings
 
 _SMOLTS = FishClass(NATURAL, 1)
 

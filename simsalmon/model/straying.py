@@ -4,9 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, add, total
+from simsalmon.arrays import Array, add, total
 from simsalmon.model.chance import Chance, WholeFish
-from simsalmon.model.settings.stocks import StockSettings
+from simsalmon.settings.stocks import StockSettings
 
 
 class Routes:

@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio
+from simsalmon.curves.reference_points import (
+    ReferencePoints,
+    reference_points,
+    ricker_reference_points,
+)
+from simsalmon.curves.stock_recruit import UNLIMITED, Larkin, Ricker
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, add, ratio
-from simsalmon.model.curves import UNLIMITED, Larkin, Ricker
 from simsalmon.model.population import Population
-from simsalmon.model.reference import ReferencePoints, reference_points, ricker_reference_points
-from simsalmon.model.settings.stocks import StockSettings
-from simsalmon.model.settings.values import Multiple
 from simsalmon.model.world import World
+from simsalmon.settings.stocks import StockSettings
+from simsalmon.settings.values import Multiple
 
 if TYPE_CHECKING:
     from simsalmon.model.biology import Biology

@@ -5,15 +5,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simsalmon.arrays import ROUNDING, Array, read_only, total
+from simsalmon.curves.reference_points import ReferencePoints
+from simsalmon.curves.stock_recruit import UNLIMITED
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.arrays import ROUNDING, Array, read_only, total
 from simsalmon.model.assessment import Assessor
-from simsalmon.model.curves import UNLIMITED
-from simsalmon.model.reference import ReferencePoints
-from simsalmon.model.settings.base import checked
-from simsalmon.model.settings.values import Multiple, Rate, Threshold
 from simsalmon.model.stock import Stock
 from simsalmon.model.sustainability import in_fish, true_points, written_points
+from simsalmon.settings.base import checked
+from simsalmon.settings.values import Multiple, Rate, Threshold
 
 T = TypeVar("T")
 LEVELS = ("unit", "stock", "population")

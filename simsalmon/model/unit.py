@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array, add, ratio
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.arrays import Array, add, ratio
 from simsalmon.model.assessment import Assessor
 from simsalmon.model.fishery import Fishery
 from simsalmon.model.forecasts import from_the_past
 from simsalmon.model.life_cycle import MARKED
+from simsalmon.model.management.season import Season
 from simsalmon.model.noise import errors
 from simsalmon.model.part import Part, sound
 from simsalmon.model.record import Record
-from simsalmon.model.season import Season
-from simsalmon.model.settings.units import ManagementUnitSettings
 from simsalmon.model.sightings import Sightings
 from simsalmon.model.start import start
 from simsalmon.model.stock import Stock
 from simsalmon.model.sustainability import warn_of_fixed_equilibria
 from simsalmon.model.thresholds import Thresholds, at_level
+from simsalmon.settings.units import ManagementUnitSettings
 
 CONTROLS = ("rate", "catch", "escapement")
 _OBSERVED = ("escapement", "catch", "smolts")

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Self, TypeVar
 
-from simsalmon.model.arrays import Array
+from simsalmon.arrays import Array
 from simsalmon.model.draws import Draws, Owner
-from simsalmon.model.settings.case import CaseSettings
+from simsalmon.settings.case import CaseSettings
 
 T = TypeVar("T")
 

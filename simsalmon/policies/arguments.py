@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationError
 
-from simsalmon.model.settings.base import Fault, SettingsError, adapter, faults_of, refuse, shown
-from simsalmon.model.settings.values import (
+from simsalmon.settings.base import Fault, SettingsError, adapter, faults_of, refuse, shown
+from simsalmon.settings.values import (
     Count,
     Multiple,
     Range,

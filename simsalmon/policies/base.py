@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from simsalmon.model.arrays import Array
-from simsalmon.model.configurable import Configurable, Remembering, signature_of
-from simsalmon.model.settings.base import checked
-from simsalmon.model.settings.values import Name
+from simsalmon.arrays import Array
+from simsalmon.configurable import Configurable, Remembering, signature_of
+from simsalmon.settings.base import checked
+from simsalmon.settings.values import Name
 
 if TYPE_CHECKING:
-    from simsalmon.model.season import Season
+    from simsalmon.model.management.season import Season
 
 Control = Literal["rate", "catch", "escapement"]
 #: A number or one for each trial, or a mapping of those by fishery.

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from simsalmon.model.arrays import ROUNDING, Array, add
-from simsalmon.model.season import COUNTS, Season
-from simsalmon.model.settings.values import (
+from simsalmon.arrays import ROUNDING, Array, add
+from simsalmon.model.management.season import COUNTS, Season
+from simsalmon.policies.arguments import Span
+from simsalmon.settings.values import (
     ANY,
     FISH_POINTS,
     Rate,
@@ -16,7 +17,6 @@ from simsalmon.model.settings.values import (
     or_multiple,
     read_by,
 )
-from simsalmon.policies.arguments import Span
 
 #: Indicators that look ahead, and are not kept for past years below the unit.
 FORECASTS = ("forecast", "natural_forecast")

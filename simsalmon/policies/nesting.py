@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
-from simsalmon.model.season import Season
-from simsalmon.model.settings.base import refuse, shown
-from simsalmon.model.settings.values import Name, Rate, read_by, read_each
+from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Arguments, reader
 from simsalmon.policies.base import Control, HarvestPolicy, Target
+from simsalmon.settings.base import refuse, shown
+from simsalmon.settings.values import Name, Rate, read_by, read_each
 
 
 def _policy(value: Any) -> HarvestPolicy:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError
+from simsalmon.model.management.season import Season
 from simsalmon.model.part import BadValue
-from simsalmon.model.reference import ReferencePoints
-from simsalmon.model.season import Season
 from simsalmon.policies.base import HarvestPolicy, Target
 from simsalmon.policies.nesting import each_target
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.curves import UNLIMITED
-from simsalmon.model.season import Season
-from simsalmon.model.settings.values import Multiple, Name, Rate, Share, Threshold, is_list
+from simsalmon.arrays import Array, ratio
+from simsalmon.curves.stock_recruit import UNLIMITED
+from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Arguments, Goal, ends_of, is_below, written
 from simsalmon.policies.base import HarvestPolicy, Shape, Target
 from simsalmon.policies.indicators import AnyThreshold, threshold_kind
+from simsalmon.settings.values import Multiple, Name, Rate, Share, Threshold, is_list
 
 #: Turns a parameter into a number, or into one for each trial.
 Resolver = Callable[[Any], Any]

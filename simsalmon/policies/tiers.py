@@ -7,10 +7,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationError
 
-from simsalmon.model.arrays import Array, add
-from simsalmon.model.season import Season
-from simsalmon.model.settings.base import Fault, Settings, faults_of
-from simsalmon.model.settings.values import Name
+from simsalmon.arrays import Array, add
+from simsalmon.model.management.season import Season
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Years, reader
 from simsalmon.policies.base import Control, HarvestPolicy, Target
@@ -23,6 +21,8 @@ from simsalmon.policies.nesting import (
     started,
     tell,
 )
+from simsalmon.settings.base import Fault, Settings, faults_of
+from simsalmon.settings.values import Name
 
 _TESTS = {
     "above": indicators.above,

@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from simsalmon.model.arrays import Array
-from simsalmon.model.season import Season
-from simsalmon.model.settings.values import Amount, Rate, Share, Threshold
+from simsalmon.arrays import Array
+from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Arguments, Years
 from simsalmon.policies.base import HarvestPolicy, Target
 from simsalmon.policies.indicators import FORECASTS, geometric_mean, last_years
 from simsalmon.policies.rates import ramp, rate_range
+from simsalmon.settings.values import Amount, Rate, Share, Threshold
 
 Part = Literal["population", "stock"]
 Count = Literal["natural_forecast", "forecast", "escapement", "natural_escapement", "run"]

@@ -6,18 +6,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array, ratio
-from simsalmon.model.season import Season
-from simsalmon.model.settings.case import FAR_OFF
-from simsalmon.model.settings.values import (
-    SHARE,
-    YEAR,
-    Share,
-    by_year,
-    read_by,
-    read_mapping,
-)
+from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Arguments, reader
 from simsalmon.policies.base import Control, HarvestPolicy, Target
 from simsalmon.policies.nesting import (
@@ -31,6 +22,15 @@ from simsalmon.policies.nesting import (
     shared_control,
     started,
     tell,
+)
+from simsalmon.settings.case import FAR_OFF
+from simsalmon.settings.values import (
+    SHARE,
+    YEAR,
+    Share,
+    by_year,
+    read_by,
+    read_mapping,
 )
 
 _RulesByYear = Annotated[

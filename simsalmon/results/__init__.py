@@ -1,7 +1,8 @@
-"""Running a scenario, and the file that holds its results."""
+"""The file that holds a run's results: its layout, writing it, reading it, and its scores."""
 
-from simsalmon.results.checking import Checked, check
+from simsalmon.lazy import lazy_names
 from simsalmon.results.results import MetricInfo, Results, open_results
-from simsalmon.results.running import run
 
-__all__ = ["Checked", "MetricInfo", "Results", "check", "open_results", "run"]
+# These were released from here.
+__getattr__ = lazy_names(__name__, {"runner.check": "Checked check", "runner.run": "run"})
+__all__ = ["Checked", "MetricInfo", "Results", "check", "open_results", "run"]  # noqa: F822

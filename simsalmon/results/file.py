@@ -10,9 +10,9 @@ from typing import Any
 import h5py
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.trajectories import Level
-from simsalmon.results.parts import is_unfinished
-from simsalmon.results.recipe import KEYS, Recipe
+from simsalmon.model.recording.trajectories import Level
+from simsalmon.results.checkpoints import is_unfinished
+from simsalmon.results.provenance import KEYS, RunInputs
 
 #: The format that this version writes, and the newest that it reads.
 FORMAT = 1
@@ -84,6 +84,6 @@ def read_json(file: h5py.File, key: str) -> Any:
     return json.loads(file[f"inputs/{key}"][()])
 
 
-def read_recipe(file: h5py.File) -> Recipe:
+def read_inputs(file: h5py.File) -> RunInputs:
     """Return all the inputs of a run."""
     return {key: read_json(file, key) for key in KEYS}

@@ -3,20 +3,23 @@
 Cases may differ in their stocks, populations and fisheries, so an axis holds those of any case.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from simsalmon.engine import block_size
 from simsalmon.metrics import Metric, with_standard
-from simsalmon.model.settings.units import ManagementUnitSettings
-from simsalmon.model.trajectories import Level, worth_storing
+from simsalmon.model.recording.trajectories import Level, worth_storing
 from simsalmon.scenario import Case, Scenario
 from simsalmon.scenario.grids import numbered
 from simsalmon.scenario.keys import Record
+from simsalmon.settings.units import ManagementUnitSettings
 
 LEVELS: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
 #: A unit, or one of its parts: the name of the unit, that of the stock or "", and its own.
 Member = tuple[str, str, str]
+_SAMPLED_BYTES = 80_000_000
 
 
 def units_of(cases: Iterable[Case]) -> list[ManagementUnitSettings]:
@@ -66,6 +69,15 @@ class Wanted:
     def score_bytes(self, unit: ManagementUnitSettings) -> int:
         """Return about the size of one policy's scores and failures in one trial."""
         return 16 * len(self.metrics) + 4 * len(unit.labels) * self.by_population
+
+
+def trials_per_block(case: Case, wanted: Wanted, trials: int) -> int:
+    """Return the size of even blocks whose noise and trajectories fit the memory."""
+    most, settings = block_size(case.settings), case.settings
+    each = max(wanted.yearly_bytes(u, settings.years).get("population", 0) for u in settings.units)
+    if each * min(wanted.sampled, most) > _SAMPLED_BYTES:
+        most = max(1, _SAMPLED_BYTES // each)
+    return math.ceil(trials / math.ceil(trials / most))
 
 
 def metrics_for(cases: Sequence[Case], asked: Sequence[Metric]) -> list[Metric]:

@@ -8,8 +8,8 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from simsalmon.model.arrays import Array, add
-from simsalmon.model.trajectories import RATIOS, Getter, stand_ins
+from simsalmon.arrays import Array, add
+from simsalmon.model.recording.trajectories import RATIOS, Getter, stand_ins
 
 #: Returns the values at a selection of integers, slices and at most one sorted list.
 Reader = Callable[[tuple[Any, ...]], Array]

@@ -15,14 +15,15 @@ import numpy as np
 from simsalmon.engine import Simulation
 from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError, SimsalmonWarning
-from simsalmon.model.trajectories import RATIOS, TRAJECTORIES, check_name
-from simsalmon.results import formats
+from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, check_name
+from simsalmon.results import score_tables
+from simsalmon.results.checkpoints import is_unfinished
 from simsalmon.results.file import GROUPS, opened, read_json, texts
 from simsalmon.results.layout import metrics_for
-from simsalmon.results.parts import is_unfinished
-from simsalmon.results.recipe import for_one_policy, restored
-from simsalmon.results.work import differences
+from simsalmon.results.provenance import for_one_policy, restored
+from simsalmon.results.statistics import differences
 from simsalmon.scenario import Scenario
+from simsalmon.tables import formats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,7 +117,9 @@ class Results:
         return f"<Results of {self.name!r}: {counts}>"
 
     def _repr_html_(self) -> str:
-        return formats.html(self.columns(), self.metrics, f"{self.name}: {self.trials:,} trials")
+        return score_tables.html(
+            self.columns(), self.metrics, f"{self.name}: {self.trials:,} trials"
+        )
 
     def _open(self) -> Any:
         return opened(self.path, self._token)

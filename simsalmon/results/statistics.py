@@ -3,11 +3,13 @@
 Trials are the last axis. A trial with weight 0 has no score, whatever its value.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from simsalmon.model.arrays import Array, ratio
+from simsalmon.arrays import Array, ratio
+from simsalmon.metrics import Weighted
 
 
 def mean_and_se(values: Any, weights: Any) -> tuple[Array, Array]:
@@ -38,3 +40,12 @@ def _linearised(values: Any, weights: Any) -> tuple[Array, Array, Array]:
     mean = ratio((weights * values).sum(axis=-1, keepdims=True), total, np.nan)
     parts = ratio(weights, total) * values.shape[-1] * (values - mean)
     return mean[..., 0][()], parts, scored.sum(axis=-1)
+
+
+def differences(known: Mapping[str, float], alone: Mapping[str, Weighted]) -> list[str]:
+    """Return the columns in which a trial that was run alone differs by more than rounding."""
+    return [
+        column
+        for column, score in alone.items()
+        if not np.isclose(known.get(column, np.nan), score.values[0], 1e-7, 1e-12, equal_nan=True)
+    ]

@@ -15,15 +15,14 @@ from typing import Any
 import h5py
 import numpy as np
 
-from simsalmon.model.arrays import Array
-from simsalmon.model.trajectories import TRAJECTORIES, Level
+from simsalmon.arrays import Array
+from simsalmon.model.recording.trajectories import TRAJECTORIES, Level
+from simsalmon.results.checkpoints import Shelf
 from simsalmon.results.file import FORMAT, GROUPS, texts
-from simsalmon.results.layout import LEVELS, Layout, in_order, owner_of
-from simsalmon.results.parts import Shelf
-from simsalmon.results.recipe import Recipe
+from simsalmon.results.layout import LEVELS, Layout, in_order, owner_of, trials_per_block
+from simsalmon.results.parts import Part
+from simsalmon.results.provenance import RunInputs
 from simsalmon.results.statistics import mean_and_se
-from simsalmon.results.tasks import trials_per_block
-from simsalmon.results.work import Part
 
 #: The most numbers to read back or copy at once.
 _SLAB = 200_000
@@ -54,7 +53,7 @@ class Draft:
         return self._writer
 
     def complete(
-        self, parts: Sequence[Part], recipe: Recipe, notices: Judge, base: h5py.File | None
+        self, parts: Sequence[Part], inputs: RunInputs, notices: Judge, base: h5py.File | None
     ) -> None:
         """Write the rest, and close the file. `base` is a finished run of the first trials."""
         writer, parts = self.stream(parts), sorted(parts, key=lambda part: part.task.order)
@@ -67,7 +66,7 @@ class Draft:
         for part in parts:
             for key, values in self._shelf.arrays(part.task, _LAST.__contains__):
                 writer.put(part, key, values)
-        writer.inputs(recipe | {"warnings": notices(writer.summarise())})
+        writer.inputs(inputs | {"warnings": notices(writer.summarise())})
         self._closing.close()
 
     def discard(self) -> None:
@@ -127,8 +126,8 @@ class _Writer:
         shape = tuple(len(self.scales[dim]) for dim in dims)
         return self.named(self.file.create_dataset(path, shape, dtype, **keys), dims)
 
-    def inputs(self, recipe: Recipe) -> None:
-        for key, value in recipe.items():
+    def inputs(self, inputs: RunInputs) -> None:
+        for key, value in inputs.items():
             self.file[f"inputs/{key}"] = json.dumps(value)
 
     def scores(self, columns: list[str]) -> None:

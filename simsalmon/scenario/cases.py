@@ -7,10 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from simsalmon.errors import InputError
-from simsalmon.model.settings.arguments import as_number
-from simsalmon.model.settings.base import Fault, Location, SettingsError, checked, shown
-from simsalmon.model.settings.case import CaseSettings
-from simsalmon.model.settings.values import Name
 from simsalmon.scenario import limits, paths, tabular
 from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.inputs import Inputs
@@ -27,6 +23,10 @@ from simsalmon.scenario.nodes import (
     put,
 )
 from simsalmon.scenario.unset import Unset
+from simsalmon.settings.arguments import as_number
+from simsalmon.settings.base import Fault, Location, SettingsError, checked, shown
+from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.values import Name
 
 _SHARED = ("years", "burn_in", "first_year", "seed")
 

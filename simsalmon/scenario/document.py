@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.configurable import Configurable
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError
-from simsalmon.model.configurable import Configurable
-from simsalmon.model.curves import CURVES
 from simsalmon.model.part import Part
-from simsalmon.model.settings.arguments import Verbatim, as_number
-from simsalmon.model.settings.values import Multiple
 from simsalmon.scenario.cases import Labelled
 from simsalmon.scenario.code import Loader
 from simsalmon.scenario.entries import arguments_of, built_in_name
@@ -24,6 +22,9 @@ from simsalmon.scenario.fingerprints import fingerprint
 from simsalmon.scenario.nodes import NOWHERE, Block, Entries, copied, pairs
 from simsalmon.scenario.paths import as_class
 from simsalmon.scenario.sources import Sources
+from simsalmon.settings.arguments import Verbatim, as_number
+from simsalmon.settings.values import Multiple
+from simsalmon.tables.formats import plain
 
 _RULES = ("policies", "metrics")
 
@@ -39,38 +40,29 @@ def _is_ours(kind: Any) -> bool:
 
 def _plain(value: Any, sources: Sources, exact: bool) -> Any:
     """Encode a value. With `exact`, keys that are not text keep their type."""
-    if value is None or isinstance(value, bool | int | str):
-        return value
+    return plain(value, lambda inner: _stored(inner, sources, exact), pairs=exact)
+
+
+def _stored(value: Any, sources: Sources, exact: bool) -> Any:
+    """Return data as it is, and anything else as the block or the name that stands for it."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else {"$float": str(value)}
     if isinstance(value, Labelled):
-        return {"$label": value.label, "value": _plain(value.value, sources, exact)}
+        return {"$label": value.label, "value": value.value}
     if isinstance(value, Verbatim):
         return _argument(value.value, sources)
     if isinstance(value, Block) and isinstance(value.get("class"), Part):
-        value = value.without("class") if _is_ours(type(value["class"])) else as_class(value)
-    if isinstance(value, Mapping):
-        if exact and not all(isinstance(key, str) for key in value):
-            return {
-                "$pairs": [
-                    [_plain(k, sources, True), _plain(v, sources, True)] for k, v in value.items()
-                ]
-            }
-        return {str(key): _plain(inner, sources, exact) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(inner, sources, exact) for inner in value]
+        return value.without("class") if _is_ours(type(value["class"])) else as_class(value)
+    if isinstance(value, int | str | Mapping | list | tuple | np.ndarray | np.generic | None):
+        return value
     if isinstance(value, type):
         curve = next((name for name, kind in CURVES.items() if kind is value), None)
         return built_in_name(value) or curve or sources.reference(value)
     if isinstance(value, Configurable):
-        ours = _is_ours(type(value))
-        keys = {
-            k: _plain(v, sources, exact) if ours else _argument(v, sources)
-            for k, v in arguments_of(value).items()
-        }
-        return {"type": _plain(type(value), sources, exact), **keys}
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist(), sources, exact)
+        keys = arguments_of(value)
+        if not _is_ours(type(value)):
+            keys = {name: _argument(given, sources) for name, given in keys.items()}
+        return {"type": type(value), **keys}
     if isinstance(value, Multiple):
         return str(value)
     if isinstance(value, os.PathLike):

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from simsalmon.configurable import Configurable, signature_of
 from simsalmon.errors import InputError, suggest
 from simsalmon.metrics import METRICS, Metric
-from simsalmon.model.configurable import Configurable, signature_of
-from simsalmon.model.settings.arguments import as_meant
-from simsalmon.model.settings.base import Fault, SettingsError, shown
-from simsalmon.model.settings.values import Multiple
 from simsalmon.policies import POLICIES, HarvestPolicy
 from simsalmon.scenario.code import explained, folder_of
 from simsalmon.scenario.nodes import FAILED, Block, Place, copied, key_in, pairs
+from simsalmon.settings.arguments import as_meant
+from simsalmon.settings.base import Fault, SettingsError, shown
+from simsalmon.settings.values import Multiple
 
 
 class Family(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from types import FunctionType
 from typing import Any
 
-from simsalmon.model.configurable import Configurable, edited_state, state_of
+from simsalmon.configurable import Configurable, edited_state, state_of
 from simsalmon.scenario.grids import text_of
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import Field
 
-from simsalmon.model.settings.arguments import as_number
-from simsalmon.model.settings.base import Fault, Settings, SettingsError, shown
-from simsalmon.model.settings.values import Number, Positive
 from simsalmon.scenario.nodes import Entries, Place
+from simsalmon.settings.arguments import as_number
+from simsalmon.settings.base import Fault, Settings, SettingsError, shown
+from simsalmon.settings.values import Number, Positive
 
 
 class Steps(Settings):

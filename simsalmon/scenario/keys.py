@@ -4,18 +4,18 @@ from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from simsalmon.model.settings.base import Settings, refuse, shown
-from simsalmon.model.settings.distributions import Distribution, Lognormal
-from simsalmon.model.settings.populations import (
+from simsalmon.scenario.files import FORMAT
+from simsalmon.settings.base import Settings, refuse, shown
+from simsalmon.settings.distributions import Distribution, Lognormal
+from simsalmon.settings.populations import (
     SIZES,
     CurveSettings,
     HatcherySettings,
     PopulationSettings,
 )
-from simsalmon.model.settings.stocks import Marine
-from simsalmon.model.settings.units import FisherySettings
-from simsalmon.model.settings.values import Name, Range, read_by
-from simsalmon.scenario.files import FORMAT
+from simsalmon.settings.stocks import Marine
+from simsalmon.settings.units import FisherySettings
+from simsalmon.settings.values import Name, Range, read_by
 
 _TRIALS = Range(0, 10**9, whole=True)
 

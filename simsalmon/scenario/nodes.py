@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simsalmon.errors import InputError, Problem, SimsalmonWarning
-from simsalmon.model.settings.base import Fault, Location, Settings
 from simsalmon.scenario import limits
+from simsalmon.settings.base import Fault, Location, Settings
 
 
 class Place(NamedTuple):

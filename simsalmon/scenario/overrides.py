@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.settings.base import shown
-from simsalmon.model.settings.case import CaseSettings
 from simsalmon.scenario.cases import Applied, apply, resolve_value, resolve_variations, setting_of
 from simsalmon.scenario.entries import as_entry, with_value
 from simsalmon.scenario.inputs import Inputs
@@ -14,6 +12,8 @@ from simsalmon.scenario.keys import RunSettings, shapes_of
 from simsalmon.scenario.nodes import Block, Place, adopt, get, key_in, merged, pairs, place_of, put
 from simsalmon.scenario.parsing import parse
 from simsalmon.scenario.paths import targets
+from simsalmon.settings.base import shown
+from simsalmon.settings.case import CaseSettings
 
 #: Values by path, or ``PATH=VALUE`` with the value in YAML.
 Overrides = Mapping[str, Any] | Iterable[str] | str | None

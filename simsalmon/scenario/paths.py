@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from simsalmon.configurable import Configurable, signature_of
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.configurable import Configurable, signature_of
-from simsalmon.model.settings.base import Location, Settings
-from simsalmon.model.settings.case import CaseSettings
-from simsalmon.model.settings.distributions import Distribution
 from simsalmon.policies import POLICIES
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
 from simsalmon.scenario.nodes import Block, Place, adopt, copied, get, key_in, pairs, put
+from simsalmon.settings.base import Location, Settings
+from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.distributions import Distribution
 
 #: A path that names none of these reaches all of them.
 _LEVELS = ("units", "stocks", "populations")

@@ -8,12 +8,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from simsalmon.configurable import signature_of
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric
-from simsalmon.model.configurable import signature_of
-from simsalmon.model.settings.arguments import as_number
-from simsalmon.model.settings.base import Fault, SettingsError, checked, shown
-from simsalmon.model.settings.values import Number
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import limits
 from simsalmon.scenario.entries import (
@@ -30,6 +27,9 @@ from simsalmon.scenario.entries import (
 )
 from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.nodes import Block, Entries, Report, pairs, place_of
+from simsalmon.settings.arguments import as_number
+from simsalmon.settings.base import Fault, SettingsError, checked, shown
+from simsalmon.settings.values import Number
 
 Bounds = dict[str, tuple[float, float]]
 

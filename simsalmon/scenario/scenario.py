@@ -10,9 +10,6 @@ from typing import Any, Self
 
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric
-from simsalmon.model.settings.base import SettingsError
-from simsalmon.model.settings.case import CaseSettings
-from simsalmon.model.settings.units import ManagementUnitSettings
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario.cases import Case, build_cases
 from simsalmon.scenario.code import Loader
@@ -25,6 +22,9 @@ from simsalmon.scenario.overrides import Overrides, combined, overridden, resolv
 from simsalmon.scenario.paths import targets
 from simsalmon.scenario.policies import Search, build_metrics, build_policies
 from simsalmon.scenario.sources import Sources
+from simsalmon.settings.base import SettingsError
+from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.units import ManagementUnitSettings
 
 
 class Scenario:

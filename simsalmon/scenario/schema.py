@@ -11,12 +11,12 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from pydantic.json_schema import models_json_schema
 
-from simsalmon.model.configurable import signature_of
-from simsalmon.model.settings.case import CaseSettings
+from simsalmon.configurable import signature_of
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario.entries import METRIC, POLICY, Family
 from simsalmon.scenario.grids import Steps
 from simsalmon.scenario.keys import RunSettings
+from simsalmon.settings.case import CaseSettings
 
 Schema = dict[str, Any]
 

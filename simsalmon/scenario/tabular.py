@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
-from simsalmon.model.curves import CURVES
-from simsalmon.model.settings.distributions import Distribution
-from simsalmon.model.settings.populations import SIZES, PopulationSettings
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
 from simsalmon.scenario.nodes import Block, Entries, Place, copied, get, put
+from simsalmon.settings.distributions import Distribution
+from simsalmon.settings.populations import SIZES, PopulationSettings
 from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing, is_word
 

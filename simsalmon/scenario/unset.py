@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from simsalmon.errors import InputError
-from simsalmon.model.settings.arguments import as_number
-from simsalmon.model.settings.base import Location, Settings
-from simsalmon.model.settings.case import CaseSettings
-from simsalmon.model.settings.values import DRAWS
 from simsalmon.scenario import paths
 from simsalmon.scenario.nodes import Block, get
+from simsalmon.settings.arguments import as_number
+from simsalmon.settings.base import Location, Settings
+from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.values import DRAWS
 
 
 class Unset:

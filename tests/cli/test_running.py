@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import simsalmon as ss
 from simsalmon.cli import app
 from simsalmon.scenario import bundled
-from tests.results.jobs import SCENARIO, use_blocks_of, watch_tasks
+from tests.runner.jobs import SCENARIO, use_blocks_of, watch_tasks
 
 
 @pytest.fixture(autouse=True)

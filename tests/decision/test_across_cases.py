@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import simsalmon as ss
 from simsalmon.cli import app
 from tests import worlds
-from tests.decision.shown import data_of, rates, steady, text_of
+from tests.reporting.shown import data_of, rates, steady, text_of
 
 RICH = ["productivity=6, limit=100", "productivity=6, limit=150"]
 

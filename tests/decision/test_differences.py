@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from simsalmon.decision.differences import UNCLEAR, against, paired
-from simsalmon.decision.goal import Goal, Limit
-from simsalmon.decision.judging import pooled
+from simsalmon.decision.objective import Goal, Limit
+from simsalmon.decision.optimization.evaluation import pooled
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
 from simsalmon.results.statistics import mean_and_se

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from analysis import optimiser, weak_populations
+from analysis.benchmarks import optimiser
+from analysis.studies import weak_populations
 
 
 def test_the_optimiser_finds_umsy():

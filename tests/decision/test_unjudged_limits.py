@@ -7,9 +7,9 @@ from typer.testing import CliRunner
 
 import simsalmon as ss
 from simsalmon.cli import app
-from simsalmon.decision.tuned_text import cautions
+from simsalmon.decision.optimization.summary import cautions
 from tests import worlds
-from tests.decision.shown import data_of, findings_of, rates, steady, text_of
+from tests.reporting.shown import data_of, findings_of, rates, steady, text_of
 
 LIMIT = "conservation_failure<=20%"
 SAID = "The limit conservation_failure<=0.2 cannot be judged in a/b, where"

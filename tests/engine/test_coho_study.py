@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import simsalmon as ss
-from analysis import southern_bc_coho as study
-from analysis.plain_way import plain_scores
+from analysis.benchmarks.plain_way import plain_scores
+from analysis.replications import southern_bc_coho as study
 
 
 @pytest.mark.slow

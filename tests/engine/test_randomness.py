@@ -8,7 +8,7 @@ import simsalmon as ss
 from simsalmon.engine import Block
 from simsalmon.metrics import with_standard
 from simsalmon.model.draws import Draws
-from simsalmon.model.trajectories import worth_storing
+from simsalmon.model.recording.trajectories import worth_storing
 from tests import worlds
 from tests.worlds import noisy_unit, path_of, simulate
 

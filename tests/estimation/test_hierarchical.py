@@ -7,9 +7,9 @@ import pytest
 
 import simsalmon as ss
 import simsalmon.estimation as est
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, SimsalmonWarning
 from simsalmon.estimation.hierarchical import HIERARCHICAL_CURVES, Convergence
-from simsalmon.model.curves import CURVES
 from tests.estimation.made_up import FORMULAS, broods
 
 

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import simsalmon as ss
 from simsalmon import estimation as est
 from simsalmon.cli import app
+from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError
-from simsalmon.model.curves import CURVES
 from tests.estimation.made_up import FORMULAS, brood_frame, broods, noise
 
 #: The broods simulated. A bias of sd²/2 in log productivity is then several standard errors.

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import simsalmon as ss
-from simsalmon.model.curves import CURVES
+from simsalmon.curves.stock_recruit import CURVES
 
 FIRST_YEAR = 2000
 LONGEST = 20

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 import simsalmon as ss
 from simsalmon.engine import Block
 from simsalmon.metrics.standard import with_standard
-from simsalmon.model.trajectories import OF_FISHERIES, RATIOS, TRAJECTORIES, exists
+from simsalmon.model.recording.trajectories import OF_FISHERIES, RATIOS, TRAJECTORIES, exists
 from tests.model.mixes import LONGEST, mixes
 from tests.worlds import path_of
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import simsalmon as ss
-from analysis import fisheries_hatcheries
+from analysis.replications import fisheries_hatcheries
 from tests.model.rivers import chinook, fished, hatchery, last, steady
 from tests.worlds import scenario, stock, unit
 

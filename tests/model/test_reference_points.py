@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import lambertw
 
 import simsalmon as ss
-from simsalmon.model.reference import reference_points, ricker_reference_points
+from simsalmon.curves.reference_points import reference_points, ricker_reference_points
 from tests.worlds import path_of, population, scenario, simulate, stock, unit
 
 

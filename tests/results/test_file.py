@@ -10,9 +10,10 @@ import pytest
 import xarray as xr
 
 import simsalmon as ss
-from simsalmon.results import formats
+from simsalmon.results import score_tables
+from simsalmon.tables import formats
 from tests import worlds
-from tests.results.jobs import job, with_own_rule
+from tests.runner.jobs import job, with_own_rule
 
 STORED = Path(__file__).parents[1] / "stored"
 ODD = ["<b>", "=1+1", "a/b", "[red]", "Nłeʔkepmx", ".."]
@@ -50,7 +51,7 @@ def test_users_text_stays_whole_and_harmless(odd):
     assert [row["policy"] for row in json.loads(formats.json(odd.scores()))[:6]] == ODD
     assert "<b>" not in odd._repr_html_() and "<i>" not in odd._repr_html_()
     assert "&lt;b&gt;" in odd._repr_html_()
-    assert all(name in formats.table(odd.scores()) for name in ODD)
+    assert all(name in score_tables.table(odd.scores()) for name in ODD)
 
 
 def test_text_formats_keep_every_digit_and_mark_gaps(odd):
@@ -67,7 +68,7 @@ def test_a_table_fits_80_columns_whatever_the_labels():
     ramps = {"type": "ramp", "min_rate": 0.1, "floor": 10, "ceiling": 999}
     policies = [ramps | {"grid": {"max_rate": [0.45, 0.65]}}, ss.FixedRate(0.2, name="long " * 25)]
     results = ss.run(job(), policies)
-    lines = formats.table(results.scores(), results.metrics).splitlines()
+    lines = score_tables.table(results.scores(), results.metrics).splitlines()
     assert max(map(len, lines)) <= 80
     assert "ramp floor=10 ceiling=999 min_rate=0.1, by max_rate:" in lines
     row = next(line.split() for line in lines if line.startswith("  0.65"))

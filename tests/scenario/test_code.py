@@ -212,7 +212,7 @@ def test_a_users_curve_takes_parameters_from_paths(write):
     write(
         "curves.py",
         """
-        from simsalmon.model.curves import BevertonHolt
+        from simsalmon.curves.stock_recruit import BevertonHolt
 
         class Scaled(BevertonHolt):
             def __init__(self, times=1.0):

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation.broods.sources import name_key
 from simsalmon.estimation.samsim.pars import Pars, Row
-from simsalmon.model.arrays import Array
+from simsalmon.tables.broods.sources import name_key
 
 UNITS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}
 LAGS = ("lagged_b.1", "lagged_b.2", "lagged_b.3")

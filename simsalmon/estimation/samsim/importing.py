@@ -13,14 +13,15 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation.files import check_files, comment, csv_text, write_all
 from simsalmon.estimation.samsim.cases import differences, labelled, policies
 from simsalmon.estimation.samsim.curves import conservation_units, fish_per_unit
 from simsalmon.estimation.samsim.pars import Pars
 from simsalmon.estimation.samsim.world import Translator, World
-from simsalmon.model.arrays import Array
 from simsalmon.tables import read_table
+from simsalmon.tables.formats import comment, csv
+from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike
 
 _DEFAULTS = {
@@ -105,8 +106,8 @@ def import_samsim(
     if output is None:
         return SamSimImport(text, not_carried, ())
     files = {target: text, **draws}
-    check_files(files, force, [cu_pars, sim_pars, *paths, *([correlation] if correlation else [])])
-    write_all(files)
+    inputs = [cu_pars, sim_pars, *paths, *([correlation] if correlation else [])]
+    write_all({writable_path(path, force, inputs=inputs): text for path, text in files.items()})
     return SamSimImport(text, not_carried, tuple(files))
 
 
@@ -138,7 +139,7 @@ def _place_draws(worlds: list[World], scenario: Path) -> dict[Path, str]:
     paths: dict[str, Path] = {}
     for world in (world for world in worlds if world.draws):
         parts = [pd.DataFrame({**own, "population": name}) for name, own in world.draws.items()]
-        text = csv_text(pd.concat(parts))
+        text = csv(pd.concat(parts))
         number = f"_{len(paths) + 1}" if paths else ""
         path = paths.setdefault(text, scenario.with_name(f"{scenario.stem}_draws{number}.csv"))
         for stock in (stock for unit in world.units for stock in unit["stocks"]):

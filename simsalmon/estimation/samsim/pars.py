@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.model.arrays import Array
 from simsalmon.tables import read_table
 from simsalmon.tables.cells import is_missing
 from simsalmon.tables.text import PathLike

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.errors import InputError
 from simsalmon.estimation.samsim.curves import LAGS, ConservationUnit
 from simsalmon.estimation.samsim.pars import Row
-from simsalmon.model.arrays import Array
-from simsalmon.model.settings.values import DRAWS
+from simsalmon.settings.values import DRAWS
 
 _REGIMES = {"": 1.0, "med": 1.0, "low": 0.65, "high": 1.35}
 

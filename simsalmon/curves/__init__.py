@@ -1,0 +1,1 @@
+"""Stock-recruitment curves and their reference points: arithmetic, with no state."""

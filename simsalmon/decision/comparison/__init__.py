@@ -1,0 +1,1 @@
+"""Comparing the policies of a finished run."""

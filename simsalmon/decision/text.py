@@ -1,0 +1,79 @@
+"""Numbers, differences and small tables, as the summaries print them."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+from simsalmon.decision.differences import UNCLEAR, Difference
+from simsalmon.tables.formats import aligned, number, printable
+
+WIDTH = 80
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    """Return text wrapped for a console."""
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def precise(value: float, is_fraction: bool, se: float = 0.0) -> str:
+    """Return a score, with a digit more if it is a percentage that needs one to show its error."""
+    return f"{value:.2%}" if is_fraction and 0 < se < 0.005 else number(value, is_fraction)
+
+
+def places_for(size: float, margin: float) -> int:
+    """Return the decimal places that an estimate's margin supports. Tens are -1.
+
+    They show the margin's first digit, and its second if the first is 1 or 2, but never more than
+    three digits of an estimate that has decimals.
+    """
+    places = -math.floor(math.log10(margin / 3))
+    return min(places, max(0, 2 - math.floor(math.log10(max(abs(size), margin)))))
+
+
+def rounded(value: float, places: int, sign: str = "") -> str:
+    """Return a number to so many decimal places."""
+    return f"{round(value, places) + 0.0:{sign},.{max(places, 0)}f}"
+
+
+def standard_error(se: float, is_fraction: bool) -> str:
+    """Return a standard error without idle digits, and never as zero."""
+    if is_fraction:
+        return number(se, True) if se >= 0.0005 else "<0.1%"
+    return rounded(se, max(0, 1 - math.floor(math.log10(se)))) if 1e-3 <= se < 100 else number(se)
+
+
+def signed(value: float, is_fraction: bool) -> str:
+    """Return a difference with its sign. That of two fractions is in percentage points."""
+    if math.isnan(value):
+        return "-"
+    return f"{100 * value:+.2f}" if is_fraction else "+" * (value > 0) + number(value)
+
+
+def interval(found: Difference, is_fraction: bool) -> str:
+    """Return a difference and its interval."""
+    scale, units = (100, " points") if is_fraction else (1, "")
+    if not found.se > 1e-9 * abs(found.difference):
+        return signed(found.difference, is_fraction) + units
+    values = [scale * value for value in (found.difference, found.low, found.high)]
+    places = max(0, places_for(values[0], values[2] - values[0]))
+    middle, low, high = (rounded(value, places, "+") for value in values)
+    return f"{middle}{units} ({low} to {high})"
+
+
+def doubt(found: Difference) -> str:
+    """Return what is to be said of a difference that is not clear, or else nothing."""
+    if found.verdict == UNCLEAR and found.trials_needed:
+        return f"{UNCLEAR}; about {found.trials_needed:,} might"
+    return "" if found.verdict in ("higher", "lower") else found.verdict
+
+
+def columns(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Return a table whose first `left` columns are words, and the others numbers."""
+    return "\n".join(aligned([heads, *rows], left, rule=True))

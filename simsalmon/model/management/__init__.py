@@ -1,0 +1,1 @@
+"""What a manager sees: counts, forecasts, assessments, benchmarks and the `Season`."""

@@ -1,0 +1,131 @@
+"""The quantities that a run keeps for each year: their names, and how some follow from others."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from simsalmon.arrays import Array, ratio
+from simsalmon.errors import InputError, suggest
+from simsalmon.settings.units import ManagementUnitSettings
+
+Level = Literal["unit", "stock", "population", "fishery"]
+Getter = Callable[[str], Array]
+
+_BY_ORIGIN = {
+    "run": "Returning adults, plus the fish killed at sea",
+    "terminal_run": "Adults that get past the ocean fisheries",
+    "catch": "Landed catch",
+    "incidental_deaths": "Fish that are caught, released and die",
+    "adult_equivalents": "Deaths in all fisheries, in adult equivalents",
+    "upstream_loss": "Deaths on the way upstream",
+    "broodstock": "Fish taken to breed in a hatchery",
+    "escapement": "Spawners",
+    "strays_in": "Spawners that come from other streams",
+    "strays_out": "Spawners that leave for other streams",
+    "exploitation_rate": "The share of adult equivalents that fisheries kill",
+}
+#: Every trajectory, with its meaning.
+TRAJECTORIES = {
+    **_BY_ORIGIN,
+    **{f"natural_{name}": f"{text}, of natural origin" for name, text in _BY_ORIGIN.items()},
+    "harvest_rate": "Landed catch over the run",
+    "smolts": "Natural smolts that enter the sea",
+    "marine_survival": "The mean survival of those smolts",
+    "forecast": "The forecast of the run",
+    "target": "The policy's target rate",
+    "release": "Young fish that hatcheries release",
+    "surplus": "Hatchery fish that are kept out of the stream",
+    "effective_hatchery_escapement": "Hatchery spawners times their relative success",
+    "phos": "The share of spawners that are of hatchery origin",
+    "phos_effective": "That share, weighted by their relative success",
+    "pnob": "The share of broodstock that is of natural origin",
+    "pni": "Proportionate natural influence: pnob / (pnob + phos_effective)",
+    "fitness": "The mean fitness of the year's brood",
+}
+OF_UNITS_ONLY = ("forecast", "target")
+OF_FISHERIES = ("catch", "incidental_deaths", "natural_catch", "natural_incidental_deaths")
+
+
+def _exploitation(origin: str) -> Callable[[Getter], Array]:
+    def rate(get: Getter) -> Array:
+        deaths = get(f"{origin}adult_equivalents")
+        killed = get(f"{origin}catch") + get(f"{origin}incidental_deaths")
+        return ratio(deaths, deaths + (get(f"{origin}run") - killed).clip(min=0))
+
+    return rate
+
+
+def _hatchery_share(reared: Array, natural: Array) -> Array:
+    return ratio(reared, reared + natural)
+
+
+#: Ratios of counts. With no fish they are 0, but for `pni`, which is then 1.
+RATIOS: dict[str, Callable[[Getter], Array]] = {
+    "harvest_rate": lambda get: ratio(get("catch"), get("run")),
+    "exploitation_rate": _exploitation(""),
+    "natural_exploitation_rate": _exploitation("natural_"),
+    "phos": lambda get: _hatchery_share(
+        (get("escapement") - get("natural_escapement")).clip(min=0), get("natural_escapement")
+    ),
+    "phos_effective": lambda get: _hatchery_share(
+        get("effective_hatchery_escapement"), get("natural_escapement")
+    ),
+    "pnob": lambda get: ratio(get("natural_broodstock"), get("broodstock")),
+    "pni": lambda get: ratio(get("pnob"), get("pnob") + get("phos_effective"), 1.0),
+}
+
+
+def stand_ins(name: str) -> tuple[str, ...]:
+    """Return the counts that add up to `name` where it was not counted itself. None means 0."""
+    if name.startswith("natural_"):
+        return (name.removeprefix("natural_"),)
+    return {"terminal_run": ("run",), "adult_equivalents": ("catch", "incidental_deaths")}.get(
+        name, ()
+    )
+
+
+def check_name(name: str, level: str) -> None:
+    """Raise an error unless there is a trajectory of this name at this level."""
+    levels = ("unit", "stock", "population", "fishery")
+    if level not in levels:
+        raise InputError(f"{level!r} is not a level.", suggest(level, levels, "levels"))
+    if name not in TRAJECTORIES:
+        raise InputError(f"{name!r} is not a trajectory.", suggest(name, TRAJECTORIES, "names"))
+    if not exists(name, level):
+        raise InputError(f"{name} is not kept by {level}.", "Ask for it at the level of the unit.")
+
+
+def exists(name: str, level: str) -> bool:
+    """Say whether a trajectory has a meaning at this level."""
+    if level == "fishery":
+        return name in OF_FISHERIES
+    return level == "unit" or name not in OF_UNITS_ONLY
+
+
+def worth_storing(units: Iterable[ManagementUnitSettings]) -> dict[Level, list[str]]:
+    """Return, by level, the trajectories that say something in any of these units."""
+    names = {"run", "catch", "escapement", "forecast", "target"}
+    for unit in units:
+        if any(fishery.where == "ocean" for fishery in unit.fisheries):
+            names |= {"terminal_run", "adult_equivalents", "exploitation_rate"}
+        if any(fishery.releases for fishery in unit.fisheries):
+            names |= {"incidental_deaths", "exploitation_rate"}
+        for stock in unit.stocks:
+            if stock.marine:
+                names |= {"smolts", "marine_survival"}
+            if stock.upstream or any(p.upstream_loss is not None for p in stock.populations):
+                names.add("upstream_loss")
+            if stock.straying or any(hatchery.stray_rate for hatchery in stock.hatcheries):
+                names |= {"strays_in", "strays_out"}
+            if stock.hatcheries:
+                names |= {"release", "broodstock", "surplus", "effective_hatchery_escapement"}
+                names |= {"phos", "pnob", "pni"}
+            if stock.fitness:
+                names.add("fitness")
+    if "release" in names:
+        names |= {f"natural_{name}" for name in names & _BY_ORIGIN.keys()}
+    levels: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
+    stored = {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in levels}
+    if "marine_survival" in names:  # No policy changes it, so the sampled trials are enough.
+        for level in levels[:2]:
+            stored[level].remove("marine_survival")
+    return stored

@@ -1,0 +1,62 @@
+"""Charts of mean scores: the trade-off, the cases side by side, and the fisheries."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simsalmon.decision.objective import check_metrics, unscored
+from simsalmon.reporting.figures.chart import Axis, Chart, Mark, NothingToDraw
+from simsalmon.reporting.figures.study import View, title_of
+
+
+def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]:
+    """Return every policy as a point, with a line through those that no other beats."""
+    x = x or view.conservation
+    check_metrics([x, y], view.results.metrics)
+    for metric in (x, y):
+        if not view.has(metric):
+            raise unscored(metric)
+    xs, ys = view.mean(x), view.mean(y)
+    errors = np.nan_to_num([view.margin(x), view.margin(y)])
+    chart = Chart(view.axis(x, from_zero=False), view.axis(y, from_zero=False))
+    unbeaten, labels = np.ones(len(xs), bool), {True: "Other policies"}
+    if len(xs) > 1 and x != y and all(view.results.metrics[name].better for name in (x, y)):
+        unbeaten = view.frontier(y, x)["unbeaten"].to_numpy(bool)
+        labels = {True: "Unbeaten", False: "Beaten by another policy"}
+        line = np.flatnonzero(unbeaten)[np.argsort(xs[unbeaten])]
+        chart.marks += [Mark("line", xs[line], ys[line])] * (len(line) > 1)
+    for p, flag in enumerate(unbeaten.tolist()):
+        point = Mark("points", xs[[p]], ys[[p]], p, labels[flag], always=True, faint=not flag)
+        point.errors = errors[:, [p]]
+        chart.marks.append(point)
+    for limit in view.study.limits:
+        if limit.metric == x:
+            label = f"The requirement: {view.text(x, limit.bound)}"
+            chart.marks.append(Mark("guide", [limit.bound], label=label))
+    return [chart]
+
+
+def cases(views: Sequence[View], metrics: Sequence[str] = ()) -> list[Chart]:
+    """Return for each metric a row for each case, with a point for each policy."""
+    check_metrics(metrics, views[0].results.metrics)
+    rows, charts = Axis("Case", rows=[view.case for view in views]), []
+    for metric in metrics or dict.fromkeys(["catch", *(view.conservation for view in views)]):
+        means = np.array([view.mean(metric) for view in views]).T
+        marks = [
+            Mark("points", own, np.arange(len(views)), p, "Other policies", always=True, faint=True)
+            for p, own in enumerate(means)
+        ]
+        charts.append(Chart(views[0].axis(metric), rows, marks, title_of(metric)))
+    return charts
+
+
+def fisheries(view: View, policies: Sequence[int]) -> list[Chart]:
+    """Return the mean catch of each fishery."""
+    columns = [name for name in view.results.metrics if name.startswith("catch.")]
+    columns = [name for name in columns if view.has(name)]
+    if len(columns) < 2:
+        raise NothingToDraw("The unit has only one fishery.")
+    means = np.array([view.mean(name) for name in columns]).T
+    rows = Axis("Fishery", rows=[name.removeprefix("catch.") for name in columns])
+    marks = [Mark("bars", means[p], np.arange(len(columns)), p) for p in policies]
+    return [Chart(view.axis("catch"), rows, marks)]

@@ -1,0 +1,1 @@
+"""Running a scenario: tasks, workers, resuming, and the checks before and after."""
