@@ -19,7 +19,7 @@ from analysis.published import Figure, show
 from analysis.replications.common import published_table
 from simsalmon import estimation as est
 from simsalmon.curves.stock_recruit import LogisticHockeyStick
-from simsalmon.estimation.estimate import curve_reference_points
+from simsalmon.estimation.recruitment.estimate import curve_reference_points
 from simsalmon.tables.broods import read_broods
 
 #: Myers's names, where the paper has others.

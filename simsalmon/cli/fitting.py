@@ -3,13 +3,13 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
+from simsalmon.cli.fit_options import DataFiles, with_fit_options
 from simsalmon.cli.printing import print_data
-from simsalmon.errors import InputError
 
 commands = typer.Typer()
 
@@ -21,97 +21,23 @@ class Format(StrEnum):
 
 
 @commands.command()
+@with_fit_options()
 def fit(
-    data: Annotated[
-        list[Path], Argument(help="Brood tables, or tables by return year: CSV, TSV or xlsx.")
-    ],
-    curve: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="ricker, beverton_holt, hockey_stick, logistic_hockey_stick, schnute_kronlund "
-            "or larkin.",
-        ),
-    ] = "ricker",
-    stock: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Fit only this stock. Can be repeated.")
-    ] = None,
-    columns: Annotated[
-        list[str] | None,
-        Option(
-            metavar="ROLE=HEADER",
-            help="Name a column, as in spawners=Escapement. Can be repeated. The roles are stock, "
-            "year, brood_year, return_year, spawners, recruits, smolts, ages, run, catch, "
-            "harvest_rate, covariate, length and use.",
-        ),
-    ] = None,
-    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The broods to fit.")] = None,
-    leave_out: Annotated[
-        list[str] | None,
-        Option(metavar="YEARS", help="Broods not to fit, as in 1995,2003-2005. Can be repeated."),
-    ] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The one sheet to read.")] = None,
-    decimal: Annotated[
-        str | None, Option(metavar="point|comma", help="For numbers that read either way.")
-    ] = None,
-    female_spawners: Annotated[
-        bool, Option("--female-spawners", help="Spawners are females: double them.")
-    ] = False,
-    covariate: Annotated[
-        str | None, Option(metavar="HEADER", help="A column that scales each brood's curve.")
-    ] = None,
-    log_covariate: Annotated[
-        bool, Option("--log-covariate", help="Use its logarithm, as for a survival.")
-    ] = False,
-    autocorrelation: Annotated[
-        bool, Option("--autocorrelation", help="Fit lag-1 autocorrelation in the residuals.")
-    ] = False,
-    kalman: Annotated[bool, Option("--kalman", help="Let productivity vary over time.")] = False,
-    hierarchical: Annotated[
-        bool, Option("--hierarchical", help="Fit all stocks together (needs the extra bayes).")
-    ] = False,
-    compare: Annotated[bool, Option("--compare", help="Also rank the other curves.")] = False,
-    marine_survival: Annotated[
-        float | None, Option(metavar="SHARE", help="Smolt to adult, if recruits are smolts.")
-    ] = None,
-    centered_on: Annotated[
-        str, Option(metavar="median|mean", help="The curve that reference points are for.")
-    ] = "median",
-    level: Annotated[float, Option(metavar="SHARE", help="The coverage of intervals.")] = 0.95,
-    draws: Annotated[int, Option(metavar="N", help="Parameter draws, and trials to write.")] = 1000,
-    seed: Annotated[int, Option(metavar="N", help="For the draws.")] = 0,
+    data: DataFiles,
     format: Annotated[Format, Option(case_sensitive=False, help="How to print.")] = Format.table,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, PDF or SVG.")] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="SCENARIO", help="Write a scenario to run.")
     ] = None,
     force: Annotated[bool, Option("--force", help="Replace files that exist.")] = False,
+    **options: Any,
 ) -> None:
     """Fit a curve to each stock's spawners and recruits, and write a scenario."""
-    roles = _roles(columns or [])
     from simsalmon import estimation
 
     fits = estimation.fit(
         data,
-        curve,
-        stock=stock,
-        columns=roles,
-        years=years,
-        leave_out=leave_out,
-        sheet=sheet,
-        decimal=decimal,
-        female_spawners=female_spawners,
-        covariate=covariate,
-        log_covariate=log_covariate,
-        autocorrelation=autocorrelation,
-        kalman=kalman,
-        hierarchical=hierarchical,
-        compare=compare,
-        marine_survival=marine_survival,
-        centered_on=centered_on,
-        level=level,
-        draws=draws,
-        seed=seed,
+        **options,
         output=output,
         plot=plot,
         force=force,
@@ -121,16 +47,3 @@ def fit(
         print(fits.text(format))
     else:
         print_data(f"{fits.text(format)}\n")
-
-
-def _roles(pairs: list[str]) -> dict[str, str]:
-    roles: dict[str, str] = {}
-    for pair in pairs:
-        role, _, header = (part.strip() for part in pair.partition("="))
-        if not role or not header:
-            fix = "Write it as --columns spawners=HEADER, in quotes if the header has spaces."
-            raise InputError(f"--columns {pair} does not name a role and a header.", fix)
-        if roles.setdefault(role, header) != header:
-            fix = f"To add two columns, write --columns {role}={roles[role]}+{header}"
-            raise InputError(f"--columns gives {role} twice.", fix)
-    return roles

@@ -1,29 +1,33 @@
 """From biologists' counts to curves, reference points and a scenario that runs."""
 
-from simsalmon.estimation.abundance import MarkRecapture, petersen, run_size_from_catch
-from simsalmon.estimation.curves import compare_curves, fit_curve, fit_with_prior
-from simsalmon.estimation.depensation import AlleeFit, ExtinctionCurve, fit_allee
-from simsalmon.estimation.estimate import CurveFit
-from simsalmon.estimation.fits import Fits
-from simsalmon.estimation.fitting import fit
-from simsalmon.estimation.hierarchical import (
+from simsalmon.estimation.bayes.hierarchical import (
     HierarchicalFit,
     Stream,
     compare_hierarchical,
     fit_hierarchical,
 )
-from simsalmon.estimation.kalman import KalmanFit, fit_kalman
-from simsalmon.estimation.residuals import check_residuals
-from simsalmon.estimation.series import Autoregression, Trend, fit_autoregression, fit_trend
-from simsalmon.estimation.stock_fit import StockFit
-from simsalmon.estimation.thresholds import (
+from simsalmon.estimation.counts.abundance import MarkRecapture, petersen, run_size_from_catch
+from simsalmon.estimation.counts.trends import Autoregression, Trend, fit_autoregression, fit_trend
+from simsalmon.estimation.fitting.fit import fit
+from simsalmon.estimation.fitting.result import Fits
+from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.recruitment.depensation import AlleeFit, ExtinctionCurve, fit_allee
+from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.kalman import KalmanFit, fit_kalman
+from simsalmon.estimation.recruitment.maximum_likelihood import (
+    compare_curves,
+    fit_curve,
+    fit_with_prior,
+)
+from simsalmon.estimation.recruitment.residuals import check_residuals
+from simsalmon.estimation.recruitment.thresholds import (
     growth_rate,
     largest_sgen,
     risk_adjusted_trigger,
     spawners_for_capacity_share,
     sustainable_rate,
 )
-from simsalmon.estimation.uncertainty import bootstrap, measurement_error
+from simsalmon.estimation.recruitment.uncertainty import bootstrap, measurement_error
 from simsalmon.tables.broods import BroodTable, read_broods, reconstruct_broods
 
 __all__ = [

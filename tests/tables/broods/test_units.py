@@ -97,7 +97,7 @@ def test_stocks_are_pooled_only_in_one_unit(monkeypatch):
     def pool(streams, *_, **__):
         raise Pooled(streams)
 
-    monkeypatch.setattr("simsalmon.estimation.fitting.compare_hierarchical", pool)
+    monkeypatch.setattr("simsalmon.estimation.fitting.fit.compare_hierarchical", pool)
     elk = BroodTable("Elk", Y, S / 1e3, R / 1e3, unit=1e3)
     with pytest.raises(InputError, match="none is stated for Bear"):
         fit([elk, BroodTable("Bear", Y, S, R)], hierarchical=True)

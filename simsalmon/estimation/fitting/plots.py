@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from simsalmon.estimation.estimate import CurveFit
-from simsalmon.estimation.kalman import KalmanFit
-from simsalmon.estimation.stock_fit import StockFit
+from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.kalman import KalmanFit
 
 _FIT, _DATA = "#0072B2", "#333333"
 _OTHERS = "#D55E00", "#009E73", "#CC79A7", "#E69F00"

@@ -16,14 +16,14 @@ from scipy.special import logsumexp
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError, SimsalmonWarning
-from simsalmon.estimation import numerics
-from simsalmon.estimation.curves import as_broods, curve_name
-from simsalmon.estimation.estimate import (
+from simsalmon.estimation import checks, numerics
+from simsalmon.estimation.recruitment.estimate import (
     CurveFit,
     curve_reference_points,
     make_curve,
     percentile_interval,
 )
+from simsalmon.estimation.recruitment.maximum_likelihood import as_broods, curve_name
 
 HIERARCHICAL_CURVES = ("logistic_hockey_stick", "beverton_holt", "ricker")
 
@@ -92,7 +92,7 @@ class HierarchicalFit:
         )
         if survival is None:
             return table
-        numerics.need_between("survival", survival, 0, 1, closed=True)
+        checks.need_between("survival", survival, 0, 1, closed=True)
         productivity, capacity = table.to_numpy().T * max(survival, 1e-300)
         points = curve_reference_points(make_curve(self.curve), productivity, capacity)
         return table.assign(**points._asdict())
@@ -130,10 +130,10 @@ def compare_hierarchical(
     """
     curves = [curve_name(curve, HIERARCHICAL_CURVES) for curve in curves]
     for name, value, least in (("chains", chains, 1), ("warmup", warmup, 10), ("draws", draws, 10)):
-        numerics.need_between(name, value, least, math.inf, closed=True)
-    numerics.need_between("level", level, 0, 1)
+        checks.need_between(name, value, least, math.inf, closed=True)
+    checks.need_between("level", level, 0, 1)
     checked = _checked(streams)
-    from simsalmon.estimation import posterior
+    from simsalmon.estimation.bayes import hierarchical_model as model
 
     sizes = [len(stream.spawners) for stream in checked.values()]
     lengths = np.repeat([stream.length_km or 1.0 for stream in checked.values()], sizes)
@@ -142,12 +142,12 @@ def compare_hierarchical(
         for column in (0, 1)
     )
     centres = np.quantile([recruits - spawners, recruits], 0.75, axis=1)
-    data = posterior.Observations(np.repeat(range(len(sizes)), sizes), spawners, recruits, centres)
-    sampler = posterior.Sampler(data, chains, warmup, draws)
+    data = model.Observations(np.repeat(range(len(sizes)), sizes), spawners, recruits, centres)
+    sampler = model.Sampler(data, chains, warmup, draws)
     fits = []
     for curve in curves:
         samples, divergences = sampler.sample(curve, seed)
-        convergence = Convergence(*posterior.mixing(samples), divergences)
+        convergence = Convergence(*model.mixing(samples), divergences)
         if convergence.faults:
             warnings.warn(
                 f"THE HIERARCHICAL {curve} FIT HAS NOT CONVERGED: {'; '.join(convergence.faults)}. "
@@ -169,7 +169,7 @@ def compare_hierarchical(
 
 
 def _checked(streams: Mapping[str, Any]) -> dict[str, Stream]:
-    numerics.need_points(len(streams), 3, "a hierarchical fit", "streams")
+    checks.need_points(len(streams), 3, "a hierarchical fit", "streams")
     lacking = [name for name, stream in streams.items() if stream.length_km is None]
     if 0 < len(lacking) < len(streams):
         raise InputError(
@@ -179,9 +179,9 @@ def _checked(streams: Mapping[str, Any]) -> dict[str, Stream]:
     checked = {}
     for name, stream in streams.items():
         spawners, recruits, years = as_broods(stream.spawners, stream.recruits, stream.years)
-        numerics.need_points(len(years), 3, name)
+        checks.need_points(len(years), 3, name)
         if not lacking:
-            numerics.need_between(f"the length of {name}", stream.length_km, 0, math.inf)
+            checks.need_between(f"the length of {name}", stream.length_km, 0, math.inf)
         checked[name] = Stream(spawners, recruits, stream.length_km, years)
     return checked
 

@@ -10,11 +10,21 @@ import pandas as pd
 
 from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation import numerics
-from simsalmon.estimation.curves import PLAIN_CURVES, curve_name, fit_curve, likelihood_of
-from simsalmon.estimation.estimate import CurveFit, lag_names, make_curve, ricker_capacity
-from simsalmon.estimation.kalman import KalmanFit, best_filter, kalman_draws
-from simsalmon.estimation.likelihood import Likelihood, Peak
+from simsalmon.estimation import checks
+from simsalmon.estimation.recruitment.estimate import (
+    CurveFit,
+    lag_names,
+    make_curve,
+    ricker_capacity,
+)
+from simsalmon.estimation.recruitment.kalman import KalmanFit, best_filter, kalman_draws
+from simsalmon.estimation.recruitment.likelihood import Likelihood, Peak
+from simsalmon.estimation.recruitment.maximum_likelihood import (
+    PLAIN_CURVES,
+    curve_name,
+    fit_curve,
+    likelihood_of,
+)
 
 _METHODS = ("parametric", "broods")
 
@@ -57,7 +67,7 @@ def bootstrap(
     """
     if method not in _METHODS:
         raise InputError(f"there is no bootstrap method {method}.", suggest(method, _METHODS))
-    numerics.need_between("draws", draws, 0, math.inf)
+    checks.need_between("draws", draws, 0, math.inf)
     if method == "broods" and (isinstance(fit, KalmanFit) or fit.autocorrelation is not None):
         raise InputError(
             "resampling broods loses their order, which this fit depends on.",
@@ -162,21 +172,21 @@ def measurement_error(
         seed: For the random numbers.
     """
     curve = curve_name(curve, ["ricker"] if kalman else PLAIN_CURVES)
-    spawners = numerics.as_counts("spawners", spawners)
+    spawners = checks.as_counts("spawners", spawners)
     years = len(spawners)
-    recruits = numerics.as_counts("recruits", recruits, years, gaps=True)
-    numerics.need_between("cv", cv, 0, 1, closed=True)
-    numerics.need_between("draws", draws, 0, math.inf)
+    recruits = checks.as_counts("recruits", recruits, years, gaps=True)
+    checks.need_between("cv", cv, 0, 1, closed=True)
+    checks.need_between("draws", draws, 0, math.inf)
 
     def yearly(name: str, values: Any) -> Array:
-        array = numerics.as_series(name, values if np.ndim(values) else [values] * years, years)
-        numerics.need_between(name, array, 0, math.inf, closed=True)
+        array = checks.as_series(name, values if np.ndim(values) else [values] * years, years)
+        checks.need_between(name, array, 0, math.inf, closed=True)
         return array
 
     catch, mortality = yearly("catch", catch), yearly("fishing_mortality", fishing_mortality)
     to_broods = np.zeros((years, years))
     for age, share in age_shares.items():
-        numerics.need_between("an age", age, 0, math.inf)
+        checks.need_between("an age", age, 0, math.inf)
         to_broods += yearly(f"the share of age {age}", share)[:, None] * np.eye(years, k=-age)
     rng = np.random.default_rng(seed)
     seen = np.zeros((draws, years))

@@ -1,27 +1,20 @@
 """Fits as plain text for a terminal of 80 columns."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from simsalmon.estimation.estimate import percentile_interval
-from simsalmon.estimation.hierarchical import HierarchicalFit
-from simsalmon.estimation.kalman import KalmanFit
-from simsalmon.estimation.stock_fit import Quantity, StockFit
+from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
+from simsalmon.estimation.fitting.stock import Quantity, StockFit
+from simsalmon.estimation.numerics import shown
+from simsalmon.estimation.recruitment.estimate import percentile_interval
+from simsalmon.estimation.recruitment.kalman import KalmanFit
 from simsalmon.tables.formats import aligned
 
 #: More stocks than this get a line each, not a block.
 _MOST_IN_FULL = 3
 _LABELS = {"smsy": "Smsy", "umsy": "Umsy", "sgen": "Sgen", "msy": "MSY"}
-
-
-def shown(value: float) -> str:
-    """Return a number to about four digits."""
-    if not math.isfinite(value):
-        return "-" if math.isnan(value) else "no limit"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
 def describe(

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation import summary
-from simsalmon.estimation.hierarchical import HierarchicalFit
-from simsalmon.estimation.stock_fit import Basis, StockFit
+from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
+from simsalmon.estimation.fitting import summary
+from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.projection.scenario_text import scenario_text
+from simsalmon.estimation.projection.stock import Member, Projection
+from simsalmon.estimation.recruitment.basis import Basis
 from simsalmon.tables import formats
 from simsalmon.tables.output import FIGURE_ENDINGS, replacing, writable_path, write_all
 from simsalmon.tables.text import PathLike
@@ -89,7 +92,7 @@ class Fits(Mapping[str, StockFit]):
 
     def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
         """Draw each stock's curve and residuals, and save them if a path is given."""
-        from simsalmon.estimation.plots import draw_fits
+        from simsalmon.estimation.fitting.plots import draw_fits
 
         if path is not None:
             path = writable_path(path, force, FIGURE_ENDINGS)
@@ -101,13 +104,14 @@ class Fits(Mapping[str, StockFit]):
 
     def write_scenario(self, path: PathLike, *, force: bool = False) -> tuple[Path, Path]:
         """Write a scenario that runs as it is, and its table of draws. Return both paths."""
-        from simsalmon.estimation.projection import Projection
-        from simsalmon.estimation.scenario_text import scenario_text
-
         scenario, table = scenario_paths(path, force)
-        projection = Projection(
-            list(self.values()), self._draws, self._seed, pooled=self.region is not None
-        )
+        members = [
+            Member(one.table, one.estimate, one.warnings, one.draws if self.region else None)
+            for one in self.values()
+            if one.estimate
+        ]
+        left_out = [one.stock for one in self.values() if one.estimate is None]
+        projection = Projection(members, left_out, self.basis, self._draws, self._seed)
         draws = formats.csv(projection.draws(), digits=6)
         write_all({scenario: scenario_text(projection, scenario, table), table: draws})
         return scenario, table

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation import numerics
+from simsalmon.estimation import checks, numerics
 
 
 class Trend(NamedTuple):
@@ -33,12 +33,12 @@ class Autoregression(NamedTuple):
 
     def forecast(self, count: Any) -> Array:
         """Return the median of next year's count, given this year's."""
-        numerics.need_between("count", count, 0, math.inf)
+        checks.need_between("count", count, 0, math.inf)
         return np.exp(self.intercept + self.slope * np.log(count))
 
     def interval(self, count: float, level: float = 0.8) -> tuple[float, float]:
         """Return the range that holds next year's count with chance `level`."""
-        numerics.need_between("level", level, 0, 1)
+        checks.need_between("level", level, 0, 1)
         median, terms = float(self.forecast(count)), np.array([1.0, math.log(count)])
         error = math.sqrt(self.sd**2 + terms @ self.covariance @ terms)
         factor = math.exp(stdtrit(self.n - 2, 0.5 + level / 2) * error)
@@ -47,9 +47,9 @@ class Autoregression(NamedTuple):
 
 def _logged(counts: Any, years: Any) -> tuple[Array, Array]:
     """The logs of the counts that are not missing, and the years from each to the next."""
-    counts = numerics.as_counts("counts", counts, gaps=True)
+    counts = checks.as_counts("counts", counts, gaps=True)
     known = ~np.isnan(counts)
-    return np.log(counts[known]), np.diff(numerics.as_years(years, len(counts))[known])
+    return np.log(counts[known]), np.diff(checks.as_years(years, len(counts))[known])
 
 
 def fit_trend(counts: Any, years: Any = None) -> Trend:
@@ -59,7 +59,7 @@ def fit_trend(counts: Any, years: Any = None) -> Trend:
     A missing year is NaN, or left out of `years`.
     """
     logs, gaps = _logged(counts, years)
-    numerics.need_points(len(logs), 5, "a trend", "counts")
+    checks.need_points(len(logs), 5, "a trend", "counts")
     m = len(gaps)
     measurement = 2 * np.eye(m) - np.eye(m, k=1) - np.eye(m, k=-1)
     # In this basis both errors are independent, whatever their shares of the variance.
@@ -86,7 +86,7 @@ def fit_autoregression(counts: Any, years: Any = None) -> Autoregression:
     logs, gaps = _logged(counts, years)
     before, after = logs[:-1][gaps == 1], logs[1:][gaps == 1]
     n = len(before)
-    numerics.need_points(n, 3, "a forecast", "pairs of successive years")
+    checks.need_points(n, 3, "a forecast", "pairs of successive years")
     if np.ptp(before) == 0:
         raise InputError("the counts never change, so they give no slope to forecast with.")
     (intercept, slope), rss, unscaled = numerics.regress(np.array([np.ones(n), before]), after)

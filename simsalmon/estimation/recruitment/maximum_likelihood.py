@@ -14,9 +14,9 @@ from scipy.special import chdtri
 from simsalmon.arrays import Array, ratio
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation import numerics
-from simsalmon.estimation.estimate import CurveFit, make_curve
-from simsalmon.estimation.likelihood import Likelihood, profile_intervals
+from simsalmon.estimation import checks, numerics
+from simsalmon.estimation.recruitment.estimate import CurveFit, make_curve
+from simsalmon.estimation.recruitment.likelihood import Likelihood, profile_intervals
 
 #: The curves with two parameters, which `compare_curves` takes by default.
 PLAIN_CURVES = ("ricker", "beverton_holt", "hockey_stick", "logistic_hockey_stick")
@@ -35,14 +35,14 @@ def curve_name(name: str, choices: Iterable[str] = CURVES) -> str:
 
 def as_broods(spawners: Any, recruits: Any, years: Any) -> tuple[Array, Array, Array]:
     """Return checked spawners, recruits and brood years."""
-    spawners = numerics.as_counts("spawners", spawners)
-    recruits = numerics.as_counts("recruits", recruits, len(spawners))
+    spawners = checks.as_counts("spawners", spawners)
+    recruits = checks.as_counts("recruits", recruits, len(spawners))
     if len(spawners) > 2 and np.ptp(spawners) == 0:
         raise InputError(
             f"every brood has {spawners[0]:g} spawners, so no curve can be told from another.",
             "Check that this is the column of spawners.",
         )
-    return spawners, recruits, numerics.as_years(years, len(spawners))
+    return spawners, recruits, checks.as_years(years, len(spawners))
 
 
 def fit_curve(
@@ -68,10 +68,10 @@ def fit_curve(
         level: The coverage of the profile-likelihood intervals.
     """
     curve = curve_name(curve)
-    numerics.need_between("level", level, 0, 1)
+    checks.need_between("level", level, 0, 1)
     spawners, recruits, years = as_broods(spawners, recruits, years)
     if covariate is not None:
-        covariate = numerics.as_series("covariate", covariate, len(years))
+        covariate = checks.as_series("covariate", covariate, len(years))
     lagged = None
     if curve == "larkin":
         earlier = years - np.arange(1, _LARKIN_LAGS + 1)[:, None]
@@ -81,10 +81,10 @@ def fit_curve(
         covariate = None if covariate is None else covariate[whole]
     free = ["autocorrelation"] * autocorrelation + ["shape"] * (curve == "schnute_kronlund")
     count = 2 + len(free) + (covariate is not None) + (0 if lagged is None else len(lagged))
-    numerics.need_points(len(years), count + 1, f"a {curve} fit with {count} parameters")
+    checks.need_points(len(years), count + 1, f"a {curve} fit with {count} parameters")
     if autocorrelation:
         successive = int((np.diff(years) == 1).sum())
-        numerics.need_points(successive, 3, "autocorrelation", "pairs of successive broods")
+        checks.need_points(successive, 3, "autocorrelation", "pairs of successive broods")
     data: dict[str, Any] = {
         "years": years,
         "spawners": spawners,
@@ -209,7 +209,7 @@ def compare_curves(
             "larkin loses the first broods to its lags, so its AICc is not comparable.",
             "Leave it out of the comparison.",
         )
-    numerics.need_points(fits[0].n, max(fit.parameters for fit in fits) + 2, "AICc")
+    checks.need_points(fits[0].n, max(fit.parameters for fit in fits) + 2, "AICc")
     columns = "curve", "productivity", "capacity", "sd", "log_likelihood", "aicc"
     table = pd.DataFrame([{name: getattr(fit, name) for name in columns} for fit in fits])
     table["delta"] = table["aicc"] - table["aicc"].min()

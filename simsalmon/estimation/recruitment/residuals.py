@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from simsalmon.estimation.estimate import CurveFit
-from simsalmon.estimation.kalman import KalmanFit
+from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.kalman import KalmanFit
 
 
 class ResidualCheck(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import chdtrc, stdtr, stdtrit
 
 from simsalmon.arrays import Array
-from simsalmon.estimation import numerics
-from simsalmon.estimation.curves import as_broods
+from simsalmon.estimation import checks, numerics
+from simsalmon.estimation.recruitment.maximum_likelihood import as_broods
 
 
 class ExtinctionCurve(NamedTuple):
@@ -28,7 +28,7 @@ class ExtinctionCurve(NamedTuple):
 
     def spawners(self, probability: Any) -> Array:
         """Return the spawners at which extinction has this chance."""
-        numerics.need_between("probability", probability, 0, 1)
+        checks.need_between("probability", probability, 0, 1)
         return self.offset - self.standard_error * stdtrit(self.degrees_of_freedom, probability)
 
 
@@ -49,7 +49,7 @@ def fit_allee(spawners: Any, recruits: Any) -> AlleeFit:
     """Fit the curve by least squares on logs, with an offset from 0 up to the fewest spawners."""
     spawners, recruits, _ = as_broods(spawners, recruits, None)
     n = len(spawners)
-    numerics.need_points(n, 4, "an Allee fit")
+    checks.need_points(n, 4, "an Allee fit")
 
     def given(offset: Array) -> numerics.Regression:
         effective = spawners - offset[..., None]

@@ -15,10 +15,14 @@ import pandas as pd
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation.estimate import CurveFit, lag_1, lag_names
-from simsalmon.estimation.kalman import KalmanFit
-from simsalmon.estimation.stock_fit import StockFit
-from simsalmon.estimation.uncertainty import bootstrap, crowding_limits, plausible_estimate
+from simsalmon.estimation.recruitment.basis import Basis
+from simsalmon.estimation.recruitment.estimate import CurveFit, lag_1, lag_names
+from simsalmon.estimation.recruitment.kalman import KalmanFit
+from simsalmon.estimation.recruitment.uncertainty import (
+    bootstrap,
+    crowding_limits,
+    plausible_estimate,
+)
 from simsalmon.tables.broods import BroodTable
 from simsalmon.tables.broods.table import check_units
 
@@ -47,16 +51,22 @@ class Index:
 class Member:
     """One fitted stock, as a population. Its `best`, `draws` and `start` count single fish."""
 
-    name: str
     table: BroodTable
     fit: CurveFit
-    source: StockFit
+    warnings: Sequence[str]
+    #: Draws from a Bayesian fit, whose rows match those of the other stocks.
+    posterior: pd.DataFrame | None = None
     #: The best parameters within the limits that the draws keep to.
     best: dict[str, float] = field(default_factory=dict)
     draws: pd.DataFrame = field(default_factory=pd.DataFrame)
     #: The share of draws that those limits changed.
     held: float = 0.0
     index: Index | None = None
+
+    @property
+    def name(self) -> str:
+        """The stock's name, on one line."""
+        return " ".join(self.table.stock.split())
 
     @property
     def is_biennial(self) -> bool:
@@ -104,14 +114,11 @@ class Member:
 class Projection:
     """The fitted stocks as the populations of one simulated stock."""
 
-    def __init__(self, stocks: Sequence[StockFit], trials: int, seed: int, pooled: bool) -> None:
-        self.trials, self.seed, self.pooled, self.basis = trials, seed, pooled, stocks[0].basis
-        self.left_out = [one.stock for one in stocks if one.estimate is None]
-        self.members = [
-            Member(" ".join(one.stock.split()), one.table, one.estimate, one)
-            for one in stocks
-            if one.estimate is not None
-        ]
+    def __init__(
+        self, members: list[Member], left_out: list[str], basis: Basis, trials: int, seed: int
+    ) -> None:
+        self.members, self.left_out, self.basis = members, left_out, basis
+        self.trials, self.seed, self.pooled = trials, seed, members[0].posterior is not None
         kinds = {member.table.recruits_are_smolts for member in self.members}
         if len(kinds) > 1:
             raise InputError(
@@ -197,9 +204,9 @@ class Projection:
         shocks = shocks @ np.linalg.cholesky(self.correlation).T
         for column, member in enumerate(self.members):
             fit = member.fit
-            if self.pooled and member.source.draws is not None:
-                rows = np.linspace(0, len(member.source.draws) - 1, self.trials).astype(int)
-                member.draws = member.source.draws.iloc[rows]
+            if member.posterior is not None:
+                rows = np.linspace(0, len(member.posterior) - 1, self.trials).astype(int)
+                member.draws = member.posterior.iloc[rows]
                 member.best = {name: getattr(fit, name) for name in member.draws}
             else:
                 _bootstrap(member, shocks[:, np.searchsorted(years, fit.years), column], rng)

@@ -9,7 +9,7 @@ import simsalmon as ss
 import simsalmon.estimation as est
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, SimsalmonWarning
-from simsalmon.estimation.hierarchical import HIERARCHICAL_CURVES, Convergence
+from simsalmon.estimation.bayes.hierarchical import HIERARCHICAL_CURVES, Convergence
 from tests.estimation.made_up import FORMULAS, broods
 
 
@@ -101,7 +101,7 @@ def test_a_short_run_warns_loudly():
 @pytest.mark.parametrize("curve", HIERARCHICAL_CURVES)
 def test_the_sampler_s_curves_are_the_model_s(curve):
     pytest.importorskip("numpyro")
-    from simsalmon.estimation.posterior import BENDS
+    from simsalmon.estimation.bayes.hierarchical_model import BENDS
 
     crowded = np.geomspace(1e-5, 200, 50)
     expected = np.log(CURVES[curve]().recruits(crowded, 1.0, 1.0) / crowded)
@@ -127,7 +127,7 @@ def test_streams_are_checked_before_sampling():
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "numpyro", None)
-    monkeypatch.delitem(sys.modules, "simsalmon.estimation.posterior", raising=False)
-    monkeypatch.delattr(est, "posterior", raising=False)
+    monkeypatch.delitem(sys.modules, "simsalmon.estimation.bayes.hierarchical_model", raising=False)
+    monkeypatch.delattr(est.bayes, "hierarchical_model", raising=False)
     with pytest.raises(InputError, match=r"\[bayes\]"):
         est.fit_hierarchical({name: est.Stream(*broods()) for name in "abc"})

@@ -8,7 +8,7 @@ from scipy.special import lambertw, ndtri
 
 from simsalmon.arrays import Array
 from simsalmon.curves.reference_points import ricker_reference_points
-from simsalmon.estimation import numerics
+from simsalmon.estimation import checks, numerics
 
 
 def risk_adjusted_trigger(threshold: Any, sd: Any, risk: float = 0.2) -> Array:
@@ -16,16 +16,16 @@ def risk_adjusted_trigger(threshold: Any, sd: Any, risk: float = 0.2) -> Array:
 
     The estimate has a lognormal error with log standard deviation `sd` (Johnston 2013).
     """
-    numerics.need_between("risk", risk, 0, 1)
-    numerics.need_between("sd", sd, 0, math.inf, closed=True)
-    numerics.need_between("threshold", threshold, 0, math.inf, closed=True)
+    checks.need_between("risk", risk, 0, 1)
+    checks.need_between("sd", sd, 0, math.inf, closed=True)
+    checks.need_between("threshold", threshold, 0, math.inf, closed=True)
     return np.asarray(threshold) * np.exp(-ndtri(risk) * np.asarray(sd))
 
 
 def growth_rate(spawners: Any, recruits: Any) -> Array:
     """Return r = ln(recruits / spawners), the growth of a brood in one generation."""
-    numerics.need_between("spawners", spawners, 0, math.inf)
-    numerics.need_between("recruits", recruits, 0, math.inf)
+    checks.need_between("spawners", spawners, 0, math.inf)
+    checks.need_between("recruits", recruits, 0, math.inf)
     return np.log(np.asarray(recruits) / np.asarray(spawners))
 
 
@@ -42,13 +42,13 @@ def largest_sgen(b: Any) -> Array:
 
     It is a limit that holds when productivity is changing (Johnston 2013).
     """
-    numerics.need_between("b", b, 0, math.inf)
+    checks.need_between("b", b, 0, math.inf)
     worst = numerics.minimize_between(lambda a: -ricker_reference_points(a, 1.0).sgen, 0.01, 5.0)
     return ricker_reference_points(worst, b).sgen[()]
 
 
 def spawners_for_capacity_share(b: Any, share: Any) -> Array:
     """Return the fewest spawners at which a Ricker curve gives this share of its capacity."""
-    numerics.need_between("b", b, 0, math.inf)
-    numerics.need_between("share", share, 0, 1)
+    checks.need_between("b", b, 0, math.inf)
+    checks.need_between("share", share, 0, 1)
     return -lambertw(-np.asarray(share) / math.e).real / np.asarray(b)

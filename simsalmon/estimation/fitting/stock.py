@@ -9,30 +9,13 @@ from typing import Any
 import pandas as pd
 
 from simsalmon.errors import InputError
-from simsalmon.estimation import numerics
-from simsalmon.estimation.estimate import CurveFit, lag_names, percentile_interval
-from simsalmon.estimation.residuals import ResidualCheck, check_residuals
+from simsalmon.estimation.recruitment.basis import Basis
+from simsalmon.estimation.recruitment.estimate import CurveFit, lag_names, percentile_interval
+from simsalmon.estimation.recruitment.residuals import ResidualCheck, check_residuals
 from simsalmon.tables.broods import BroodTable
 
 #: A value and the ends of its interval, which are NaN if it has none.
 Quantity = tuple[float, float, float]
-
-
-@dataclass(frozen=True)
-class Basis:
-    """The choices that a reader of the numbers must know, which all stocks share."""
-
-    centered_on: str = "median"
-    marine_survival: float | None = None
-    level: float = 0.95
-    log_covariate: bool = False
-
-    def __post_init__(self) -> None:
-        if self.centered_on not in ("mean", "median"):
-            raise InputError(f"--centered-on is {self.centered_on}, but must be mean or median.")
-        numerics.need_between("--level", self.level, 0, 1)
-        if self.marine_survival is not None:
-            numerics.need_between("--marine-survival", self.marine_survival, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from simsalmon.arrays import Array
-from simsalmon.estimation import numerics
-from simsalmon.estimation.curves import as_broods, doubts
-from simsalmon.estimation.estimate import CurveFit, percentile_interval, ricker_capacity
+from simsalmon.estimation import checks, numerics
+from simsalmon.estimation.recruitment.estimate import CurveFit, percentile_interval, ricker_capacity
+from simsalmon.estimation.recruitment.maximum_likelihood import as_broods, doubts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,9 +92,9 @@ def fit_kalman(
 
     Intervals take the split of the variance between drift and noise as known.
     """
-    numerics.need_between("level", level, 0, 1)
+    checks.need_between("level", level, 0, 1)
     spawners, recruits, years = as_broods(spawners, recruits, years)
-    numerics.need_points(len(years), 6, "a Kalman fit")
+    checks.need_points(len(years), 6, "a Kalman fit")
     response, gaps = np.log(recruits / spawners), np.diff(years)
     drift, found = best_filter(response, spawners, gaps)
     own, usual, spread = np.array(found.states).T.copy()

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation import numerics
+from simsalmon.estimation import checks
 
 #: A known number, the (low, high) of a uniform prior, or a function (generator, size) -> draws.
 Prior = float | tuple[float, float] | Callable[[np.random.Generator, int], Array]
@@ -37,12 +37,12 @@ def petersen(
     M is the marked fish that survive tagging, C those examined, and R the marks among them.
     The interval takes R to be a Poisson count, so it is wide if most fish are marked.
     """
-    numerics.need_between("marked", marked, 0, math.inf)
-    numerics.need_between("examined", examined, 0, math.inf)
-    numerics.need_between("tagging_mortality", tagging_mortality, 0, 1, closed=True)
-    numerics.need_between("level", level, 0, 1)
+    checks.need_between("marked", marked, 0, math.inf)
+    checks.need_between("examined", examined, 0, math.inf)
+    checks.need_between("tagging_mortality", tagging_mortality, 0, 1, closed=True)
+    checks.need_between("level", level, 0, 1)
     alive = marked * (1 - tagging_mortality)
-    numerics.need_between("recaptured", recaptured, 0, math.inf, closed=True)
+    checks.need_between("recaptured", recaptured, 0, math.inf, closed=True)
     if recaptured > min(alive, examined):
         raise InputError(
             f"{recaptured:g} recaptures is more than the {alive:g} live marked fish "
@@ -81,13 +81,13 @@ def run_size_from_catch(
         draws: The number of rows.
         seed: For the random numbers.
     """
-    numerics.need_between("catch", catch, 0, math.inf)
-    numerics.need_between("draws", draws, 0, math.inf)
+    checks.need_between("catch", catch, 0, math.inf)
+    checks.need_between("draws", draws, 0, math.inf)
     rng = np.random.default_rng(seed)
 
     def draw(name: str, prior: Prior, high: float, closed: bool = False) -> Array:
         values = np.asarray(prior(rng, draws) if callable(prior) else prior, dtype=float)
-        numerics.need_between(name, values, 0, high, closed)
+        checks.need_between(name, values, 0, high, closed)
         return values if callable(prior) else rng.uniform(values.min(), values.max(), draws)
 
     rate = draw("harvest_rate", harvest_rate, 1)

@@ -11,9 +11,9 @@ import numpy as np
 from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
-from simsalmon.estimation.kalman import KalmanFit
-from simsalmon.estimation.projection import LEAST_OVERLAP, Index, Member, Projection
-from simsalmon.estimation.summary import shown
+from simsalmon.estimation.numerics import shown
+from simsalmon.estimation.projection.stock import LEAST_OVERLAP, Index, Member, Projection
+from simsalmon.estimation.recruitment.kalman import KalmanFit
 from simsalmon.tables.broods.table import IN_UNITS, spans
 from simsalmon.tables.formats import comment
 
@@ -184,7 +184,7 @@ def _population(projection: Projection, member: Member) -> Iterator[str]:
     yield from _comment(12, about)
     doubts = [note for note in member.table.notes if note.startswith("Warning:")]
     doubts = [note for note in doubts if IN_UNITS not in note]  # Converted.
-    for doubt in doubts + [f"Warning: {warning}" for warning in member.source.warnings]:
+    for doubt in doubts + [f"Warning: {warning}" for warning in member.warnings]:
         yield from _comment(12, doubt)
     yield from _key(12, "curve", fit.curve)
     if fit.shape is not None:

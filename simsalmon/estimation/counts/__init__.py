@@ -1,0 +1,1 @@
+"""What counts of fish say by themselves: the size of a run, and its trend."""

@@ -1,0 +1,231 @@
+"""`fit`: from a biologist's files to a fit for each stock, with all that must be said about it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simsalmon.errors import InputError
+from simsalmon.estimation.bayes.hierarchical import HIERARCHICAL_CURVES, compare_hierarchical
+from simsalmon.estimation.fitting.notes import Notes
+from simsalmon.estimation.fitting.options import FitOptions
+from simsalmon.estimation.fitting.reading import files_among, listed, read_stocks
+from simsalmon.estimation.fitting.result import Fits, scenario_paths
+from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.kalman import fit_kalman
+from simsalmon.estimation.recruitment.maximum_likelihood import (
+    PLAIN_CURVES,
+    compare_curves,
+    fit_curve,
+)
+from simsalmon.estimation.recruitment.uncertainty import bootstrap
+from simsalmon.tables.broods import BroodTable
+from simsalmon.tables.broods.table import spans
+from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
+from simsalmon.tables.text import PathLike
+
+
+def fit(
+    data: Any,
+    curve: str = "ricker",
+    *,
+    stock: str | Iterable[str] | None = None,
+    columns: Mapping[str, object] | None = None,
+    years: str | tuple[int | None, int | None] | None = None,
+    leave_out: int | str | Iterable[int | str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    female_spawners: bool = False,
+    covariate: str | bool | None = None,
+    log_covariate: bool = False,
+    autocorrelation: bool = False,
+    kalman: bool = False,
+    hierarchical: bool = False,
+    compare: bool = False,
+    marine_survival: float | None = None,
+    centered_on: str = "median",
+    level: float = 0.95,
+    draws: int = 1000,
+    seed: int = 0,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    force: bool = False,
+    log: Callable[[str], object] | None = None,
+) -> Fits:
+    """Fit a stock-recruitment curve to each stock in some brood tables.
+
+    A stock that cannot be fitted is reported, and does not stop the others.
+
+    Args:
+        data: CSV, TSV or xlsx files, a DataFrame laid out like one, or `BroodTable`s.
+        curve: A built-in curve's name.
+        stock: The stocks to fit, if not all.
+        columns: Role to header, where the usual names don't settle it.
+        years: The first and last brood to fit, as a pair or as ``"1981-2011"``.
+        leave_out: Brood years not to fit, as a list or as ``"1995,2003-2005"``.
+        sheet: The one sheet to read from a workbook.
+        decimal: "point" or "comma", for numbers that could be read either way.
+        female_spawners: The spawners are females only, and are to be doubled.
+        covariate: The header of a column that scales the curve, with its value on each brood's
+            row; or True for the `covariate` of `BroodTable`s.
+        log_covariate: Use its logarithm, as for a survival rate.
+        autocorrelation: Fit lag-1 autocorrelation in the residuals.
+        kalman: Let Ricker's productivity vary over time.
+        hierarchical: Fit all stocks together, by Bayesian sampling. It needs the extra `bayes`.
+        compare: Also fit the other curves, and rank them.
+        marine_survival: Survival from smolt to adult, where recruits are smolts.
+        centered_on: Whether reference points are those of the "median" curve or the "mean".
+        level: The coverage of intervals.
+        draws: The number of bootstrap draws, and of trials in a written scenario. A hierarchical
+            fit keeps one and a half times as many from each of four chains.
+        seed: For the random numbers.
+        output: A scenario file to write. Its table of draws goes beside it.
+        plot: A PNG, PDF or SVG file to write.
+        force: Whether those files may replace others.
+        log: Called with each line of notes and warnings. Without it, notes are only kept in the
+            result, and warnings are raised as `SimsalmonWarning`.
+    """
+    options = FitOptions(
+        curve=curve,
+        stock=stock,
+        columns=columns,
+        years=years,
+        leave_out=leave_out,
+        sheet=sheet,
+        decimal=decimal,
+        female_spawners=female_spawners,
+        covariate=covariate,
+        log_covariate=log_covariate,
+        autocorrelation=autocorrelation,
+        kalman=kalman,
+        hierarchical=hierarchical,
+        compare=compare,
+        marine_survival=marine_survival,
+        centered_on=centered_on,
+        level=level,
+        draws=draws,
+        seed=seed,
+    )
+    given, notes = listed(data), Notes(log)
+    if output is not None:
+        scenario_paths(output, force, files_among(given))
+    if plot is not None:
+        writable_path(plot, force, FIGURE_ENDINGS)
+    fits = fit_stocks(read_stocks(given, options, notes), options, notes)
+    if output is not None:
+        scenario, table = fits.write_scenario(output, force=force)
+        notes.add(f"Wrote {scenario} and {table}. Read its lines marked ASSUMED, then run it.")
+        if any(one.table.unit != 1 for one in fits.values() if one.estimate):
+            notes.add("The scenario is converted to single fish. The fit is in the table's unit.")
+    if plot is not None:
+        fits.plot(plot, force=force)
+        notes.add(f"Wrote {plot}.")
+    return fits
+
+
+def fit_stocks(tables: list[BroodTable], options: FitOptions, notes: Notes) -> Fits:
+    """Fit tables that are already read."""
+    if options.hierarchical:
+        stocks, ranking = _together(tables, options, notes)
+    else:
+        stocks, ranking = [_alone(table, options) for table in tables], None
+    if not any(one.estimate for one in stocks):
+        raise InputError.of(
+            replace(problem, place=f"{one.table.source}: {one.stock}".removeprefix(": "))
+            for one in stocks
+            for problem in (one.refusal.problems if one.refusal else ())
+        )
+    for one in stocks:
+        for warning in one.warnings:
+            notes.add(f"Warning: {one.stock}: {warning}")
+    if options.marine_survival is None and any(table.recruits_are_smolts for table in tables):
+        notes.add("Recruits are smolts, so reference points need --marine-survival.")
+    return Fits(
+        stocks, options.curve, options.basis, notes.lines, ranking, options.draws, options.seed
+    )
+
+
+def _alone(table: BroodTable, options: FitOptions) -> StockFit:
+    basis = options.basis
+    remarks, comparison = [], None
+    kept = np.ones(len(table), dtype=bool)
+    keywords: dict[str, Any] = {"level": basis.level}
+    if options.covariate:
+        keywords["covariate"], kept = _covariate(table, options.log_covariate)
+        if not kept.all():
+            remarks.append(f"left out {spans(table.years[~kept])}: the covariate is missing.")
+    broods = table.spawners[kept], table.recruits[kept]
+    keywords["years"] = table.years[kept]
+    try:
+        if options.kalman:
+            estimate: CurveFit = fit_kalman(*broods, **keywords)
+        else:
+            keywords["autocorrelation"] = options.autocorrelation
+            estimate = fit_curve(*broods, options.curve, **keywords)
+    except InputError as error:
+        return StockFit(table, basis, refusal=error, remarks=remarks)
+    if lost := np.setdiff1d(keywords["years"], estimate.years).tolist():
+        remarks.append(f"left out {spans(lost)}: the three broods before are not all known.")
+    if options.compare:
+        try:
+            curves = dict.fromkeys([*PLAIN_CURVES, options.curve])
+            comparison = compare_curves(*broods, curves, **keywords)
+        except InputError as error:
+            remarks.append(f"the curves were not compared: {error.problems[0].cause}")
+    table_of_draws = bootstrap(estimate, options.draws, seed=options.seed)
+    return StockFit(table, basis, estimate, table_of_draws, comparison, remarks=remarks)
+
+
+def _covariate(table: BroodTable, logged: bool) -> tuple[Any, Any]:
+    """The covariate's values as they are fitted, and which broods have one."""
+    if table.covariate is None:
+        raise InputError(
+            f"{table.stock} has no covariate.", "Add --covariate HEADER.", table.source
+        )
+    known = np.isfinite(table.covariate)
+    values = table.covariate[known]
+    if logged and (values <= 0).any():
+        raise InputError(
+            f"{table.covariate_name} is {values[values <= 0][0]:g} for {table.stock} in "
+            f"{table.years[known][values <= 0][0]}, which has no logarithm.",
+            "Leave out --log-covariate, or blank that value.",
+            table.source,
+        )
+    return np.log(values) if logged else values, known
+
+
+def _together(
+    tables: list[BroodTable], options: FitOptions, notes: Notes
+) -> tuple[list[StockFit], pd.DataFrame]:
+    basis = options.basis
+    if len({table.recruits_are_smolts for table in tables}) > 1:
+        raise InputError("some stocks' recruits are smolts and others' adults.", "Fit them apart.")
+    per_km = any(table.length_km for table in tables)
+    if not per_km:
+        notes.add("There are no lengths, so the capacities of whole stocks were pooled.")
+    refusals = {}
+    for table in tables:
+        if per_km and not table.length_km:
+            refusals[table.stock] = InputError("it has no length, and the fit is per km.")
+        elif len(table) < 3 or np.ptp(table.spawners) == 0:
+            refusals[table.stock] = InputError("too few points: it needs three that differ.")
+    streams = {table.stock: table for table in tables if table.stock not in refusals}
+    curves = HIERARCHICAL_CURVES if options.compare else [options.curve]
+    notes.add(f"Sampling the posterior of {len(streams)} stocks, which can take a minute.")
+    ranking = compare_hierarchical(
+        streams, curves, draws=math.ceil(1.5 * options.draws), seed=options.seed, level=basis.level
+    )
+    chosen = ranking.set_index("curve")["fit"][options.curve]
+    remarks = ["NOT CONVERGED: do not rely on this fit."] if chosen.convergence.faults else []
+    return [
+        StockFit(table, basis, refusal=refusals[table.stock])
+        if table.stock in refusals
+        else StockFit(
+            table, basis, chosen.streams[table.stock], chosen.draws[table.stock], remarks=remarks
+        )
+        for table in tables
+    ], ranking

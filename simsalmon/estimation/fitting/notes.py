@@ -1,0 +1,40 @@
+"""What a fit says as it goes: the columns that it used, what it left out, and its doubts."""
+
+import warnings
+from collections.abc import Callable
+
+from simsalmon.errors import SimsalmonWarning
+from simsalmon.tables.broods import BroodTable
+
+
+class Notes:
+    """Lines that are kept, and passed to `log`. Without one, warnings are raised as such."""
+
+    def __init__(self, log: Callable[[str], object] | None) -> None:
+        self.log = log
+        self.lines: list[str] = []
+
+    def add(self, line: str) -> None:
+        """Say one line. A doubt begins with ``Warning:``."""
+        self.lines.append(line)
+        if self.log is not None:
+            self.log(line)
+        elif line.startswith("Warning: "):
+            warnings.warn(line.removeprefix("Warning: "), SimsalmonWarning, stacklevel=3)
+
+    def about_reading(self, tables: list[BroodTable]) -> None:
+        """Say once what holds for all of a file's stocks, and then what is each one's own."""
+        for source in dict.fromkeys(table.source for table in tables):
+            group = [table for table in tables if table.source == source]
+            used = "; ".join(f"{role} = {header}" for role, header in group[0].columns.items())
+            if used:
+                self.add(f"Read {source}. Columns used: {used}.")
+            shared = [note for note in group[0].notes if all(note in t.notes for t in group)]
+            for note in shared:
+                self.add(note)
+            for table in group:
+                for note in (note for note in table.notes if note not in shared):
+                    mark = "Warning: " if note.startswith("Warning: ") else ""
+                    self.add(f"{mark}{table.stock}: {note.removeprefix(mark)}")
+            if not any("Left out" in note for table in group for note in table.notes) and used:
+                self.add("No brood was left out in reading.")

@@ -1,0 +1,1 @@
+"""From fitted stocks to a scenario that carries them forward."""
