@@ -33,7 +33,8 @@ def _declared(
             metavar="ROLE=HEADER",
             help="Name a column, as in spawners=Escapement. Can be repeated. The roles are stock, "
             "year, brood_year, return_year, spawners, recruits, smolts, ages, run, catch, "
-            "harvest_rate, covariate, length and use.",
+            "harvest_rate, covariate, length, use, spawners_cv, catch_cv, index, index_cv and "
+            "sample_size.",
         ),
     ] = None,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The broods to fit.")] = None,
@@ -99,7 +100,9 @@ def _pairs(pairs: list[str]) -> dict[str, str]:
         if not role or not header:
             fix = "Write it as --columns spawners=HEADER, in quotes if the header has spaces."
             raise InputError(f"--columns {pair} does not name a role and a header.", fix)
-        if roles.setdefault(role, header) != header:
+        if role.startswith("index") and role in roles:
+            roles[role] += f",{header}"
+        elif roles.setdefault(role, header) != header:
             fix = f"To add two columns, write --columns {role}={roles[role]}+{header}"
             raise InputError(f"--columns gives {role} twice.", fix)
     return roles

@@ -137,6 +137,9 @@ class Alignment(Runs):
         if "brood_year" in self.chosen or role == "return_year":
             return role != "return_year"
         runs = self.runs + [self.panel.hint(run) for run in self.panel.candidates("run")]
+        for source in self.panel.sources:  # N is the run in the notation of state-space models.
+            totals = [self.panel.hint(Column(source, (h,))) for h in source.headers if h == "N"]
+            runs += [total for total in totals if not (total < self.spawners).any()]
         of_year = any(agree(ages.total, run) for run in [self.spawners, *runs])
         diagonal = sum(self.panel.later(fish, -age) for age, fish in ages.values.items())
         if any(agree(np.asarray(diagonal), run) for run in runs):

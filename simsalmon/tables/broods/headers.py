@@ -22,6 +22,11 @@ ROLES = (
     "covariate",
     "length",
     "use",
+    "spawners_cv",
+    "catch_cv",
+    "index",
+    "index_cv",
+    "sample_size",
 )
 _SYNONYMS = {"escapement": "spawners", "age": "ages", "length_km": "length", "harvest": "catch"}
 
@@ -66,6 +71,7 @@ _WHOLE = {
     "ocean_age": "oage sw swage oceanage saltage saltwaterage marineage seaage agesw oceanyears",
     "species": "species spp speciesname",
     "stock": "dataset",
+    "sample_size": "ess neff samplesize agesamplesize effectivesamplesize naged",
 }
 _GEARS = word_set(
     "commercial comm sport recreational subsistence personal tribal treaty nontreaty fsc "
@@ -75,6 +81,10 @@ _GEARS = word_set(
 _BESIDE_GEARS = word_set(
     "use non total all and ocean marine river inriver in terminal freshwater test fish drift set "
     "gill dip purse beach first food cost recovery canadian canada cdn bc us alaska alaskan"
+)
+_SURVEYS = word_set(
+    "aerial foot boat peak survey count weir tower sonar redd redds mark recapture mr abundance "
+    "spawner spawners escapement esc of"
 )
 _OTHER_FISHERIES = ({"test", "fish"}, {"cost", "recovery"})
 # Fish of the run that were neither landed nor counted as spawners.
@@ -137,6 +147,8 @@ def role_of(header: str) -> str | None:
         found & {"harvest", "expl", "exp"} and set(said) & {"rate", "percent"}
     ):
         return None if found & (_DERIVED - {"rate", "percent", "pct"}) else "harvest_rate"
+    if {word for word in found - _SURVEYS if not word.isdigit()} == {"index"}:
+        return "index"
     if found & {"brood", "broodyr"}:
         found -= _YEAR
     if "run" in found:
@@ -192,7 +204,8 @@ def checked_roles(columns: Mapping[str, object] | None) -> dict[str, str]:
         role = _SYNONYMS.get(role, role)
         if role not in ROLES:
             raise InputError(f"--columns has no role {given}.", suggest(given, ROLES, "roles"))
-        chosen[role] = str(header).strip()
+        parts = header if isinstance(header, list | tuple) else [header]
+        chosen[role] = "+".join(str(part).strip() for part in parts)
     if chosen.get("ages", "").isdigit() and chosen["ages"] not in map(str, range(1, 21)):
         raise InputError(f"no fish return at age {chosen['ages']}.", "Give an age from 1 to 20.")
     for first, second in (("recruits", "smolts"), ("brood_year", "return_year")):

@@ -104,7 +104,10 @@ class Panel:
             if role in self.chosen:
                 seen = {name for column in found for name in column.headers}
                 named = tuple(name for name in source.named(role) if name not in seen)
-                found += [Column(source, named)] if named and (role == "catch" or not seen) else []
+                if role.startswith("index"):
+                    found += [Column(source, (name,)) for name in named]
+                elif named and (role == "catch" or not seen):
+                    found.append(Column(source, named))
                 continue
             for column in (Column(source, (header,)) for header in source.find(role)):
                 texts = self.texts(column)

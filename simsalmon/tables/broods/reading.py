@@ -12,14 +12,16 @@ from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
 from simsalmon.tables import read_tables
 from simsalmon.tables.broods.alignment import Alignment, Returns
+from simsalmon.tables.broods.by_year import PRECISION_ROLES, ByYear
 from simsalmon.tables.broods.completeness import check_ages, check_totals, late_gaps
 from simsalmon.tables.broods.headers import checked_roles, words
 from simsalmon.tables.broods.panel import Column, Panel, Unit
 from simsalmon.tables.broods.partial import partial_counts
 from simsalmon.tables.broods.reconstruction import gaps, recruits_by_age
 from simsalmon.tables.broods.remarks import comments_on, marked_broods
+from simsalmon.tables.broods.return_table import ReturnTable
 from simsalmon.tables.broods.shapes import tidied
-from simsalmon.tables.broods.sources import NONE, Source, name_key
+from simsalmon.tables.broods.sources import NONE, Source, listed, name_key
 from simsalmon.tables.broods.table import BroodTable, mean_shares, spans, usable_broods
 from simsalmon.tables.broods.totals import without_totals
 from simsalmon.tables.broods.years import listed_years, span_of
@@ -58,31 +60,15 @@ def read_broods(
     Raises:
         InputError: The files could mean two things. It names the option that settles which.
     """
-    chosen, span, unwanted = checked_roles(columns), span_of(years), listed_years(leave_out)
-    files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if not files:
-        raise InputError("no file was given.", "Name a brood table.")
-    sources = list(_sources(files, chosen, sheet, decimal))
-    _check_chosen(sources, chosen)
-    asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
-    tables, groups = [], _groups(sources, asked)
-    absent = set(unwanted)
-    for group, wanted in groups:
-        for source in group:
-            source.index(wanted)
-        if not group[0].rows:
-            raise InputError("no row has a year.", "Fill in the years.", group[0].place)
-        panel = Panel(group, chosen)
-        try:
-            returns = Alignment(panel).returns()
-        except InputError as error:
-            if len(groups) > 1:
-                (problem,) = error.problems
-                fix = f"{problem.fix}\nOr leave this table out, and name the others with --stock."
-                raise InputError(problem.cause, fix, problem.place) from None
-            raise
-        stocks = dict.fromkeys(panel.stocks)
-        tables += [_table(panel, returns, name, span, unwanted) for name in stocks]
+    span, unwanted = span_of(years), listed_years(leave_out)
+    tables, absent = [], set(unwanted)
+    for panel, returns in _panels(paths, stock, columns, sheet, decimal, for_broods=True):
+        asked = [role for role in PRECISION_ROLES if role in panel.chosen]
+        panel.notes += [f"Warning: only a state-space fit uses the {role}." for role in asked]
+        series = ByYear(panel, returns, with_precision=bool(asked))
+        for name in dict.fromkeys(panel.stocks):
+            by_year = series.table(name, panel.stocks == name)
+            tables.append(replace(_table(panel, returns, name, span, unwanted), by_year=by_year))
         absent -= set(range(panel.years.min(), panel.years.max() + 1))
     if absent:
         cause = f"there is no brood {spans(absent)} to leave out."
@@ -91,7 +77,7 @@ def read_broods(
     tables = [
         replace(t, stock=f"{t.stock} ({t.source})") if repeats[t.stock] > 1 else t for t in tables
     ]
-    tables = tables if asked else without_totals(tables)
+    tables = tables if stock else without_totals(tables)
     if not any(map(len, tables)):
         raise InputError(
             "no brood has both spawners and recruits.",
@@ -99,6 +85,68 @@ def read_broods(
             tables[0].source,
         )
     return tables
+
+
+def read_returns(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    stock: str | Iterable[str] | None = None,
+    columns: Mapping[str, object] | None = None,
+    years: str | tuple[int | None, int | None] | None = None,
+    leave_out: int | str | Iterable[int | str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> dict[str, ReturnTable]:
+    """Read each stock's counts by return year, with their gaps. Only the spawners are needed.
+
+    The arguments are those of `read_broods`, but `years` and `leave_out` are calendar years.
+    """
+    (first, last), unwanted = span_of(years), listed_years(leave_out)
+    tables = {}
+    for panel, returns in _panels(paths, stock, columns, sheet, decimal, for_broods=False):
+        series = ByYear(panel, returns, with_precision=True)
+        wanted = (panel.years >= first) & (panel.years <= last) & ~np.isin(panel.years, unwanted)
+        for name in dict.fromkeys(panel.stocks):
+            table = series.table(name, wanted)
+            notes = [*_file_notes(panel), *panel.notes, panel.units.get(name, Unit()).note]
+            name = f"{table.stock} ({table.source})" if table.stock in tables else table.stock
+            tables[name] = replace(
+                table, stock=name, columns=_columns(panel), notes=tuple(filter(None, notes))
+            )
+    return tables
+
+
+def _panels(
+    paths: PathLike | Iterable[PathLike],
+    stock: str | Iterable[str] | None,
+    columns: Mapping[str, object] | None,
+    sheet: str | None,
+    decimal: str | None,
+    for_broods: bool,
+) -> Iterator[tuple[Panel, Returns]]:
+    chosen = checked_roles(columns)
+    files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not files:
+        raise InputError("no file was given.", "Name a brood table.")
+    sources = list(_sources(files, chosen, sheet, decimal))
+    _check_chosen(sources, chosen)
+    asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
+    groups = _groups(sources, asked)
+    for group, wanted in groups:
+        for source in group:
+            source.index(wanted)
+        if not group[0].rows:
+            raise InputError("no row has a year.", "Fill in the years.", group[0].place)
+        panel = Panel(group, chosen)
+        try:
+            returns = Alignment(panel, for_broods).returns()
+        except InputError as error:
+            if len(groups) > 1:
+                (problem,) = error.problems
+                fix = f"{problem.fix}\nOr leave this table out, and name the others with --stock."
+                raise InputError(problem.cause, fix, problem.place) from None
+            raise
+        yield panel, returns
 
 
 def _sources(
@@ -116,7 +164,9 @@ def _check_chosen(sources: list[Source], chosen: dict[str, str]) -> None:
     for role, text in chosen.items():
         if role == "ages" or text.casefold() == NONE or any(s.header_for(text) for s in sources):
             continue
-        unknown = [part for part in text.split("+") if not any(s.header_for(part) for s in sources)]
+        unknown = [
+            part for part in listed(role, text) if not any(s.header_for(part) for s in sources)
+        ]
         if unknown or not any(source.named(role) for source in sources):
             absent = next(iter(unknown), text)
             raise InputError(
@@ -294,8 +344,10 @@ def _columns(panel: Panel) -> dict[str, str]:
     lead = panel.sources[0]
     found = {"stock": "+".join(lead.stock_headers), "year": (lead.year or ("", ""))[1]}
     found |= {role: str(column) for role, column in panel.used.items()}
-    more = [found.pop(role) for role in list(found) if role.startswith("catch ")]
-    found |= {"catch": "+".join([found["catch"], *more])} if more else {}
+    for numbered in [role for role in found if " " in role]:
+        role, header = numbered.split()[0], found.pop(numbered)
+        joint = "+" if role == "catch" else ","
+        found[role] = joint.join(filter(None, [found.get(role), header]))
     return {role: header for role, header in found.items() if header}
 
 

@@ -39,13 +39,14 @@ class Returns:
     mix: ByAge | None = None
     smolts: bool = False
     parts: ByAge | None = None
+    catch: Array | None = None
 
 
 class Runs:
     """A panel's spawners and ages, and the `runs` that its other columns could imply."""
 
-    def __init__(self, panel: Panel) -> None:
-        self.panel, self.chosen = panel, panel.chosen
+    def __init__(self, panel: Panel, for_broods: bool) -> None:
+        self.panel, self.chosen, self.for_broods = panel, panel.chosen, for_broods
         column = all_spawners(panel)
         if column is None:
             raise InputError("the spawners column has no numbers.", "Fill it in.", panel.place)
@@ -105,7 +106,7 @@ class Runs:
                     ages.column.source.place,
                 )
             self._use(ages, added=True)
-            by_age: ByAge = ages
+            by_age: ByAge | None = ages
             usual = float(np.median(ages.total[ages.total > 0]))
             if not ages.are_shares and (
                 usual < 1 or (50 < usual < 100 and (ages.fish % 1 > 0).any())
@@ -116,14 +117,18 @@ class Runs:
                 )
         elif self.one_age:
             by_age = ByAge.single(self.one_age, len(panel.keys))
-        else:
+        elif self.for_broods:
             raise self._incomplete(column)
+        else:
+            by_age = None
         if column is None:
             return self._sum_of_ages(ages)
-        spawners, run = self._run(harvest)
+        spawners, run, catch = self._run(harvest)
+        if by_age is None:
+            return Returns(spawners, run=run, catch=catch)
         whole = np.isclose(by_age.total, run, rtol=0.005)  # So the ages not given had no fish.
         fish = np.where(whole[:, None], np.nan_to_num(by_age.fish), by_age.fish)
-        return Returns(spawners, run=run, by_age=ByAge(by_age.ages, fish))
+        return Returns(spawners, run=run, by_age=ByAge(by_age.ages, fish), catch=catch)
 
     def _sum_of_ages(self, ages: Ages | None) -> Returns:
         panel = self.panel
@@ -135,6 +140,8 @@ class Runs:
                 panel.notes.append("Each year's run was taken to be the sum of its ages.")
                 run = by_age.fish.sum(axis=1)
                 return Returns(spawners, run=np.where(run > 0, run, np.nan), by_age=by_age)
+        if not self.for_broods:
+            return Returns(self._scaled()[0], run=np.full(len(panel.keys), np.nan), by_age=ages)
         raise InputError(
             "broods cannot be built from ages without each year's catch, harvest rate or run.",
             "Add the file that has it, or name the column: --columns catch=HEADER.\n"
@@ -142,8 +149,8 @@ class Runs:
             panel.place,
         )
 
-    def _run(self, harvest: Harvest) -> tuple[Array, Array]:
-        """Return each year's spawners and run, in one unit."""
+    def _run(self, harvest: Harvest) -> tuple[Array, Array, Array | None]:
+        """Return each year's spawners and run, and its catch if that is given, in one unit."""
         panel, role = self.panel, "run" if harvest.run else "catch"
         for column in harvest.counts:
             if len(set(panel.stocks)) > 1 and not column.source.names_stocks:
@@ -175,7 +182,7 @@ class Runs:
                 for header in source.headers
                 if "broodstock" in words(header) or header in source.find("loss")
             ]
-        return spawners, run
+        return spawners, run, np.sum(fish, axis=0) if harvest.catch and not rate else None
 
     def _check_run(self, column: Column) -> None:
         if not self.runs or self._is_run(column):

@@ -27,6 +27,8 @@ from simsalmon.tables.cells import is_missing
 Key: TypeAlias = tuple[str, int]  # A stock, which is "" in a table that names none, and a year.
 
 NONE = "none"
+#: The roles that may have several columns, in one table or more.
+SEVERAL = ("catch", "index", "index_cv")
 YEAR_ROLES = ("brood_year", "return_year", "year")
 _TEXT_ROLES = ("stock", "species", "use", "complete", "age", *YEAR_ROLES)
 _SEASON_OR_DATE = re.compile(r"(\d{4})(?:[-/–](?:\d\d|\d{4})|-\d\d-\d\d([ T]00:00:00)?)")
@@ -37,6 +39,11 @@ def option(role: str, header: str) -> str:
     """Return the option that gives `header` a role, quoted for a shell if it needs to be."""
     pair = f"{role}={header}"
     return f"--columns {pair}" if re.fullmatch(r"[\w.=+-]+", pair) else f'--columns "{pair}"'
+
+
+def listed(role: str, text: str) -> list[str]:
+    """Return the headers in ``A+B``, or in a list of indices such as ``A,B``."""
+    return re.split(r"\s*[+,]\s*" if role.startswith("index") else r"\+", text)
 
 
 def name_key(name: str) -> str:
@@ -65,6 +72,9 @@ class Source:
                 if words(header)[0] == "stock" and self._counts_fish(header):
                     self.roles[header] = "spawners"
             self.roles |= {name: "spawners" for name in self.headers if words(name) == ["females"]}
+            self.roles |= {
+                h: "spawners" for h in self.find("index") if "spawners" in count_roles(h)
+            }
 
     def _role(self, header: str) -> str | None:
         own = self.own_name(header)
@@ -76,6 +86,8 @@ class Source:
         if role in COUNT_ROLES and is_per_spawner(self.table.labels[self.table.index(header)]):
             return None
         texts = [text for text in self.table.texts(header) if not is_missing(text)]
+        if role == "index" and texts[1:3] in (["1", "2"], ["2", "3"]):
+            return None  # The rows' numbers.
         counted = self.table.is_numeric(header) or any(re.search(r"\d", text) for text in texts)
         return role if texts and (counted or role in _TEXT_ROLES) else None
 
@@ -91,7 +103,7 @@ class Source:
         for parts in ([text], dict.fromkeys(text.split("+"))) if text else ():
             if len(found := list(filter(None, map(self.header_for, parts)))) == len(parts):
                 return found
-        parts = text.split("+") if role == "catch" else []  # Each fishery may have its own table.
+        parts = listed(role, text) if role in SEVERAL else []  # Each may have its own table.
         return list(dict.fromkeys(name for part in parts if (name := self.header_for(part))))
 
     def header_for(self, name: str) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
+from simsalmon.tables.broods.return_table import ReturnTable
 
 #: The words of the note on a table's unit, which is dropped once the counts are single fish.
 IN_UNITS = "the counts are in units of"
@@ -30,6 +31,8 @@ class BroodTable:
         unit: The fish in one count, such as 1000 if the file says that it is in thousands.
         unit_is_stated: Whether the file gives its unit, even if that is single fish.
         latest_spawners: Year to spawners, for every year that had some, finished or not.
+        returns_so_far: Each unfinished brood's year, to its recruits of each age that is back.
+        by_year: The spawners, catch, run and ages by calendar year, if it was read from a file.
         columns: Role to the header that was read for it.
         notes: The rows that were left out and why. Doubts begin with ``Warning:``.
         source: The file or files.
@@ -51,6 +54,8 @@ class BroodTable:
     source: str = ""
     unit: float = 1.0
     unit_is_stated: bool = False
+    returns_so_far: Mapping[int, Mapping[int, float]] = field(default_factory=dict)
+    by_year: ReturnTable | None = None
 
     def __post_init__(self) -> None:
         years = self._series("years", self.years)
@@ -102,6 +107,11 @@ class BroodTable:
             recruits=self.recruits * self.unit,
             recruits_by_age=by_age or None,
             latest_spawners={year: n * self.unit for year, n in self.latest_spawners.items()},
+            returns_so_far={
+                brood: {age: fish * self.unit for age, fish in back.items()}
+                for brood, back in self.returns_so_far.items()
+            },
+            by_year=None if self.by_year is None else self.by_year.in_single_fish(),
             notes=(*notes, f"The counts were multiplied by {self.unit:,.0f}, to be single fish."),
             unit=1.0,
             unit_is_stated=True,
@@ -168,6 +178,11 @@ def usable_broods(
             notes.append(f"Left out {spans(years[keep & broods])}: {reason}.")
         keep &= ~broods
     counted = spawners > 0
+    so_far: dict[int, dict[int, float]] = {}
+    for row in np.flatnonzero(np.isnan(np.sum([0 * years, *(by_age or {}).values()], axis=0))):
+        back = {age: float(fish[row]) for age, fish in (by_age or {}).items() if fish[row] >= 0}
+        if back and not keep[row] and years[row] + max(by_age or [0]) >= years.max():
+            so_far[int(years[row])] = back
     return BroodTable(
         stock,
         years[keep],
@@ -177,6 +192,7 @@ def usable_broods(
         latest_spawners=dict(
             sorted(zip(map(int, years[counted]), spawners[counted].tolist(), strict=True))
         ),
+        returns_so_far=so_far,
         notes=tuple(notes),
     )
 
