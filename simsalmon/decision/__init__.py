@@ -7,14 +7,14 @@ from simsalmon.lazy import lazy_names
 if TYPE_CHECKING:
     from simsalmon.decision.comparison.compare import Comparison, compare
     from simsalmon.decision.differences import Difference
-    from simsalmon.decision.optimization.optimize import optimize
-    from simsalmon.decision.optimization.tuned import Optimization, Tuned
+    from simsalmon.decision.optimization.optimize import Optimization, optimize
+    from simsalmon.decision.optimization.tuned import Tuned
 
 _HOMES = {
     "decision.comparison.compare": "compare Comparison",
     "decision.differences": "Difference",
-    "decision.optimization.optimize": "optimize",
-    "decision.optimization.tuned": "Optimization Tuned",
+    "decision.optimization.optimize": "optimize Optimization",
+    "decision.optimization.tuned": "Tuned",
     # These were released from here.
     "reporting.page": "report",
     "reporting.exports": "export",

@@ -1,23 +1,21 @@
 """A comparison, in words and tables for a console."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from simsalmon.decision.comparison.tables import Tables
 from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.objective import FAILURE, cannot_judge
 from simsalmon.decision.text import columns, doubt, interval, paragraph
 from simsalmon.tables.formats import number, printable
 
-if TYPE_CHECKING:
-    from simsalmon.decision.comparison.compare import Comparison
-
 #: The most cases, and the most rows of a table, that a summary shows.
 _CASES, _ROWS = 12, 20
 
 
-def summary(comparison: "Comparison") -> str:
+def summary(comparison: Tables) -> str:
     """Return the choice in each case, the unbeaten policies, and how they do across cases."""
     results, level = comparison.results, f"{100 * comparison.level:g}%"
     parts = [
@@ -44,7 +42,7 @@ def summary(comparison: "Comparison") -> str:
     return "\n\n".join(parts)
 
 
-def cautions(comparison: "Comparison", units: Sequence[str] = ()) -> Iterator[str]:
+def cautions(comparison: Tables, units: Sequence[str] = ()) -> Iterator[str]:
     """Yield a line for each limit that cannot be judged somewhere in these units, or in any."""
     places = [(case, unit) for unit in units or comparison.units for case in comparison.cases]
     for limit in comparison.goal.limits:
@@ -52,7 +50,7 @@ def cautions(comparison: "Comparison", units: Sequence[str] = ()) -> Iterator[st
             yield printable(cannot_judge(limit, lacking, len(comparison.cases)))
 
 
-def _is_fraction(comparison: "Comparison", metric: str) -> bool:
+def _is_fraction(comparison: Tables, metric: str) -> bool:
     return comparison.results.metrics[metric].is_fraction
 
 
@@ -61,7 +59,7 @@ def _table(heads: list[str], rows: list[list[str]]) -> str:
     return columns(heads, rows[:_ROWS]) + more
 
 
-def _choice(comparison: "Comparison", choice: dict[Any, Any]) -> Iterator[str]:
+def _choice(comparison: Tables, choice: dict[Any, Any]) -> Iterator[str]:
     goal, policy = comparison.goal, choice["policy"]
     place = choice["case"], choice["unit"]
     unjudged = comparison.not_judged(*place)
@@ -90,9 +88,7 @@ def _choice(comparison: "Comparison", choice: dict[Any, Any]) -> Iterator[str]:
         yield f"Against the next best, {other}, its {goal.metric} is {said}."
 
 
-def _unbeaten(
-    comparison: "Comparison", frontier: pd.DataFrame, metrics: list[str]
-) -> Iterator[str]:
+def _unbeaten(comparison: Tables, frontier: pd.DataFrame, metrics: list[str]) -> Iterator[str]:
     if not metrics:
         return
     ascending = comparison.metrics[metrics[0]] == "lower"
@@ -106,7 +102,7 @@ def _unbeaten(
         yield paragraph(f"For {unsure} more, there are {UNCLEAR} whether they are beaten.")
 
 
-def _differences(comparison: "Comparison", case: str, unit: str) -> Iterator[str]:
+def _differences(comparison: Tables, case: str, unit: str) -> Iterator[str]:
     baseline = comparison.baseline or ""
     others = [policy for policy in comparison.policies if policy != baseline]
     for metric in comparison.weighed(case, unit) if others else ():
@@ -118,7 +114,7 @@ def _differences(comparison: "Comparison", case: str, unit: str) -> Iterator[str
         yield columns([f"minus {baseline}", metric, ""], rows)
 
 
-def _across(comparison: "Comparison", unit: str) -> Iterator[str]:
+def _across(comparison: Tables, unit: str) -> Iterator[str]:
     goal, regret, changes = comparison.goal, comparison.regret(), comparison.uncertainties()
     is_fraction = _is_fraction(comparison, goal.metric)
     regret = regret[regret.unit == unit]

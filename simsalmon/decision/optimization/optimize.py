@@ -1,6 +1,7 @@
 """`optimize`: tune policies on one set of trials, and score the winners on another."""
 
 import contextlib
+import json
 import math
 import os
 import sys
@@ -17,7 +18,8 @@ from simsalmon.decision.optimization.evaluation import Judge, pooled
 from simsalmon.decision.optimization.frontier import Trace
 from simsalmon.decision.optimization.search import Searcher, default_evaluations
 from simsalmon.decision.optimization.space import Point, Space
-from simsalmon.decision.optimization.tuned import LimitCheck, Optimization, Tuned
+from simsalmon.decision.optimization.summary import summary
+from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
 from simsalmon.policies import HarvestPolicy
@@ -27,9 +29,23 @@ from simsalmon.results.statistics import mean_and_se
 from simsalmon.runner.run import progress_bar
 from simsalmon.runner.scorer import Scorer
 from simsalmon.scenario import Scenario, load_scenario
+from simsalmon.tables import formats
 
 #: A goal, and the point that one search found for it.
 Winner = tuple[Searcher, Goal, Point]
+
+
+class Optimization(Winners):
+    """The `Winners` of the searches. Printing it gives a summary."""
+
+    def text(self, format: str = "table") -> str:
+        """Return it as a ``table`` with sentences, as ``csv`` or as ``json``."""
+        if format == "json":
+            return json.dumps(self.records(), indent=2) + "\n"
+        return formats.csv(self.scores()) if format == "csv" else summary(self)
+
+    def __repr__(self) -> str:
+        return self.text().rstrip()
 
 
 def optimize(

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from simsalmon.decision.objective import cannot_judge
+from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
 from simsalmon.decision.text import columns, doubt, interval, paragraph, precise
 from simsalmon.scenario.grids import text_of
 from simsalmon.tables.formats import number, printable
 
-if TYPE_CHECKING:
-    from simsalmon.decision.optimization.tuned import LimitCheck, Optimization, Tuned
 
-
-def summary(found: "Optimization") -> str:
+def summary(found: Winners) -> str:
     """Return the whole result."""
     parts = [paragraph(_opening(found)), *map(paragraph, _not_judged(found))]
     if found[0].traced:
@@ -26,7 +23,7 @@ def summary(found: "Optimization") -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def cautions(found: "Optimization") -> Iterator[str]:
+def cautions(found: Winners) -> Iterator[str]:
     """Yield a line for each limit that is not judged or missed, for those who read CSV or JSON."""
     yield from map(printable, _not_judged(found))
     for one in found:
@@ -37,13 +34,13 @@ def cautions(found: "Optimization") -> Iterator[str]:
             yield printable(f"{label}: the limits held in the search, but not on fresh trials.")
 
 
-def _not_judged(found: "Optimization") -> Iterator[str]:
+def _not_judged(found: Winners) -> Iterator[str]:
     for check in found[0].limits:
         if check.not_judged:
             yield cannot_judge(check.limit, check.not_judged, len(found[0].cases))
 
 
-def _opening(found: "Optimization") -> str:
+def _opening(found: Winners) -> str:
     cases, units, said = found[0].cases, found[0].units, [f"Goal: {found.goal}."]
     if len(cases) > 1:
         how = "the mean" if found.across == "mean" else "the worst"
@@ -61,7 +58,7 @@ def _opening(found: "Optimization") -> str:
     return " ".join(said)
 
 
-def _winner(found: "Optimization", one: "Tuned") -> Iterator[str]:
+def _winner(found: Winners, one: Tuned) -> Iterator[str]:
     values = ", ".join(f"{name}={text_of(value)}" for name, value in one.parameters.items())
     if one.feasible:
         yield paragraph(f"{one.label}: the best of {one.evaluations:,} tried is {values}")
@@ -90,7 +87,7 @@ def _winner(found: "Optimization", one: "Tuned") -> Iterator[str]:
     yield f"{lead}\n  {one.yaml}"
 
 
-def _by_case(found: "Optimization", one: "Tuned") -> str:
+def _by_case(found: Winners, one: Tuned) -> str:
     """Return a row for each case and unit, with the metrics of the goal."""
     keys = [key for key, labels in (("case", one.cases), ("unit", one.units)) if len(labels) > 1]
     names = list(dict.fromkeys([*found.goal.metrics, "catch", "conservation_failure"]))
@@ -101,13 +98,13 @@ def _by_case(found: "Optimization", one: "Tuned") -> str:
     return columns([*keys, *(head for name in names for head in (name, "se"))], rows, len(keys))
 
 
-def _cells(found: "Optimization", scores: Mapping[str, float], name: str) -> list[str]:
+def _cells(found: Winners, scores: Mapping[str, float], name: str) -> list[str]:
     """Return a score and its standard error."""
     se = round(scores[f"{name}_se"], 9)
     return [precise(x, found.metrics[name].is_fraction, se) for x in (scores[name], se)]
 
 
-def _verdict(found: "Optimization", one: "Tuned", check: "LimitCheck") -> str:
+def _verdict(found: Winners, one: Tuned, check: LimitCheck) -> str:
     is_fraction = found.metrics[check.limit.metric].is_fraction
     places = [f"case {check.case}"] * (len(one.cases) > 1) + [check.unit] * (len(one.units) > 1)
     value = precise(check.value, is_fraction, check.se)
@@ -120,7 +117,7 @@ def _verdict(found: "Optimization", one: "Tuned", check: "LimitCheck") -> str:
     return f"The limit {check.limit} {verb} on fresh trials{judged}: {value}{where}{end}."
 
 
-def _leads(found: "Optimization") -> Iterator[str]:
+def _leads(found: Winners) -> Iterator[str]:
     metric, ranked = found.goal.metric, found.ranked()
     for other in ranked[1:]:
         lead = found.difference(ranked[0], other)
@@ -131,7 +128,7 @@ def _leads(found: "Optimization") -> Iterator[str]:
         )
 
 
-def _curve(found: "Optimization", points: list["Tuned"]) -> Iterator[str]:
+def _curve(found: Winners, points: list[Tuned]) -> Iterator[str]:
     metric, traced = found.goal.metric, points[0].limits[-1].limit.metric
     own, other = (found.metrics[name].is_fraction for name in (metric, traced))
     rows = [

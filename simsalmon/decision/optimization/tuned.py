@@ -12,7 +12,6 @@ import pandas as pd
 from simsalmon.decision.differences import Difference, paired
 from simsalmon.decision.objective import Goal, Limit
 from simsalmon.decision.optimization.evaluation import pooled
-from simsalmon.decision.optimization.summary import summary
 from simsalmon.metrics import Weighted
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results import MetricInfo
@@ -126,7 +125,7 @@ class Tuned:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimization(Sequence[Tuned]):
+class Winners(Sequence[Tuned]):
     """A `Tuned` for each policy searched, or for each point of each policy's trade-off curve.
 
     Attributes:
@@ -195,15 +194,6 @@ class Optimization(Sequence[Tuned]):
             )
             for one in self
         ]
-
-    def text(self, format: str = "table") -> str:
-        """Return it as a ``table`` with sentences, as ``csv`` or as ``json``."""
-        if format == "json":
-            return json.dumps(self.records(), indent=2) + "\n"
-        return formats.csv(self.scores()) if format == "csv" else summary(self)
-
-    def __repr__(self) -> str:
-        return self.text().rstrip()
 
 
 def flow(value: Any) -> str:
