@@ -7,10 +7,12 @@ from simsalmon.estimation.bayes.hierarchical import (
     fit_hierarchical,
 )
 from simsalmon.estimation.counts.abundance import MarkRecapture, petersen, run_size_from_catch
+from simsalmon.estimation.counts.timing import RunTiming, fit_run_timing
 from simsalmon.estimation.counts.trends import Autoregression, Trend, fit_autoregression, fit_trend
 from simsalmon.estimation.fitting.fit import fit
 from simsalmon.estimation.fitting.result import Fits
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.recruitment.curve_posterior import curve_posterior
 from simsalmon.estimation.recruitment.depensation import AlleeFit, ExtinctionCurve, fit_allee
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import KalmanFit, fit_kalman
@@ -20,6 +22,7 @@ from simsalmon.estimation.recruitment.maximum_likelihood import (
     fit_with_prior,
 )
 from simsalmon.estimation.recruitment.residuals import check_residuals
+from simsalmon.estimation.recruitment.run_forecast import forecast_runs
 from simsalmon.estimation.recruitment.thresholds import (
     growth_rate,
     largest_sgen,
@@ -40,6 +43,7 @@ __all__ = [
     "HierarchicalFit",
     "KalmanFit",
     "MarkRecapture",
+    "RunTiming",
     "StockFit",
     "Stream",
     "Trend",
@@ -47,14 +51,17 @@ __all__ = [
     "check_residuals",
     "compare_curves",
     "compare_hierarchical",
+    "curve_posterior",
     "fit",
     "fit_allee",
     "fit_autoregression",
     "fit_curve",
     "fit_hierarchical",
     "fit_kalman",
+    "fit_run_timing",
     "fit_trend",
     "fit_with_prior",
+    "forecast_runs",
     "growth_rate",
     "largest_sgen",
     "measurement_error",

@@ -63,6 +63,15 @@ def test_run_size_matches_the_exact_posterior_of_a_small_catch():
     assert draws["run"].mean() == pytest.approx(np.average(runs, weights=posterior), rel=0.005)
 
 
+def test_a_gamma_poisson_catch_matches_its_exact_posterior_which_is_wider():
+    runs, rates = np.arange(1, 201), np.linspace(0.5, 0.7, 201)[:, None]
+    posterior = stats.nbinom.pmf(20, runs, 1 / (1 + rates)).sum(axis=0)
+    exact = stats.rv_discrete(values=(runs, posterior / posterior.sum()))
+    run = est.run_size_from_catch(20, (0.5, 0.7), likelihood="gamma_poisson")["run"]
+    assert (run.mean(), run.std()) == pytest.approx((exact.mean(), exact.std()), rel=0.005)
+    assert run.std() > 1.5 * est.run_size_from_catch(20, (0.5, 0.7))["run"].std()
+
+
 def test_no_recaptures_leave_no_upper_limit():
     assert est.petersen(99, 49, 0)[::2] == (5000, math.inf)
 
@@ -75,6 +84,7 @@ def test_no_recaptures_leave_no_upper_limit():
         (lambda: est.risk_adjusted_trigger(400, 0.5, risk=20), "as a fraction"),
         (lambda: est.run_size_from_catch(100, (40, 70)), "harvest_rate is 40"),
         (lambda: est.run_size_from_catch(1e6, 0.5, run_limits=(0, 100)), "outside run_limits"),
+        (lambda: est.run_size_from_catch(9, 0.5, likelihood="gamma-poisson"), "gamma_poisson"),
         (lambda: est.fit_trend([1, 2, 3]), "too few points"),
         (lambda: est.fit_autoregression([5, 5, 5, 5, 5]), "never change"),
         (lambda: est.largest_sgen(-1e-4), "must be above 0"),

@@ -9,11 +9,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from simsalmon.arrays import Array
-from simsalmon.errors import InputError
+from simsalmon.errors import InputError, suggest
 from simsalmon.estimation import checks
 
 #: A known number, the (low, high) of a uniform prior, or a function (generator, size) -> draws.
 Prior = float | tuple[float, float] | Callable[[np.random.Generator, int], Array]
+_LIKELIHOODS = "binomial", "gamma_poisson"
 
 
 class MarkRecapture(NamedTuple):
@@ -64,13 +65,14 @@ def run_size_from_catch(
     unreported: Prior = 0.0,
     fish_weight: Prior = 1.0,
     run_limits: tuple[float, float] = (0.0, math.inf),
+    likelihood: str = "binomial",
     draws: int = 200_000,
     seed: Any = 0,
 ) -> pd.DataFrame:
     """Return posterior draws of a past `run`, its `catch` in fish and its `harvest_rate`.
 
-    After Gayeski (2015): the catch is binomial, and the run has a uniform prior. Summed over
-    runs, the chance of the catch is 1 / rate, so prior draws are resampled with that weight.
+    After Gayeski (2015). The run has a uniform prior. Summed over runs, the chance of the catch
+    is 1 / rate under either likelihood, so prior draws are resampled with that weight.
 
     Args:
         catch: The reported catch, in fish or by weight.
@@ -78,9 +80,15 @@ def run_size_from_catch(
         unreported: Unreported catch as a ratio to the reported.
         fish_weight: The weight of a fish, if the catch is by weight.
         run_limits: The ends of the run's prior.
+        likelihood: "binomial", or "gamma_poisson" for fish that pass in clumps: the catch is
+            Poisson, with a Gamma(shape=run, scale=rate) mean. That can exceed the run, so for a
+            catch of a few fish, start `run_limits` at the catch.
         draws: The number of rows.
         seed: For the random numbers.
     """
+    if likelihood not in _LIKELIHOODS:
+        fix = suggest(likelihood, _LIKELIHOODS, "likelihoods")
+        raise InputError(f"there is no likelihood called {likelihood}.", fix)
     checks.need_between("catch", catch, 0, math.inf)
     checks.need_between("draws", draws, 0, math.inf)
     rng = np.random.default_rng(seed)
@@ -93,7 +101,10 @@ def run_size_from_catch(
     rate = draw("harvest_rate", harvest_rate, 1)
     fish = catch * (1 + draw("unreported", unreported, math.inf, closed=True))
     fish /= draw("fish_weight", fish_weight, math.inf)
-    run = fish + rng.negative_binomial(fish + 1, rate)
+    if likelihood == "binomial":
+        run = fish + rng.negative_binomial(fish + 1, rate)
+    else:
+        run = 1.0 + rng.negative_binomial(fish + 1, rate / (1 + rate))
     weights = ((run >= run_limits[0]) & (run <= run_limits[1])) / rate
     if not weights.any():
         raise InputError(
