@@ -11,7 +11,12 @@ from simsalmon.configurable import Configurable, Remembering, signature_of
 from simsalmon.errors import InputError
 from simsalmon.model.recording.history import History
 from simsalmon.settings.base import Fault, SettingsError, checked
+from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Name
+
+_KEEP_FINITE = """\
+Give a bad trial a bad but finite score, as np.log1p(catch) does for a catch of 0.
+NaN leaves a trial out, and a policy cannot win on a score that leaves out over 5% of its trials."""
 
 
 class Weighted(NamedTuple):
@@ -48,19 +53,31 @@ class Metric(Configurable, metaclass=_TakingName):
         name: Its column in the scores. By default it is made from the class's name.
         better: Whether a ``higher`` or a ``lower`` score is better, if either is.
         is_fraction: Whether displays show it as a percentage.
+        counts_years: Whether it is a number of the scored years.
     """
 
     name: str = _DefaultName()  # type: ignore[assignment]
     better: Literal["higher", "lower"] | None = None
     is_fraction: bool = False
+    counts_years: bool = False
 
     def score(self, history: History) -> Any:
-        """Return an array with a score for each trial. Trials with NaN are left out of the mean.
+        """Return an array with a score for each trial.
+
+        Trials with NaN are left out, and a policy that loses over 5% of its trials so can neither
+        win nor meet a limit on this metric.
 
         Return `Weighted` for a weighted mean. A mapping by label gives a column for each, as in
         ``catch.troll``. The score of one trial must not depend on the others.
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method score(self, history)")
+
+    def applies_to(self, unit: ManagementUnitSettings) -> bool:
+        """Say whether it has a meaning in a unit in which no trial has a score.
+
+        If it has, no policy meets a limit on it there. If not, the limit is not judged.
+        """
+        return True
 
     def companions(self) -> list["Metric"]:
         """Return any metrics that must be scored beside it, for it to be read rightly."""
@@ -96,6 +113,6 @@ class Metric(Configurable, metaclass=_TakingName):
             raise InputError(f"the metric {self.name} returned shape {values.shape}.", fix)
         if np.isinf(values).any() or (weights < 0).any():
             cause = f"the metric {self.name} returned an infinite score or a negative weight."
-            raise InputError(cause, "Return NaN for a trial that has no score.")
+            raise InputError(cause, _KEEP_FINITE)
         scored = ~np.isnan(values) & (weights > 0)
         return Weighted(np.where(scored, values, np.nan), np.where(scored, weights, 0.0))

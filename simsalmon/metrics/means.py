@@ -19,6 +19,7 @@ from simsalmon.metrics.selection import (
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.trajectories import RATIOS
 from simsalmon.policies.arguments import Arguments
+from simsalmon.settings.units import ManagementUnitSettings
 
 _POOLED = ("harvest_rate", "exploitation_rate", "natural_exploitation_rate")
 
@@ -65,8 +66,7 @@ class Mean(Selecting):
         if self.of != "harvest_rate":
             killed = mean(f"{origin}catch") + mean(f"{origin}incidental_deaths")
             fish = mean(f"{origin}adult_equivalents") + (fish - killed).clip(min=0)
-        # With no fish in any trial, the rate is 0 and not missing.
-        return labelled(Weighted(values, np.maximum(fish, 1e-100)), history, by)
+        return labelled(Weighted(values, fish), history, by)
 
     def default_name(self) -> str:
         return self._named("mean", self.of)
@@ -191,3 +191,6 @@ class CatchCv(Selecting):
     def description(self) -> str:
         start = "The standard deviation of yearly catch over its mean, in trials that caught fish"
         return self._described(start)
+
+    def applies_to(self, unit: ManagementUnitSettings) -> bool:
+        return True

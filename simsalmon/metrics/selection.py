@@ -15,6 +15,7 @@ from simsalmon.metrics.base import Metric, Weighted
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, exists
 from simsalmon.policies.arguments import Arguments
+from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Multiple, Name, Year
 
 By = Literal["stock", "population", "fishery"]
@@ -90,6 +91,12 @@ class Selecting(Metric):
     year: int | None = None
     first_year: int | None = None
     last_year: int | None = None
+
+    def applies_to(self, unit: ManagementUnitSettings) -> bool:
+        # Only a ratio goes with the fish. Any other score lacks a setting, such as a limit.
+        if self.of == "pnob":
+            return any(stock.hatcheries for stock in unit.stocks)
+        return self.of in RATIOS
 
     def _select(self, read: Arguments, of: Any, by: Any) -> None:
         self.of, self.by = read(Name, of, "of"), read.optional(By, by, "by")

@@ -29,6 +29,7 @@ class _YearsOfGoal(Comparing):
         last_year: Count up to this year.
     """
 
+    counts_years = True
     _side: Literal["below", "within", "above"]
 
     def __init__(
@@ -109,7 +110,7 @@ class YearsClosed(Comparing):
         last_year: Count up to this year.
     """
 
-    better, of = "lower", "target"
+    better, of, counts_years = "lower", "target", True
 
     def __init__(
         self, rate: Rate | str = 0.0, first_year: int | None = None, last_year: int | None = None
@@ -147,7 +148,7 @@ class YearsToRecover(Comparing):
         last_year: Count up to this year.
     """
 
-    better = "lower"
+    better, counts_years = "lower", True
 
     def __init__(
         self,

@@ -44,7 +44,7 @@ def test_a_dead_unit_and_a_closed_fishery_are_scored_without_warnings(run, rate)
         warnings.simplefilter("error")
         found = standard(one([run] * 3, policy=ss.FixedRate(rate)))
     lost = float(not run)
-    assert list(found.values()) == [0, run, None, 0, lost, lost, lost]
+    assert list(found.values()) == [0, run, None, 0 if run else None, lost, lost, lost]
 
 
 def test_one_trial_of_one_year():

@@ -52,6 +52,12 @@ def assert_same(ours, theirs, what):
     np.testing.assert_allclose(ours, theirs, rtol=1e-10, atol=1e-7, err_msg=what)
 
 
+#: The fish without which each ratio has no value.
+FISH_OF = {"harvest_rate": "run", "pnob": "broodstock"}
+FISH_OF |= dict.fromkeys(["phos", "phos_effective", "pni"], "escapement")
+FISH_OF |= {f"{x}exploitation_rate": f"{x}terminal_run" for x in ("", "natural_")}
+
+
 def paths(simulation):
     return {(n, level): path_of(simulation, n, level) for level in LEVELS for n in EVERY[level]}
 
@@ -63,6 +69,10 @@ def scores(simulation):
 
 def check_sound(path):
     for (name, level), values in path.items():
+        if name in RATIOS:
+            has_fish = path[FISH_OF[name], level] > 0
+            assert np.isnan(values[~has_fish]).all() or "exploitation" in name, (name, level)
+            values = values[has_fish]
         if name != "marine_survival":  # A stock without `marine` has none.
             assert np.isfinite(values).all() and (values >= 0).all(), (name, level)
         if name in RATIOS or name in ("fitness", "target"):

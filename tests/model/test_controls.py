@@ -110,4 +110,4 @@ def test_targets_by_name_and_the_one_target_that_they_amount_to(control, catch):
 @pytest.mark.parametrize("control", CONTROLS)
 def test_a_run_of_no_fish_gives_no_catch(control):
     history = fished(stock(steady(initial_spawners=0)), target=0.5, control=control, years=3)
-    assert history.catch.tolist() == history.exploitation_rate.tolist() == [[0, 0, 0]]
+    assert history.catch.tolist() == [[0, 0, 0]] and np.isnan(history.exploitation_rate).all()

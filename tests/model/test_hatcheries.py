@@ -35,18 +35,20 @@ def test_broodstock_and_the_release_that_it_gives(natural, rate, of_natural, of_
     assert last(history, "natural_broodstock") == approx(of_natural)
     assert last(history, "broodstock") == approx(brood)
     assert last(history, "release") == approx(1000 * brood)
-    assert last(history, "pnob") == approx(of_natural / brood if brood else 0)
+    assert last(history, "pnob") == approx(of_natural / brood if brood else np.nan, nan_ok=True)
     assert last(history, "escapement") == approx((natural + 6000) * (1 - rate) - brood)
 
 
-def test_a_year_with_no_broodstock_gives_no_release_and_no_nan():
+def test_a_year_with_no_broodstock_gives_no_release_and_no_shares():
     fish = river(**INTEGRATED) | {"fitness": {"heritability": 0.5}}
     rates = {year: float(year == 2) for year in range(1, 11)}
     history = fished(fish, fisheries=[{"name": "net", "rate": rates}], years=10)
     assert np.flatnonzero(history.release[0] == 0).tolist() == [1, 5, 9]
     assert np.flatnonzero(history.run[0] == 0).tolist() == [5, 9]
-    for name in ("phos", "phos_effective", "pnob", "pni", "fitness", "exploitation_rate"):
-        assert np.isfinite(history.get(name, "population")).all()
+    assert np.isfinite(history.fitness).all()
+    assert np.flatnonzero(np.isnan(history.exploitation_rate[0])).tolist() == [5, 9]
+    for name in ("phos", "phos_effective", "pnob", "pni"):
+        assert np.flatnonzero(np.isnan(history.get(name)[0])).tolist() == [1, 5, 9]
 
 
 def test_broodstock_is_taken_after_upstream_losses():

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Literal
 
+import numpy as np
+
 from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError, suggest
 from simsalmon.settings.units import ManagementUnitSettings
@@ -49,18 +51,24 @@ def _exploitation(origin: str) -> Callable[[Getter], Array]:
     def rate(get: Getter) -> Array:
         deaths = get(f"{origin}adult_equivalents")
         killed = get(f"{origin}catch") + get(f"{origin}incidental_deaths")
-        return ratio(deaths, deaths + (get(f"{origin}run") - killed).clip(min=0))
+        return ratio(deaths, deaths + (get(f"{origin}run") - killed).clip(min=0), np.nan)
 
     return rate
 
 
 def _hatchery_share(reared: Array, natural: Array) -> Array:
-    return ratio(reared, reared + natural)
+    return ratio(reared, reared + natural, np.nan)
 
 
-#: Ratios of counts. With no fish they are 0, but for `pni`, which is then 1.
+def _natural_influence(get: Getter) -> Array:
+    """With no broodstock, it is 1 if all the spawners are natural, and otherwise 0."""
+    pnob, phos = np.nan_to_num(get("pnob")), get("phos_effective")
+    return np.where(np.isnan(phos), np.nan, ratio(pnob, pnob + phos, 1.0))
+
+
+#: Ratios of counts. With no fish they have no value, and are NaN.
 RATIOS: dict[str, Callable[[Getter], Array]] = {
-    "harvest_rate": lambda get: ratio(get("catch"), get("run")),
+    "harvest_rate": lambda get: ratio(get("catch"), get("run"), np.nan),
     "exploitation_rate": _exploitation(""),
     "natural_exploitation_rate": _exploitation("natural_"),
     "phos": lambda get: _hatchery_share(
@@ -69,8 +77,8 @@ RATIOS: dict[str, Callable[[Getter], Array]] = {
     "phos_effective": lambda get: _hatchery_share(
         get("effective_hatchery_escapement"), get("natural_escapement")
     ),
-    "pnob": lambda get: ratio(get("natural_broodstock"), get("broodstock")),
-    "pni": lambda get: ratio(get("pnob"), get("pnob") + get("phos_effective"), 1.0),
+    "pnob": lambda get: ratio(get("natural_broodstock"), get("broodstock"), np.nan),
+    "pni": _natural_influence,
 }
 
 

@@ -1,10 +1,12 @@
 """Charts of a trajectory over the years."""
 
 import math
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.model.recording.trajectories import RATIOS, check_name
 from simsalmon.reporting.figures.chart import Axis, Chart, Mark, NothingToDraw
 from simsalmon.reporting.figures.study import View, title_of
@@ -34,9 +36,7 @@ def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
         if len(values) == 1:
             marks.append(Mark("line", years, values[0], p, "The one trial"))
         else:
-            lowest, low, median, high, highest = np.quantile(
-                values, [0.05, 0.25, 0.5, 0.75, 0.95], 0
-            )
+            lowest, low, median, high, highest = _bands(values)
             marks += [
                 Mark("band", years, lowest, p, "9 trials in 10", faint=True, top=highest),
                 Mark("band", years, low, p, "Half of the trials", top=high),
@@ -45,3 +45,10 @@ def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
             ]
         charts.append(Chart(x, y, marks, policy=p))
     return charts
+
+
+def _bands(values: Array) -> Array:
+    """Return each year's quantiles. A ratio leaves out the trials that have no fish that year."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+        return np.asarray(quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], 0))
