@@ -17,6 +17,9 @@ from simsalmon.curves.stock_recruit import CURVES, UNLIMITED, Curve, Ricker, Sch
 from simsalmon.errors import InputError
 from simsalmon.estimation import numerics
 
+#: The pairs of successive broods that it takes to measure autocorrelation.
+LEAST_PAIRS = 3
+
 
 def make_curve(name: str, shape: float | None = None) -> Curve:
     """Return the model's curve of this name."""
@@ -71,6 +74,14 @@ class CurveFit:
         return math.log(self.productivity)
 
     @property
+    def values(self) -> dict[str, float]:
+        """Each parameter that was estimated, by name."""
+        names = ["productivity", "capacity", "sd", *["ln_alpha", "b"] * (self.b is not None)]
+        names += ["shape", "covariate_effect", "autocorrelation"]
+        values = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return values | dict(zip(lag_names(len(self.lagged_b)), self.lagged_b, strict=True))
+
+    @property
     def intercept(self) -> float:
         """`ln_alpha` where the covariate is 0, as regressions are usually printed."""
         if self.covariate is None or self.covariate_effect is None:
@@ -89,7 +100,7 @@ class CurveFit:
 
     @property
     def residual_autocorrelation(self) -> float:
-        """The fitted lag-1 autocorrelation, or else that of the residuals of successive years."""
+        """The fitted lag-1 autocorrelation, or else that of the residuals of successive broods."""
         if self.autocorrelation is not None:
             return self.autocorrelation
         return lag_1(self.years, self.residuals)
@@ -109,8 +120,8 @@ class CurveFit:
 
     def _steady(self, draws: pd.DataFrame | None) -> tuple[Any, Any, Any, Any]:
         """Productivity, capacity, b and sd, with any lagged effects added to b."""
-        lags = dict(zip(lag_names(len(self.lagged_b)), self.lagged_b, strict=True))
-        values = vars(self) | lags if draws is None else {k: v.to_numpy() for k, v in draws.items()}
+        lags = lag_names(len(self.lagged_b))
+        values = self.values if draws is None else {k: v.to_numpy() for k, v in draws.items()}
         productivity, capacity = values["productivity"], values["capacity"]
         b = 0 * productivity if self.b is None else sum(values[name] for name in ["b", *lags])
         if lags:
@@ -141,11 +152,21 @@ class CurveFit:
         return curve_reference_points(curve, productivity * scale, capacity * scale)
 
 
+def brood_step(years: Array) -> int:
+    """Return the years between successive broods: 2 in a line of odd or even years, or else 1."""
+    return 2 if len(years) > 2 and not (np.diff(years) % 2).any() else 1
+
+
+def brood_gaps(years: Array) -> Array:
+    """Return the steps from each brood to the next, which is 1 if they are successive."""
+    return np.diff(years) // brood_step(years)
+
+
 def lag_1(years: Array, deviations: Array) -> float:
-    """Return the autocorrelation over successive years; 0 if there are under three such pairs."""
-    successive = np.diff(years) == 1
+    """Return the autocorrelation of successive broods; 0 if there are too few such pairs."""
+    successive = brood_gaps(years) == 1
     spread = float(np.mean(deviations**2))
-    if successive.sum() < 3 or spread < 1e-20:
+    if successive.sum() < LEAST_PAIRS or spread < 1e-20:
         return 0.0
     products = (deviations[1:] * deviations[:-1])[successive]
     return float(np.clip(products.mean() / spread, -0.95, 0.95))

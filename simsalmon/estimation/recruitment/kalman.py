@@ -1,23 +1,26 @@
 """Ricker's curve with a productivity that wanders, after Peterman, Pyper and MacGregor (2003).
 
-    ln(R[t] / S[t]) = x[t] - b S[t] + v[t],    x[t] = x[t-1] + w[t]
-
-The filter is linear, so it is run on ln(R / S) and on S apart. Then b and the total variance
-have closed forms, and only the share of that variance which is drift is searched for.
+The estimates take the likeliest share of the variance that is drift. A few dozen broods say little
+about that share, so intervals and draws average over it.
 """
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtr
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, bisect
+from simsalmon.curves.kalman import Filtered, run_filter, smooth
 from simsalmon.estimation import checks, numerics
 from simsalmon.estimation.recruitment.estimate import CurveFit, percentile_interval, ricker_capacity
 from simsalmon.estimation.recruitment.maximum_likelihood import as_broods, doubts
+
+#: Shares of the variance that are drift, equally likely beforehand: drift's sd as a share of the
+#: whole sd is uniform.
+_SHARES = ((np.arange(50) + 0.5) / 50) ** 2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,43 +38,16 @@ class KalmanFit(CurveFit):
     recent_spawners: float = field(repr=False)
 
     @property
+    def values(self) -> dict[str, float]:
+        """Each parameter that was estimated, by name."""
+        return super().values | {"drift_sd": self.drift_sd}
+
+    @property
     def aic(self) -> float:
         """NaN: the first brood starts the filter, so no other fit's likelihood is comparable."""
         return math.nan
 
     aicc = aic
-
-
-class Filtered(NamedTuple):
-    """A run of the filter. Variances are in units of `variance`, that of v plus that of w."""
-
-    b: Array
-    variance: Array
-    log_likelihood: Array
-    b_variance: Array
-    #: For each year, the filtered ln(R / S), the filtered S, and the level's variance.
-    states: list[tuple[Array, Array, Array]]
-
-
-def run_filter(response: Array, spawners: Array, gaps: Array, drift: Array) -> Filtered:
-    """Filter from a diffuse start, where `drift` is w's share of the variance."""
-    noise = 1.0 - drift
-    level, usual, spread = response[..., 0], spawners[..., 0], noise
-    states = [(level, usual, spread)]
-    yy: Any = 0.0
-    ys = ss = log_determinant = yy
-    for year, gap in enumerate(gaps, start=1):
-        spread = spread + gap * drift
-        total = spread + noise
-        dy, ds = response[..., year] - level, spawners[..., year] - usual
-        yy, ys, ss = yy + dy * dy / total, ys + dy * ds / total, ss + ds * ds / total
-        log_determinant = log_determinant + np.log(total)
-        gain = spread / total
-        level, usual, spread = level + gain * dy, usual + gain * ds, gain * noise
-        states.append((level, usual, spread))
-    rss = np.maximum(yy - ys * ys / ss, 1e-24)
-    log_likelihood = numerics.normal_log_likelihood(rss, len(gaps)) - log_determinant / 2
-    return Filtered(-ys / ss, rss / len(gaps), log_likelihood, 1.0 / ss, states)
 
 
 def best_filter(response: Array, spawners: Array, gaps: Array) -> tuple[Array, Filtered]:
@@ -85,36 +61,53 @@ def best_filter(response: Array, spawners: Array, gaps: Array) -> tuple[Array, F
     return drift, run_filter(response, spawners, gaps, drift)
 
 
+def _filters(response: Array, spawners: Array, gaps: Array) -> tuple[Array, Filtered]:
+    """The posterior probability of each of `_SHARES`, by restricted likelihood, and its filter."""
+    found = run_filter(response, spawners, gaps, _SHARES)
+    restricted = found.log_likelihood + np.log(found.variance * found.b_variance) / 2
+    return numerics.evidence_weights(-2 * restricted), found
+
+
+def _intervals(
+    response: Array, spawners: Array, gaps: Array, level: float
+) -> tuple[Array, tuple[float, float]]:
+    """The limits of each brood's ln alpha, (2, broods), and of b: from mixtures of Student's t."""
+    weights, found = _filters(response, spawners, gaps)
+    moments = [found.ln_alpha(one) for one in smooth(found.levels, gaps, _SHARES)]
+    means, variances = np.array([*moments, (found.b, found.b_variance)]).swapaxes(0, 1)
+    spare, tails = len(gaps) - 1, 0.5 + np.array([[-level], [level]]) / 2
+    scales = np.sqrt(variances * found.variance * len(gaps) / spare)
+    limits = bisect(
+        lambda x: stdtr(spare, (x[..., None] - means) / scales) @ weights - tails,
+        (means - 100 * scales).min(axis=1),
+        (means + 100 * scales).max(axis=1),
+        steps=32,
+    )
+    return limits[:, :-1], (float(limits[0, -1]), float(limits[1, -1]))
+
+
 def fit_kalman(
     spawners: Any, recruits: Any, *, years: Any = None, level: float = 0.95
 ) -> KalmanFit:
     """Fit Ricker's curve with log productivity as a random walk, by maximum likelihood.
 
-    Intervals take the split of the variance between drift and noise as known.
+    Intervals allow for the unknown split of the variance between drift and noise.
     """
     checks.need_between("level", level, 0, 1)
     spawners, recruits, years = as_broods(spawners, recruits, years)
     checks.need_points(len(years), 6, "a Kalman fit")
     response, gaps = np.log(recruits / spawners), np.diff(years)
     drift, found = best_filter(response, spawners, gaps)
-    own, usual, spread = np.array(found.states).T.copy()
-    for year in reversed(range(len(gaps))):  # The smoother of Rauch, Tung and Striebel (1965).
-        ahead = spread[year] + gaps[year] * drift
-        gain = spread[year] / ahead
-        own[year] += gain * (own[year + 1] - own[year])
-        usual[year] += gain * (usual[year + 1] - usual[year])
-        spread[year] += gain**2 * (spread[year + 1] - ahead)
-    b, spare = float(found.b), len(years) - 2
-    smoothed = own + b * usual
-    unbiased, t = found.variance * len(gaps) / spare, stdtrit(spare, 0.5 + level / 2)
-    half = t * np.sqrt(unbiased * (np.maximum(spread, 0) + usual**2 * found.b_variance))
+    b = float(found.b)
+    smoothed = np.array([found.ln_alpha(one)[0] for one in smooth(found.levels, gaps, drift)])
+    limits, b_limits = _intervals(response, spawners, gaps, level)
     history = pd.DataFrame(
-        np.exp([smoothed, smoothed - half, smoothed + half]).T,
+        np.exp([smoothed, *limits]).T,
         index=pd.Index(years, name="year"),
         columns=["productivity", "low", "high"],
     )
     productivity, low, high = history.iloc[-1].tolist()
-    b_error = math.sqrt(unbiased * found.b_variance)
+    b_error = math.sqrt(found.variance * len(gaps) / (len(gaps) - 1) * found.b_variance)
     fit = KalmanFit(
         curve="ricker",
         productivity=productivity,
@@ -123,7 +116,7 @@ def fit_kalman(
         sd=math.sqrt(found.variance * (1 - drift)),
         drift_sd=math.sqrt(found.variance * drift),
         history=history,
-        recent_spawners=float(usual[-1]),
+        recent_spawners=float(found.levels[-1].spawners),
         standard_errors={"b": b_error},
         log_likelihood=float(found.log_likelihood),
         parameters=4,
@@ -136,12 +129,14 @@ def fit_kalman(
     intervals = {
         "productivity": (low, high),
         "ln_alpha": (math.log(low), math.log(high)),
-        "b": (float(b - t * b_error), float(b + t * b_error)),
+        "b": b_limits,
         "capacity": capacity,
     }
     fit = replace(fit, intervals=intervals)
     extreme = {
-        0.0: ("no drift in productivity was found, so this is the ordinary Ricker fit.",),
+        0.0: (
+            "no drift in productivity was found, so the estimates are the ordinary Ricker fit's.",
+        ),
         1.0: ("all the variation went to drift, so productivity follows each brood's luck.",),
     }
     return replace(fit, warnings=doubts(fit) + extreme.get(round(float(drift), 4), ()))
@@ -152,11 +147,12 @@ def kalman_draws(
 ) -> pd.DataFrame:
     """Draw the last brood's productivity jointly with b, which is held at `least_b` or more."""
     rng = np.random.default_rng(seed)
-    drift = np.asarray(fit.drift_sd**2 / (fit.drift_sd**2 + fit.sd**2))
-    found = run_filter(np.log(fit.recruits / fit.spawners), fit.spawners, np.diff(fit.years), drift)
-    own, usual, spread = found.states[-1]
-    sd = np.sqrt(found.variance * (fit.n - 1) / rng.chisquare(fit.n - 2, draws))
-    b = np.maximum(found.b + sd * np.sqrt(found.b_variance) * rng.standard_normal(draws), least_b)
-    productivity = np.exp(own + b * usual + sd * np.sqrt(spread) * rng.standard_normal(draws))
+    weights, found = _filters(np.log(fit.recruits / fit.spawners), fit.spawners, np.diff(fit.years))
+    rows = rng.choice(len(weights), draws, p=weights)
+    response, spawners, variance = (values[rows] for values in found.levels[-1])
+    sd = np.sqrt(found.variance[rows] * (fit.n - 1) / rng.chisquare(fit.n - 2, draws))
+    b_error, error = sd * np.sqrt([found.b_variance[rows], variance])
+    b = np.maximum(rng.normal(found.b[rows], b_error), least_b)
+    productivity = np.exp(rng.normal(response + b * spawners, error))
     capacity = ricker_capacity(productivity, b)
     return pd.DataFrame({"productivity": productivity, "capacity": capacity, "sd": fit.sd, "b": b})

@@ -41,7 +41,7 @@ class Likelihood:
         spawners: (replicates or 1, years).
         response: ln(recruits / spawners), (replicates, years).
         terms: (replicates or 1, terms, years). The first is all ones.
-        gaps: Years from each brood to the next, over which autocorrelation fades.
+        gaps: Steps from each brood to the next, over which autocorrelation fades.
         lags: How many of the last terms are earlier years' spawners, negated.
     """
 

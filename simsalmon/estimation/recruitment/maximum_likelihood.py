@@ -15,7 +15,13 @@ from simsalmon.arrays import Array, ratio
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation import checks, numerics
-from simsalmon.estimation.recruitment.estimate import CurveFit, make_curve
+from simsalmon.estimation.recruitment.estimate import (
+    LEAST_PAIRS,
+    CurveFit,
+    brood_gaps,
+    brood_step,
+    make_curve,
+)
 from simsalmon.estimation.recruitment.likelihood import Likelihood, profile_intervals
 
 #: The curves with two parameters, which `compare_curves` takes by default.
@@ -74,6 +80,9 @@ def fit_curve(
         covariate = checks.as_series("covariate", covariate, len(years))
     lagged = None
     if curve == "larkin":
+        if brood_step(years) == 2:
+            cause = "larkin needs the spawners of the years between these broods."
+            raise InputError(cause, "For a run of odd or even years only, fit ricker.")
         earlier = years - np.arange(1, _LARKIN_LAGS + 1)[:, None]
         whole = np.isin(earlier, years).all(axis=0)
         lagged = spawners[np.searchsorted(years, earlier[:, whole])]
@@ -82,9 +91,12 @@ def fit_curve(
     free = ["autocorrelation"] * autocorrelation + ["shape"] * (curve == "schnute_kronlund")
     count = 2 + len(free) + (covariate is not None) + (0 if lagged is None else len(lagged))
     checks.need_points(len(years), count + 1, f"a {curve} fit with {count} parameters")
-    if autocorrelation:
-        successive = int((np.diff(years) == 1).sum())
-        checks.need_points(successive, 3, "autocorrelation", "pairs of successive broods")
+    if autocorrelation and (pairs := int((brood_gaps(years) == 1).sum())) < LEAST_PAIRS:
+        raise InputError(
+            f"too few points: autocorrelation needs at least {LEAST_PAIRS} pairs of successive "
+            f"broods, and has {pairs}.",
+            "Leave out --autocorrelation.",
+        )
     data: dict[str, Any] = {
         "years": years,
         "spawners": spawners,
@@ -145,7 +157,7 @@ def likelihood_of(
         spawners[None],
         np.log(recruits / spawners)[None],
         np.array([terms + lagged]),
-        np.diff(years),
+        brood_gaps(years),
         lags=len(lagged),
     )
 

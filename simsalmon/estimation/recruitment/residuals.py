@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.estimate import LEAST_PAIRS, CurveFit, brood_gaps
 from simsalmon.estimation.recruitment.kalman import KalmanFit
 
 
@@ -32,13 +32,13 @@ def check_residuals(fit: CurveFit) -> list[ResidualCheck]:
     """
     if fit.n < 6 or isinstance(fit, KalmanFit) or np.ptp(fit.residuals) < 1e-9:
         return []
-    gaps = np.diff(fit.years)
+    gaps = brood_gaps(fit.years)
     carried = (fit.autocorrelation or 0.0) ** gaps
     fresh = (fit.residuals[1:] - carried * fit.residuals[:-1]) / np.sqrt(1 - carried**2)
     errors = np.r_[fit.residuals[0], fresh]
     checks: list[tuple[Any, ...]] = []
     pairs = int((gaps == 1).sum())
-    if fit.autocorrelation is None and pairs >= 3:
+    if fit.autocorrelation is None and pairs >= LEAST_PAIRS:
         lag_1 = fit.residual_autocorrelation
         p_value = 2 * stats.norm.sf(abs(lag_1 + 1 / fit.n) * math.sqrt(pairs))
         concern = f"residuals are autocorrelated ({lag_1:.2f}); try --autocorrelation."

@@ -119,8 +119,10 @@ def _refit(model: Likelihood, spare: int, limits: tuple[float, float] | None) ->
     step = max(1, 10_000 // n)  # The search holds some 160 copies of each block.
     peaks = []
     for start in range(0, replicates, step):
-        names = [name for name in ("spawners", "response", "terms") if len(vars(model)[name]) > 1]
-        block = {name: vars(model)[name][start : start + step] for name in names}
+        names = [
+            name for name in ("spawners", "response", "terms") if len(getattr(model, name)) > 1
+        ]
+        block = {name: getattr(model, name)[start : start + step] for name in names}
         peaks.append(replace(model, **block).peak(limits))
     coefficients, crowding, rss = Peak(*map(np.concatenate, zip(*peaks, strict=True)))
     productivity = np.exp(np.clip(coefficients[:, 0], -200, 200))
@@ -204,7 +206,7 @@ def measurement_error(
     seen, response = seen[:, used], np.log(recruits * change / seen)[:, used]
     if kalman:
         drift, found = best_filter(response, seen, np.diff(used))
-        productivity = np.exp(found.states[-1][0] + found.b * found.states[-1][1])
+        productivity = np.exp(found.ln_alpha(found.levels[-1])[0])
         table = pd.DataFrame(
             {
                 "productivity": productivity,

@@ -144,3 +144,13 @@ def test_aicc_picks_the_curve_that_made_the_data(curve):
 def test_bad_input_is_refused(spawners, recruits, options, message):
     with pytest.raises(InputError, match=message):
         est.fit_curve(spawners, recruits, **options)
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_broods_two_years_apart_are_successive_in_a_line_of_pinks(fitted):
+    data = broods(autocorrelation=0.6)
+    pinks = est.fit_curve(*data, years=range(1961, 2021, 2), autocorrelation=fitted)
+    yearly = est.fit_curve(*data, autocorrelation=fitted)
+    assert pinks.residual_autocorrelation == yearly.residual_autocorrelation > 0.3
+    assert pinks.intervals == yearly.intervals
+    assert est.check_residuals(pinks)[-1].p_value == est.check_residuals(yearly)[-1].p_value

@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from simsalmon import estimation as est
+from simsalmon.curves.kalman import run_filter
 from tests.estimation.made_up import broods
 
 
@@ -36,9 +37,29 @@ def test_draws_agree_with_the_interval_of_the_last_productivity():
     assert tuple(drawn) == pytest.approx(fit.intervals["productivity"], rel=0.01)
 
 
+@pytest.mark.slow
+def test_intervals_hold_the_truth_as_often_as_they_claim():
+    rng, held = np.random.default_rng(0), []
+    for _ in range(300):
+        spawners, ln_alpha = rng.lognormal(6.5, 0.6, 30), rng.normal(0, 0.15, 30).cumsum()
+        recruits = spawners * np.exp(ln_alpha - spawners / 1000 + rng.normal(0, 0.5, 30))
+        low, high = est.fit_kalman(spawners, recruits).intervals["ln_alpha"]
+        held.append(low < ln_alpha[-1] < high)
+    assert np.mean(held) == pytest.approx(0.95, abs=0.03)  # 2.4 standard errors.
+
+
+def test_the_filter_broadcasts_over_leading_axes():
+    spawners, recruits = (values.reshape(2, 20) for values in drifting(40))
+    response, gaps, shares = np.log(recruits / spawners), np.ones(19), np.array([[0.1], [0.5]])
+    together = run_filter(response, spawners, gaps, shares)
+    alone = run_filter(response[0], spawners[0], gaps, shares[1, 0])
+    assert together.ln_alpha(together.levels[-1])[0][1, 0] == alone.ln_alpha(alone.levels[-1])[0]
+
+
 def test_without_drift_it_is_the_ordinary_fit():
     spawners, recruits = broods(autocorrelation=-0.6)
     fit, plain = est.fit_kalman(spawners, recruits), est.fit_curve(spawners, recruits)
     assert (fit.drift_sd, fit.productivity) == pytest.approx((0, plain.productivity))
-    assert fit.intervals["productivity"] == pytest.approx(plain.intervals["productivity"])
+    (low, high), (plain_low, plain_high) = (one.intervals["ln_alpha"] for one in (fit, plain))
+    assert low < plain_low and plain_high < high  # There may be drift that went unseen.
     assert "no drift" in fit.warnings[-1]

@@ -10,7 +10,7 @@ from tests.estimation.made_up import broods
 
 def test_ricker_draws_have_the_regression_s_joint_distribution():
     spawners, recruits = broods(12, autocorrelation=0)
-    fit = est.fit_curve(spawners, recruits, years=2 * np.arange(12))  # No successive years.
+    fit = est.fit_curve(spawners, recruits, years=3 * np.arange(12))  # No successive years.
     draws = est.bootstrap(fit, 40_000)
     for name in "productivity", "b", "sd":
         ends = draws[name].quantile([0.025, 0.975])
