@@ -89,7 +89,8 @@ class Inputs:
         if key == "populations" and (value is not None and value is not FAILED):
             return self._populations(value, place)
         if key == "draws" and (isinstance(value, str) or _is_table(value)):
-            return tabular.draws(self._table(key, value, place))
+            scale = value.get("beta_scale") if isinstance(value, Mapping) else None
+            return tabular.draws(self._table(key, value, place), scale)
         if key == "correlation" and _is_table(value):
             return self._matrix(value, place)
         if key in SERIES_KEYS and _is_table(value):
@@ -135,10 +136,9 @@ class Inputs:
 
     def _table(self, key: str, value: Any, place: Place, header: bool = True) -> Table:
         options = value if isinstance(value, Mapping) else {"file": value}
-        for option in options.keys() - _FILE_KEYS:
-            raise InputError(
-                f"{key}.{option} is not a key here.", suggest(option, _FILE_KEYS, "keys")
-            )
+        known = (*_FILE_KEYS, "beta_scale") if key == "draws" else _FILE_KEYS
+        for option in options.keys() - known:
+            raise InputError(f"{key}.{option} is not a key here.", suggest(option, known, "keys"))
         source = options["file"]
         if _is_frame(source):
             if source.ndim == 1 and key in SERIES_KEYS:

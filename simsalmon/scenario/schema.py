@@ -144,6 +144,9 @@ def _tables() -> dict[str, Schema]:
     options = {
         "sheet": {"description": "The sheet, if a workbook has several tables."},
         "decimal": _said({"enum": ["point", "comma"]}, "The decimal mark, if it is unclear."),
+        "beta_scale": _said(
+            {"type": "number"}, "For draws: what makes a posterior's beta per fish."
+        ),
     }
     file = _said(_TEXT, "A CSV or xlsx file. Its path starts at the scenario's folder.")
     return {

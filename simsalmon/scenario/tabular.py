@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
@@ -13,6 +15,7 @@ from simsalmon.settings.distributions import Distribution
 from simsalmon.settings.populations import SIZES, PopulationSettings
 from simsalmon.tables import Table
 from simsalmon.tables.cells import is_missing, is_word
+from simsalmon.tables.posteriors import is_posterior, read_posterior
 
 _LISTS = ("lagged_b", "initial_spawners", "initial_run")
 _REMARKS = re.compile(r"(?i)(note|remark|comment|description|source|reference)s?")
@@ -147,8 +150,8 @@ def _with_cell(block: Block, path: list[Any], value: Any, place: Place) -> Any:
     return put(block, tuple(path), value, place)
 
 
-def draws(table: Table) -> Block:
-    """Return the columns of a table of draws."""
+def draws(table: Table, beta_scale: Any = None) -> Block:
+    """Return the columns of a table of draws. A posterior's also go by the scenario's names."""
     records, block = table.records(), Block(place=Place(table.name))
     for header in table.columns:
         if header.casefold() in _NAMING:
@@ -161,6 +164,14 @@ def draws(table: Table) -> Block:
         else:
             key = ".".join([*lead, _as_key(last, keys)])
         block[key] = [record[header] for record in records]
+    if is_posterior(table) or beta_scale is not None:
+        ln_alpha, b, phi, sd, _ = read_posterior(table, 1.0 if beta_scale is None else beta_scale)
+        named = {"ln_alpha": ln_alpha, "productivity": np.exp(ln_alpha), "b": b, "smax": 1 / b}
+        for key, values in (("sd", sd), ("autocorrelation", phi)):
+            if values is not None:
+                named |= {f"recruitment_{key}": values, f"recruitment.{key}": values}
+        for key, values in named.items():
+            block.setdefault(key, values.tolist())
     return block
 
 
