@@ -13,6 +13,12 @@ from simsalmon.errors import InputError
 DataFiles = Annotated[
     list[Path], Argument(help="Brood tables, or tables by return year: CSV, TSV or xlsx.")
 ]
+#: The options that are written KEY=VALUE: the flag, what the two parts are, and an example.
+_PAIRS = {
+    "columns": ("--columns", "a role and a header", "spawners=HEADER"),
+    "priors": ("--prior", "a parameter and a prior", '"smax=lognormal(10000, 0.5)"'),
+    "cv": ("--cv", "a kind of count and a CV", "spawners=0.2"),
+}
 
 
 def _declared(
@@ -62,6 +68,27 @@ def _declared(
     hierarchical: Annotated[
         bool, Option("--hierarchical", help="Fit all stocks together (needs the extra bayes).")
     ] = False,
+    state_space: Annotated[
+        bool,
+        Option(
+            "--state-space", help="Allow for errors and gaps in the counts (needs the extra bayes)."
+        ),
+    ] = False,
+    priors: Annotated[
+        list[str] | None,
+        Option(
+            "--prior",
+            metavar="NAME=PRIOR",
+            help='For --state-space, as in "smax=lognormal(10000, 0.5)". Can be repeated.',
+        ),
+    ] = None,
+    cv: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND=CV",
+            help="For --state-space, the CV of spawners, catch or index where the table has none.",
+        ),
+    ] = None,
     compare: Annotated[bool, Option("--compare", help="Also rank the other curves.")] = False,
     marine_survival: Annotated[
         float | None, Option(metavar="SHARE", help="Smolt to adult, if recruits are smolts.")
@@ -82,7 +109,9 @@ def with_fit_options(*omitted: str) -> Callable[[Callable[..., None]], Callable[
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            command(**arguments | {"columns": _pairs(arguments["columns"] or [])})
+            for name in _PAIRS.keys() & arguments.keys():
+                arguments[name] = _pairs(name, arguments[name] or [])
+            command(**arguments)
 
         data, *own, _ = inspect.signature(command).parameters.values()
         shared = inspect.signature(_declared).parameters.values()
@@ -93,16 +122,19 @@ def with_fit_options(*omitted: str) -> Callable[[Callable[..., None]], Callable[
     return decorate
 
 
-def _pairs(pairs: list[str]) -> dict[str, str]:
-    roles: dict[str, str] = {}
-    for pair in pairs:
-        role, _, header = (part.strip() for part in pair.partition("="))
-        if not role or not header:
-            fix = "Write it as --columns spawners=HEADER, in quotes if the header has spaces."
-            raise InputError(f"--columns {pair} does not name a role and a header.", fix)
-        if role.startswith("index") and role in roles:
-            roles[role] += f",{header}"
-        elif roles.setdefault(role, header) != header:
-            fix = f"To add two columns, write --columns {role}={roles[role]}+{header}"
-            raise InputError(f"--columns gives {role} twice.", fix)
-    return roles
+def _pairs(name: str, texts: list[str]) -> dict[str, str]:
+    flag, parts, example = _PAIRS[name]
+    pairs: dict[str, str] = {}
+    for text in texts:
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            fix = f"Write it as {flag} {example}, in quotes if it has spaces."
+            raise InputError(f"{flag} {text} does not name {parts}.", fix)
+        if name == "columns" and key.startswith("index") and key in pairs:
+            pairs[key] += f",{value}"
+        elif pairs.setdefault(key, value) != value:
+            fix = f"To add two columns, write --columns {key}={pairs[key]}+{value}"
+            raise InputError(
+                f"{flag} gives {key} twice.", fix if name == "columns" else "Keep one."
+            )
+    return pairs

@@ -6,6 +6,7 @@ from simsalmon.estimation.bayes.hierarchical import (
     compare_hierarchical,
     fit_hierarchical,
 )
+from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.counts.abundance import MarkRecapture, petersen, run_size_from_catch
 from simsalmon.estimation.counts.timing import RunTiming, fit_run_timing
 from simsalmon.estimation.counts.trends import Autoregression, Trend, fit_autoregression, fit_trend
@@ -44,6 +45,7 @@ __all__ = [
     "KalmanFit",
     "MarkRecapture",
     "RunTiming",
+    "StateSpaceFit",
     "StockFit",
     "Stream",
     "Trend",

@@ -31,6 +31,12 @@ def regress(predictors: Array, response: Array) -> Regression:
     return Regression(coefficients, rss, inverse @ np.swapaxes(inverse, -1, -2))
 
 
+def square_root(covariance: Array) -> Array:
+    """Return the symmetric root, which turns standard normals into draws. It may be singular."""
+    sizes, directions = np.linalg.eigh(covariance)
+    return directions * np.sqrt(np.maximum(sizes, 0.0)) @ directions.T
+
+
 def minimize_between(
     objective: Callable[[Array], Array], low: Any, high: Any, points: int = 81, zooms: int = 11
 ) -> Array:

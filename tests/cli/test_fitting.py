@@ -5,6 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from matplotlib import font_manager
 from typer.testing import CliRunner
 
 from simsalmon import estimation as est
@@ -113,6 +116,27 @@ def test_names_stay_text_in_csv_and_plots(fit, tmp_path):
     result = fit(several("=1+1", "$a_$ é"), "--format", "csv", "--plot", "fit.svg", "--compare")
     assert pd.read_csv(io.StringIO(result.stdout))["stock"].tolist() == ["'=1+1", "$a_$ é"]
     assert "$a_$ é" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
+
+
+def test_a_name_is_drawn_in_an_installed_font_that_has_its_letters(fit, tmp_path, monkeypatch):
+    font, pen = FontBuilder(1000), TTGlyphPen(None)
+    pen.moveTo((0, 0)), pen.lineTo((900, 0)), pen.lineTo((0, 900)), pen.closePath()
+    font.setupGlyphOrder([".notdef", "salmon"])
+    font.setupCharacterMap({ord("鮭"): "salmon"})
+    font.setupGlyf(dict.fromkeys([".notdef", "salmon"], pen.glyph()))
+    font.setupHorizontalMetrics(dict.fromkeys([".notdef", "salmon"], (1000, 0)))
+    font.setupHorizontalHeader(ascent=900, descent=-100)
+    font.setupNameTable({"familyName": "A Fish", "styleName": "Regular"})
+    font.setupOS2(), font.setupPost(), font.save(tmp_path / "fish.ttf")
+    bundled = [f for f in font_manager.fontManager.ttflist if "mpl-data" in f.fname]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", bundled)
+    monkeypatch.setattr(font_manager, "findSystemFonts", list)
+    with pytest.warns(SimsalmonWarning, match="no installed font has 鮭"):
+        fit(several("鮭"), "--plot", "boxes.svg")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(tmp_path / "fish.ttf")])
+    fit(several("鮭"), "--plot", "fit.svg")
+    assert "LastResort" not in (tmp_path / "fit.svg").read_text(encoding="utf-8")
+    assert "M 0 0 \nL 5760 0" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
 
 
 def test_the_plot_shows_the_data_and_the_fitted_curve():

@@ -1,1 +1,1 @@
-"""The fits that are sampled with NumPyro. Only the modules named `_model` import it."""
+"""The fits that are sampled with NumPyro. Only the sampler and the models import it."""

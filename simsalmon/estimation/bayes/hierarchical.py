@@ -17,6 +17,7 @@ from scipy.special import logsumexp
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError, SimsalmonWarning
 from simsalmon.estimation import checks, numerics
+from simsalmon.estimation.bayes.convergence import Convergence
 from simsalmon.estimation.recruitment.estimate import (
     CurveFit,
     curve_reference_points,
@@ -35,26 +36,6 @@ class Stream(NamedTuple):
     recruits: Any
     length_km: float | None = None
     years: Any = None
-
-
-class Convergence(NamedTuple):
-    """The worst R-hat and effective sample size over all parameters, and the divergences."""
-
-    r_hat: float
-    effective_draws: float
-    divergences: int
-
-    @property
-    def faults(self) -> list[str]:
-        """What falls short of the standards of Vehtari et al. (2021); empty if nothing does."""
-        tests = {
-            f"R-hat is {self.r_hat:.3f} (it should be under 1.01)": self.r_hat < 1.01,
-            f"there are {self.effective_draws:.0f} effective draws (400 are needed)": (
-                self.effective_draws >= 400
-            ),
-            f"{self.divergences} transitions diverged (none should)": self.divergences == 0,
-        }
-        return [fault for fault, passed in tests.items() if not passed]
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +124,14 @@ def compare_hierarchical(
     )
     centres = np.quantile([recruits - spawners, recruits], 0.75, axis=1)
     data = model.Observations(np.repeat(range(len(sizes)), sizes), spawners, recruits, centres)
-    sampler = model.Sampler(data, chains, warmup, draws)
+    sampler = model.sampler(data, warmup, draws)
     fits = []
     for curve in curves:
-        samples, divergences = sampler.sample(curve, seed)
-        convergence = Convergence(*model.mixing(samples), divergences)
+        rng = np.random.default_rng(seed)
+        starts = [model.start(data, rng) for _ in range(chains)]
+        samples, convergence = sampler.sample(
+            (list(model.BENDS).index(curve),), starts, seed, curve
+        )
         if convergence.faults:
             warnings.warn(
                 f"THE HIERARCHICAL {curve} FIT HAS NOT CONVERGED: {'; '.join(convergence.faults)}. "
@@ -155,8 +139,7 @@ def compare_hierarchical(
                 SimsalmonWarning,
                 stacklevel=2,
             )
-        pooled = {name: values.reshape(chains * draws, -1) for name, values in samples.items()}
-        fits.append(_summarise(curve, checked, pooled, convergence, level))
+        fits.append(_summarise(curve, checked, samples, convergence, level))
     table = pd.DataFrame(
         [
             {"curve": fit.curve, **fit.criteria, **fit.convergence._asdict(), "fit": fit}

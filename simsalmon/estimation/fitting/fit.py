@@ -10,9 +10,10 @@ import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.bayes.hierarchical import HIERARCHICAL_CURVES, compare_hierarchical
+from simsalmon.estimation.bayes.state_space import fit_state_space
 from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
-from simsalmon.estimation.fitting.reading import files_among, listed, read_stocks
+from simsalmon.estimation.fitting.reading import files_among, listed, read_counts, read_stocks
 from simsalmon.estimation.fitting.result import Fits, scenario_paths
 from simsalmon.estimation.fitting.stock import StockFit
 from simsalmon.estimation.recruitment.estimate import CurveFit
@@ -23,7 +24,7 @@ from simsalmon.estimation.recruitment.maximum_likelihood import (
     fit_curve,
 )
 from simsalmon.estimation.recruitment.uncertainty import bootstrap
-from simsalmon.tables.broods import BroodTable
+from simsalmon.tables.broods import BroodTable, ReturnTable
 from simsalmon.tables.broods.table import spans
 from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
 from simsalmon.tables.text import PathLike
@@ -45,6 +46,9 @@ def fit(
     autocorrelation: bool = False,
     kalman: bool = False,
     hierarchical: bool = False,
+    state_space: bool = False,
+    priors: Mapping[str, str] | None = None,
+    cv: Mapping[str, float] | None = None,
     compare: bool = False,
     marine_survival: float | None = None,
     centered_on: str = "median",
@@ -76,11 +80,15 @@ def fit(
         autocorrelation: Fit lag-1 autocorrelation in the residuals.
         kalman: Let Ricker's productivity vary over time.
         hierarchical: Fit all stocks together, by Bayesian sampling. It needs the extra `bayes`.
+        state_space: Fit spawners, catch and age samples by return year, allowing for their errors
+            and gaps. It needs the extra `bayes`. With `kalman`, productivity drifts.
+        priors: For that fit, such as ``{"smax": "lognormal(10000, 0.5)"}``.
+        cv: For that fit, the CV to assume for "spawners", "catch" or "index" where none is given.
         compare: Also fit the other curves, and rank them.
         marine_survival: Survival from smolt to adult, where recruits are smolts.
         centered_on: Whether reference points are those of the "median" curve or the "mean".
         level: The coverage of intervals.
-        draws: The number of bootstrap draws, and of trials in a written scenario. A hierarchical
+        draws: The number of bootstrap draws, and of trials in a written scenario. A Bayesian
             fit keeps one and a half times as many from each of four chains.
         seed: For the random numbers.
         output: A scenario file to write. Its table of draws goes beside it.
@@ -103,6 +111,9 @@ def fit(
         autocorrelation=autocorrelation,
         kalman=kalman,
         hierarchical=hierarchical,
+        state_space=state_space,
+        priors=priors,
+        cv=cv,
         compare=compare,
         marine_survival=marine_survival,
         centered_on=centered_on,
@@ -115,7 +126,7 @@ def fit(
         scenario_paths(output, force, files_among(given))
     if plot is not None:
         writable_path(plot, force, FIGURE_ENDINGS)
-    fits = fit_stocks(read_stocks(given, options, notes), options, notes)
+    fits = fit_data(given, options, notes)
     if output is not None:
         scenario, table = fits.write_scenario(output, force=force)
         notes.add(f"Wrote {scenario} and {table}. Read its lines marked ASSUMED, then run it.")
@@ -127,12 +138,15 @@ def fit(
     return fits
 
 
-def fit_stocks(tables: list[BroodTable], options: FitOptions, notes: Notes) -> Fits:
-    """Fit tables that are already read."""
-    if options.hierarchical:
-        stocks, ranking = _together(tables, options, notes)
+def fit_data(given: list[Any], options: FitOptions, notes: Notes) -> Fits:
+    """Read and fit each stock in some files, DataFrames or tables."""
+    ranking = None
+    if options.state_space:
+        stocks = [_with_errors(one, options, notes) for one in read_counts(given, options, notes)]
+    elif options.hierarchical:
+        stocks, ranking = _together(read_stocks(given, options, notes), options, notes)
     else:
-        stocks, ranking = [_alone(table, options) for table in tables], None
+        stocks = [_alone(table, options) for table in read_stocks(given, options, notes)]
     if not any(one.estimate for one in stocks):
         raise InputError.of(
             replace(problem, place=f"{one.table.source}: {one.stock}".removeprefix(": "))
@@ -142,7 +156,7 @@ def fit_stocks(tables: list[BroodTable], options: FitOptions, notes: Notes) -> F
     for one in stocks:
         for warning in one.warnings:
             notes.add(f"Warning: {one.stock}: {warning}")
-    if options.marine_survival is None and any(table.recruits_are_smolts for table in tables):
+    if options.marine_survival is None and any(one.table.recruits_are_smolts for one in stocks):
         notes.add("Recruits are smolts, so reference points need --marine-survival.")
     return Fits(
         stocks, options.curve, options.basis, notes.lines, ranking, options.draws, options.seed
@@ -196,6 +210,26 @@ def _covariate(table: BroodTable, logged: bool) -> tuple[Any, Any]:
             table.source,
         )
     return np.log(values) if logged else values, known
+
+
+def _with_errors(table: ReturnTable, options: FitOptions, notes: Notes) -> StockFit:
+    try:
+        estimate = fit_state_space(
+            table,
+            drift=options.kalman,
+            priors=options.read_priors,
+            cvs=options.cvs,
+            draws=options.draws,
+            seed=options.seed,
+            level=options.level,
+        )
+    except InputError as error:
+        none = np.empty(0)
+        empty = BroodTable(table.stock, none, none, none, source=table.source)
+        return StockFit(empty, options.basis, refusal=error)
+    for assumption in estimate.assumptions:
+        notes.add(f"{table.stock}: {assumption}")
+    return StockFit(estimate.brood_table(table), options.basis, estimate, estimate.posterior)
 
 
 def _together(

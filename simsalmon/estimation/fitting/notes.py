@@ -1,10 +1,10 @@
 """What a fit says as it goes: the columns that it used, what it left out, and its doubts."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from simsalmon.errors import SimsalmonWarning
-from simsalmon.tables.broods import BroodTable
+from simsalmon.tables.broods import BroodTable, ReturnTable
 
 
 class Notes:
@@ -22,7 +22,7 @@ class Notes:
         elif line.startswith("Warning: "):
             warnings.warn(line.removeprefix("Warning: "), SimsalmonWarning, stacklevel=3)
 
-    def about_reading(self, tables: list[BroodTable]) -> None:
+    def about_reading(self, tables: Sequence[BroodTable | ReturnTable]) -> None:
         """Say once what holds for all of a file's stocks, and then what is each one's own."""
         for source in dict.fromkeys(table.source for table in tables):
             group = [table for table in tables if table.source == source]
@@ -36,5 +36,6 @@ class Notes:
                 for note in (note for note in table.notes if note not in shared):
                     mark = "Warning: " if note.startswith("Warning: ") else ""
                     self.add(f"{mark}{table.stock}: {note.removeprefix(mark)}")
-            if not any("Left out" in note for table in group for note in table.notes) and used:
+            is_whole = not any("Left out" in note for table in group for note in table.notes)
+            if is_whole and used and isinstance(group[0], BroodTable):
                 self.add("No brood was left out in reading.")

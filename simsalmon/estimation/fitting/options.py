@@ -7,12 +7,15 @@ from typing import Any
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation import checks
 from simsalmon.estimation.bayes.hierarchical import HIERARCHICAL_CURVES
+from simsalmon.estimation.bayes.priors import read_priors
+from simsalmon.estimation.bayes.state_space_data import read_cvs
 from simsalmon.estimation.recruitment.basis import Basis
 from simsalmon.estimation.recruitment.maximum_likelihood import curve_name
 
 #: For each method, the options that it cannot go with.
 _RIVALS = {
     "hierarchical": ("covariate", "autocorrelation", "kalman"),
+    "state_space": ("covariate", "hierarchical", "compare", "marine_survival"),
     "kalman": ("covariate", "autocorrelation", "compare"),
 }
 
@@ -35,6 +38,9 @@ class FitOptions:
     autocorrelation: bool = False
     kalman: bool = False
     hierarchical: bool = False
+    state_space: bool = False
+    priors: Mapping[str, str] | None = None
+    cv: Mapping[str, float] | None = None
     compare: bool = False
     marine_survival: float | None = None
     centered_on: str = "median"
@@ -49,6 +55,7 @@ class FitOptions:
         named = str(self.columns.get("covariate", "none")).casefold() != "none"
         self.covariate = bool(self.covariate) or named
         self._check_method()
+        self.read_priors, self.cvs = read_priors(self.priors or {}), read_cvs(self.cv or {})
         self.basis = Basis(self.centered_on, self.marine_survival, self.level, self.log_covariate)
         checks.need_between("--draws", self.draws, 100, 1e6, closed=True)
         checks.need_between("--seed", self.seed, 0, 2**31 - 1, closed=True)
@@ -71,11 +78,16 @@ class FitOptions:
         for method, rivals in _RIVALS.items():
             for rival in rivals:
                 if getattr(self, method) and getattr(self, rival):
-                    raise InputError(f"--{method} cannot go with --{rival}.", "Leave one out.")
+                    cause = f"--{method} cannot go with --{rival}.".replace("_", "-")
+                    raise InputError(cause, "Leave one out.")
         if self.log_covariate and not self.covariate:
             raise InputError("--log-covariate needs a covariate.", "Add --covariate HEADER.")
-        if self.kalman and self.curve != "ricker":
-            raise InputError("--kalman is only for the ricker curve.", "Leave out --curve.")
+        for flag, given in (("--kalman", self.kalman), ("--state-space", self.state_space)):
+            if given and self.curve != "ricker":
+                raise InputError(f"{flag} is only for the ricker curve.", "Leave out --curve.")
+        for flag, pairs in (("--prior", self.priors), ("--cv", self.cv)):
+            if pairs and not self.state_space:
+                raise InputError(f"{flag} is only for a state-space fit.", "Add --state-space.")
         if self.compare and self.curve == "larkin":
             cause = "--compare cannot rank larkin, which loses the first broods to its lags."
             raise InputError(cause, "Leave one out.")

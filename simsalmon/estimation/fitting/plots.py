@@ -1,68 +1,94 @@
-"""A figure of each stock's curve, its uncertainty, and its residuals over the years."""
+"""The panels of a fit's figure: its curve, its residuals, and any true states over the counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator
+import pandas as pd
 
+from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.panels import DARK, GREY, OTHER_COLOURS, Axis, Layer, Panel
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import KalmanFit
 
-_FIT, _DATA = "#0072B2", "#333333"
-_OTHERS = "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+_BROOD_YEAR = Axis("Brood year", "year")
 
 
-def draw_fits(stocks: Sequence[StockFit]) -> Figure:
-    """Return a row of two panels for each stock that has a fit."""
-    figure = Figure(figsize=(10, min(3.4 * len(stocks), 480)), layout="constrained")
-    for one, (left, right) in zip(
-        stocks, figure.subplots(len(stocks), 2, squeeze=False), strict=True
-    ):
-        assert one.estimate is not None
-        _curve(left, one, one.estimate)
-        _years(right, one.estimate)
-        for axes in (left, right):
-            axes.spines[["top", "right"]].set_visible(False)
-    return figure
+def panels_of(one: StockFit) -> Iterator[Panel]:
+    """Yield a stock's panels, in pairs. One that was not fitted has none."""
+    if (fit := one.estimate) is None:
+        return
+    yield _curve(one, fit)
+    yield _productivity(fit) if isinstance(fit, KalmanFit) else _residuals(fit, one.basis.level)
+    if isinstance(fit, StateSpaceFit):
+        yield from _states(fit, one.basis.level)
 
 
-def _curve(axes: Axes, one: StockFit, fit: CurveFit) -> None:
-    spawners = np.linspace(0, 1.08 * fit.spawners.max(), 200)
-    level = one.basis.level
+def _curve(one: StockFit, fit: CurveFit) -> Panel:
+    spawners, level, layers = np.linspace(0, 1.08 * fit.spawners.max(), 200), one.basis.level, []
     if one.draws is not None:
         low, high = np.quantile(fit.predict(spawners, one.draws), 0.5 + np.r_[-level, level] / 2, 0)
-        label = f"{level:.0%} interval"
-        axes.fill_between(spawners, low, high, color=_FIT, alpha=0.18, linewidth=0, label=label)
+        layers.append(Layer("band", spawners, low, high, f"{level:.0%} interval"))
     when = f", {fit.years[-1]}" if isinstance(fit, KalmanFit) else ""
-    axes.plot(spawners, fit.predict(spawners), color=_FIT, linewidth=2, label=fit.curve + when)
+    layers.append(Layer("line", spawners, fit.predict(spawners), label=fit.curve + when))
     others = [] if one.comparison is None else one.comparison.sort_values("curve")["fit"]
-    for other, colour in zip((o for o in others if o.curve != fit.curve), _OTHERS, strict=False):
-        axes.plot(spawners, other.predict(spawners), color=colour, linewidth=1, label=other.curve)
-    if not one.table.recruits_are_smolts:
-        axes.plot(spawners, spawners, ":", color="grey", linewidth=1, label="replacement")
-    axes.scatter(fit.spawners, fit.recruits, s=16, color=_DATA, zorder=3)
-    axes.set_title(one.stock, loc="left", fontweight="bold", parse_math=False)
-    axes.set(xlim=(0, spawners[-1]), ylim=(0, 1.3 * fit.recruits.max()), xlabel="Spawners")
-    axes.set_ylabel("Smolts" if one.table.recruits_are_smolts else "Recruits")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(EngFormatter(sep=""))
-    axes.legend(fontsize="x-small", frameon=False, ncols=3, loc="upper left")
+    others = [other for other in others if other.curve != fit.curve]
+    for other, colour in zip(others, OTHER_COLOURS, strict=False):
+        layers.append(Layer("line", spawners, other.predict(spawners), None, other.curve, colour))
+    smolts = one.table.recruits_are_smolts
+    if not smolts:
+        layers.append(Layer("guide", spawners, spawners, label="replacement", colour=GREY))
+    return Panel(
+        Axis("Spawners", "fish", (0, spawners[-1])),
+        Axis("Smolts" if smolts else "Recruits", "fish", (0, 1.3 * fit.recruits.max())),
+        [*layers, Layer("points", fit.spawners, fit.recruits, colour=DARK)],
+        one.stock,
+    )
 
 
-def _years(axes: Axes, fit: CurveFit) -> None:
-    if isinstance(fit, KalmanFit):
-        middle, low, high = fit.history.to_numpy().T
-        axes.fill_between(fit.years, low, high, color=_FIT, alpha=0.18, linewidth=0)
-        axes.plot(fit.years, middle, color=_FIT, linewidth=2)
-        axes.scatter(fit.years, middle * np.exp(fit.residuals), s=16, color=_DATA)
-        axes.set(ylabel="Productivity", ylim=(0, None))
-    else:
-        axes.axhline(0, color="grey", linewidth=1)
-        axes.vlines(fit.years, 0, fit.residuals, color=_FIT, linewidth=1)
-        axes.scatter(fit.years, fit.residuals, s=16, color=_DATA, zorder=3)
-        axes.set_ylabel("ln(observed / fitted)")
-    axes.set_xlabel("Brood year")
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+def _productivity(fit: KalmanFit) -> Panel:
+    middle, low, high = fit.history.to_numpy().T
+    layers = [
+        Layer("band", fit.years, low, high),
+        Layer("line", fit.years, middle),
+        Layer("points", fit.years, middle * np.exp(fit.residuals), colour=DARK),
+    ]
+    return Panel(_BROOD_YEAR, Axis("Productivity", limits=(0, None)), layers)
+
+
+def _residuals(fit: CurveFit, level: float) -> Panel:
+    zero = np.zeros(fit.n)
+    layers = [
+        Layer("line", fit.years, zero, colour=GREY),
+        Layer("ranges", fit.years, zero, fit.residuals),
+        Layer("points", fit.years, fit.residuals, colour=DARK),
+    ]
+    if isinstance(fit, StateSpaceFit) and "drift_sd" in fit.posterior:
+        layers += _estimated(fit.states.drift, level, "drift")
+    return Panel(_BROOD_YEAR, Axis("ln(observed / fitted)"), layers)
+
+
+def _estimated(draws: pd.DataFrame, level: float, name: str = "estimate") -> list[Layer]:
+    years = draws.columns.to_numpy()
+    low, middle, high = np.quantile(draws, 0.5 + np.r_[-level, 0, level] / 2, axis=0)
+    band = Layer("band", years, low, high, f"{level:.0%} interval")
+    return [band, Layer("line", years, middle, label=name)]
+
+
+def _states(fit: StateSpaceFit, level: float) -> Iterator[Panel]:
+    counts, year = fit.counts, Axis("Return year", "year")
+    layers = _estimated(fit.states.spawners, level)
+    layers.append(Layer("points", counts.years, counts.spawners.counts, None, "counted", DARK))
+    for (name, index), colour in zip(counts.indices.items(), cycle(OTHER_COLOURS)):
+        scaled = index.counts / fit.posterior[f"q_{name}"].median()
+        layers.append(Layer("points", counts.years, scaled, None, f"{name} / q", colour))
+    yield Panel(year, Axis("Spawners", "fish", _room_for_key(layers)), layers)
+    runs = np.fmax(counts.spawners.counts + counts.catch.counts, counts.run.counts)
+    layers = _estimated(fit.states.run, level)
+    layers.append(Layer("points", counts.years, runs, None, "spawners + catch", DARK))
+    yield Panel(year, Axis("Run", "fish", _room_for_key(layers)), layers)
+
+
+def _room_for_key(layers: list[Layer]) -> tuple[float, float]:
+    return 0, 1.2 * np.nanmax([layer.y if layer.top is None else layer.top for layer in layers])

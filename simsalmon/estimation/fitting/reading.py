@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import pandas as pd
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
-from simsalmon.tables.broods import BroodTable, read_broods
+from simsalmon.tables.broods import BroodTable, ReturnTable, read_broods, read_returns
 from simsalmon.tables.broods.table import check_units
 from simsalmon.tables.text import PathLike
 
@@ -30,7 +30,9 @@ def files_among(given: list[Any]) -> list[PathLike]:
 
 def read_stocks(given: list[Any], options: FitOptions, notes: Notes) -> list[BroodTable]:
     """Return each stock's table, and say how it was read."""
-    tables = _read(given, **options.reading)
+    tables = _read(given, read_broods, **options.reading)
+    if any(isinstance(table, ReturnTable) for table in tables):
+        raise InputError("a ReturnTable is only for a state-space fit.", "Add state_space=True.")
     if options.female_spawners:
         tables = [_both_sexes(table) for table in tables]
     if options.hierarchical and len({table.unit for table in tables}) > 1:  # Capacities are pooled.
@@ -45,12 +47,25 @@ def read_stocks(given: list[Any], options: FitOptions, notes: Notes) -> list[Bro
     return tables
 
 
+def read_counts(given: list[Any], options: FitOptions, notes: Notes) -> list[ReturnTable]:
+    """Return each stock's table by return year, and say how it was read."""
+    read = _read(given, lambda *a, **k: list(read_returns(*a, **k).values()), **options.reading)
+    tables = []
+    for table in read:
+        if (counts := table.by_year if isinstance(table, BroodTable) else table) is None:
+            cause = f"{table.stock} has no counts by return year, which a state-space fit needs."
+            raise InputError(cause, "Give the file, or a ReturnTable.")
+        tables.append(_counts_of_both_sexes(counts) if options.female_spawners else counts)
+    notes.about_reading(tables)
+    return tables
+
+
 def _is_set(option: Any) -> bool:
     return len(option) > 0 if isinstance(option, Sized) else option is not None
 
 
-def _read(given: list[Any], **options: Any) -> list[BroodTable]:
-    if given and all(isinstance(item, BroodTable) for item in given):
+def _read(given: list[Any], reader: Callable[..., list[Any]], **options: Any) -> list[Any]:
+    if given and all(isinstance(item, BroodTable | ReturnTable) for item in given):
         if extra := [name for name, value in options.items() if name != "stock" and _is_set(value)]:
             cause = f"{extra[0]} is for reading files, but these tables are already read."
             raise InputError(cause, "Leave it out. For a table's covariate, give covariate=True.")
@@ -76,12 +91,24 @@ def _read(given: list[Any], **options: Any) -> list[BroodTable]:
                 paths[number] = Path(folder, f"table{number + 1 if len(given) > 1 else ''}.csv")
                 frame.to_csv(paths[number], index=any(frame.index.names), encoding="utf-8")
                 options["decimal"] = options["decimal"] or "point"
-        tables = read_broods(paths, **options)
+        tables = reader(paths, **options)
     return [replace(table, source=table.source.replace(folder + os.sep, "")) for table in tables]
 
 
 def _both_sexes(table: BroodTable) -> BroodTable:
-    latest = {year: 2 * fish for year, fish in table.latest_spawners.items()}
-    notes = [note for note in table.notes if "--female-spawners" not in note]
-    notes.append("Spawners were doubled, to count both sexes.")
-    return replace(table, spawners=2 * table.spawners, latest_spawners=latest, notes=tuple(notes))
+    return replace(
+        table,
+        spawners=2 * table.spawners,
+        latest_spawners={year: 2 * fish for year, fish in table.latest_spawners.items()},
+        by_year=table.by_year and _counts_of_both_sexes(table.by_year),
+        notes=_noting_doubling(table.notes),
+    )
+
+
+def _counts_of_both_sexes(table: ReturnTable) -> ReturnTable:
+    return replace(table, spawners=2 * table.spawners, notes=_noting_doubling(table.notes))
+
+
+def _noting_doubling(notes: tuple[str, ...]) -> tuple[str, ...]:
+    kept = [note for note in notes if "--female-spawners" not in note]
+    return (*kept, "Spawners were doubled, to count both sexes.")

@@ -11,12 +11,14 @@ import pandas as pd
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.fitting import summary
+from simsalmon.estimation.fitting.plots import panels_of
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.panels import Panel
 from simsalmon.estimation.projection.scenario_text import scenario_text
 from simsalmon.estimation.projection.stock import Member, Projection
 from simsalmon.estimation.recruitment.basis import Basis
 from simsalmon.tables import formats
-from simsalmon.tables.output import FIGURE_ENDINGS, replacing, writable_path, write_all
+from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike
 
 if TYPE_CHECKING:
@@ -90,17 +92,15 @@ class Fits(Mapping[str, StockFit]):
             return json.dumps(formats.plain(finite.to_dict("records")), indent=2)
         raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
 
+    def panels(self) -> list[Panel]:
+        """Return what `plot` draws."""
+        return [panel for one in self.values() for panel in panels_of(one)]
+
     def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
         """Draw each stock's curve and residuals, and save them if a path is given."""
-        from simsalmon.estimation.fitting.plots import draw_fits
+        from simsalmon.estimation.drawing import draw
 
-        if path is not None:
-            path = writable_path(path, force, FIGURE_ENDINGS)
-        figure = draw_fits([one for one in self.values() if one.estimate])
-        if path is not None:
-            with replacing(Path(path)) as draft:
-                figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130)
-        return figure
+        return draw(self.panels(), path, force)
 
     def write_scenario(self, path: PathLike, *, force: bool = False) -> tuple[Path, Path]:
         """Write a scenario that runs as it is, and its table of draws. Return both paths."""

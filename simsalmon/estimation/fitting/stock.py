@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError
+from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.recruitment.basis import Basis
-from simsalmon.estimation.recruitment.estimate import CurveFit, lag_names, percentile_interval
+from simsalmon.estimation.recruitment.estimate import CurveFit, percentile_interval
 from simsalmon.estimation.recruitment.residuals import ResidualCheck, check_residuals
 from simsalmon.tables.broods import BroodTable
 
@@ -46,21 +49,18 @@ class StockFit:
     @cached_property
     def checks(self) -> list[ResidualCheck]:
         """The tests of the residuals."""
-        return check_residuals(self.estimate) if self.estimate else []
+        if self.estimate is None or isinstance(self.estimate, StateSpaceFit):
+            return []  # The model has smoothed its residuals.
+        return check_residuals(self.estimate)
 
     @cached_property
     def parameters(self) -> dict[str, Quantity]:
         """Each parameter's (estimate, low, high)."""
         if (fit := self.estimate) is None:
             return {}
-        names = ["productivity", "capacity", "sd", *["ln_alpha", "b"] * (fit.b is not None)]
-        names += ["shape", "covariate_effect", "autocorrelation", "drift_sd"]
-        values = {name: getattr(fit, name, None) for name in names}
-        values |= dict(zip(lag_names(len(fit.lagged_b)), fit.lagged_b, strict=True))
         return {
             name: (value, *fit.intervals.get(name, (math.nan, math.nan)))
-            for name, value in values.items()
-            if value is not None
+            for name, value in fit.values.items()
         }
 
     @cached_property
@@ -75,6 +75,8 @@ class StockFit:
             )
             for draws in (None, self.draws)
         )
+        if isinstance(self.estimate, StateSpaceFit):
+            best = ReferencePoints(*np.median(drawn, axis=1))
         return {
             name: (float(value), *percentile_interval(values, self.basis.level))
             for name, value, values in zip(best._fields, best, drawn, strict=True)
@@ -104,6 +106,8 @@ class StockFit:
             if fit.covariate is not None:
                 row["covariate_mean"] = float(fit.covariate.mean())
             row |= {"aicc": fit.aicc, "residual_autocorrelation": fit.residual_autocorrelation}
+            if isinstance(fit, StateSpaceFit):
+                row |= fit.convergence._asdict()
         row |= {f"p_{check.name}": check.p_value for check in self.checks}
         if self.comparison is not None:
             row["best_curve"] = self.comparison["curve"][0]

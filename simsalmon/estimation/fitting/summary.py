@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
+from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import Quantity, StockFit
 from simsalmon.estimation.numerics import shown
 from simsalmon.estimation.recruitment.estimate import percentile_interval
@@ -71,6 +72,8 @@ def _in_full(one: StockFit) -> Iterator[str]:
     if isinstance(fit, KalmanFit):
         first = shown(fit.history["productivity"].iloc[0])
         yield f"  The curve is that of {fit.years[-1]}. Productivity was {first} in {fit.years[0]}."
+    if isinstance(fit, StateSpaceFit):
+        yield from _sampling(fit)
     if one.checks:
         yield ""
         rows = [
@@ -83,6 +86,18 @@ def _in_full(one: StockFit) -> Iterator[str]:
         table = one.comparison.set_index("curve").round({"delta": 2, "weight": 3})
         columns = ["productivity", "capacity", "aicc", "delta", "weight"]
         yield from (f"  {line}" for line in _frame(table[columns]))
+
+
+def _sampling(fit: StateSpaceFit) -> Iterator[str]:
+    r_hat, draws, diverged = fit.convergence
+    yield "  Estimates are posterior medians, from the state-space fit."
+    if "drift_sd" in fit.posterior:
+        last = shown(fit.productivity * np.exp(fit.states.drift.iloc[:, -1].median()))
+        yield f"  The curve is the record's average. Productivity was {last} in {fit.years[-1]}."
+    verdict = "NOT CONVERGED" if fit.convergence.faults else "Converged"
+    yield f"  {verdict}: R-hat {r_hat:.3f}, {draws:,.0f} effective draws, {diverged} divergences."
+    yield from ["", "  Priors, each cut to its parameter's range. Change one with --prior."]
+    yield from (f"    {name}={prior}" for name, prior in fit.priors.items())
 
 
 def _overview(stocks: Sequence[StockFit]) -> list[str]:

@@ -127,7 +127,8 @@ def test_streams_are_checked_before_sampling():
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "numpyro", None)
-    monkeypatch.delitem(sys.modules, "simsalmon.estimation.bayes.hierarchical_model", raising=False)
+    for name in "sampler", "hierarchical_model":
+        monkeypatch.delitem(sys.modules, f"simsalmon.estimation.bayes.{name}", raising=False)
     monkeypatch.delattr(est.bayes, "hierarchical_model", raising=False)
     with pytest.raises(InputError, match=r"\[bayes\]"):
         est.fit_hierarchical({name: est.Stream(*broods()) for name in "abc"})
