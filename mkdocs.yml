@@ -52,6 +52,7 @@ nav:
       - performance.md
       - code.md
   - Validation:
+      - validation/papers.md
       - validation/coho.md
       - validation/life-histories.md
       - validation/fisheries.md

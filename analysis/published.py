@@ -19,11 +19,14 @@ class Figure:
     relative: bool = False
     calculated: float | None = None
 
+    def is_near(self, value: float) -> bool:
+        return abs(self.ours - value) <= self.tolerance * (abs(value) if self.relative else 1)
+
     @property
     def passes(self) -> bool:
         expected = self.published if self.calculated is None else self.calculated
         assert expected is not None, f"{self.name} has nothing to be checked against"
-        return abs(self.ours - expected) <= self.tolerance * (abs(expected) if self.relative else 1)
+        return self.is_near(expected)
 
     @property
     def verdict(self) -> str:

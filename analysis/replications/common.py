@@ -1,4 +1,4 @@
-"""What the scripts that reproduce published fits share."""
+"""What the scripts that reproduce published figures share."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path

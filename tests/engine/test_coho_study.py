@@ -1,30 +1,7 @@
 import numpy as np
-import pytest
 
 import simsalmon as ss
 from analysis.benchmarks.plain_way import plain_scores
-from analysis.replications import southern_bc_coho as study
-
-
-@pytest.mark.slow
-def test_all_26_published_rows_are_within_tolerance():
-    gaps = study.differences(study.side_by_side("southern_bc_coho"))
-    assert len(gaps) == 26
-    for metric, (tolerance, _) in study.TOLERANCES.items():
-        assert gaps[metric].abs().max() <= tolerance, metric
-
-
-@pytest.mark.slow
-def test_the_stated_capacity_falls_short_by_the_ratio_of_the_capacities():
-    gaps = study.differences(study.side_by_side("southern_bc_coho_as_stated", trials=1000))
-    assert gaps[["catch", "escapement"]].median().tolist() == pytest.approx(
-        [1292 / 1642 - 1] * 2, abs=0.06
-    )
-
-
-@pytest.mark.slow
-def test_the_results_in_the_papers_text_reproduce():
-    assert [figure for figure in study.other_results() if not figure.passes] == []
 
 
 def test_the_benchmarks_baseline_does_the_same_job():

@@ -1,19 +1,35 @@
 """Interior Fraser coho, after Irvine et al. (2001).
 
-Run it with ``python -m analysis.replications.fits_irvine``.
+Run it with ``python -m analysis.replications.irvine``.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
+import numpy as np
+from scipy import stats
+
+import simsalmon as ss
 from analysis.published import Figure
 from analysis.replications.common import published_table, show_all
 from simsalmon import estimation as est
-from simsalmon.tables.broods import BroodTable, reconstruct_broods
+
+SCENARIO = "north_thompson_coho"
 
 
-def north_thompson() -> BroodTable:
+def north_thompson() -> est.BroodTable:
     table = published_table("interior_fraser_coho").query("stock == 'north_thompson'")
-    return reconstruct_broods(table.return_year, table.escapement, 3, run=table.abundance)
+    return est.reconstruct_broods(table.return_year, table.escapement, 3, run=table.abundance)
+
+
+def reconstruction() -> Iterator[Figure]:
+    """The rates are printed to two digits, which at 0.88 leaves the run uncertain by 4%."""
+    table = published_table("interior_fraser_coho").query("stock == 'north_thompson'")
+    rebuilt = est.reconstruct_broods(
+        table.return_year, table.escapement, 3, harvest_rate=table.exploitation_rate
+    )
+    worst = np.abs(rebuilt.recruits / north_thompson().recruits - 1).max()
+    yield Figure("North Thompson recruits, largest relative gap", 0, worst, 0.042)
 
 
 def curves() -> Iterator[Figure]:
@@ -25,10 +41,13 @@ def curves() -> Iterator[Figure]:
     yield Figure("SE of b", 8.39e-6, fit.standard_errors["b"], 0.01, True)
     smsy = fit.ln_alpha * (0.5 - 0.07 * fit.ln_alpha) / fit.b
     yield Figure("Smsy, by the paper's approximation", 43_085, smsy, 0.01, True)
+    yield Figure("Autocorrelation of residuals", 0.42, fit.residual_autocorrelation, 0.01)
     allee = est.fit_allee(broods.spawners, broods.recruits)
     yield Figure("Allee ln alpha", 1.808, allee.ln_alpha, 0.03, True)
     yield Figure("Allee b", 2.13e-5, allee.b, 0.03, True)
     yield Figure("Allee offset", 5211, allee.offset, 0.03, True)
+    yield Figure("Its SE of ln alpha", 0.458, allee.standard_errors["ln_alpha"], 0.03, True, 0.3995)
+    yield Figure("Its SE of b", 9.75e-6, allee.standard_errors["b"], 0.03, True)
     yield Figure("SE of the offset", 1680, allee.standard_errors["offset"], 0.01, True, 1524)
     yield Figure("Drop in deviance", 1.70, allee.deviance_drop, 0.01, calculated=1.888)
 
@@ -66,10 +85,38 @@ def mark_recapture() -> Iterator[Figure]:
         yield Figure(f"{site} upper limit", high[0], ours.high, 5, calculated=high[1])
 
 
+def smsy() -> Iterator[Figure]:
+    season = ss.Simulation(ss.load_scenario(SCENARIO), case="Ricker").step().season
+    yield Figure("Smsy", 43085, season.threshold("smsy")[0], 0.01, True)
+
+
+def barren(spawners: float, trials: int = 2000) -> float:
+    """Give the trials evenly spaced quantiles of the offset, and count the broods that fail."""
+    offsets = stats.t(20, 5211, 1680).ppf((np.arange(trials) + 0.5) / trials).clip(min=0)
+    values = {"draws": {"allee_offset": offsets.tolist()}, "allee_offset": "draws"}
+    scenario = ss.load_scenario(SCENARIO).replace(
+        years=1, cases={"drawn": values}, set={"initial_spawners": spawners}
+    )
+    return np.mean(ss.Simulation(scenario, trials=trials).step().history.run == 0)
+
+
+def extinction() -> Iterator[Figure]:
+    published = {2000: 0.968, 2984: 0.9, 4316: 0.7, 5000: 0.551}
+    published |= {6106: 0.3, 6722: 0.191, 7438: 0.1, 10000: 0.005}
+    for spawners, chance in published.items():
+        name = f"Chance that {spawners:,} spawners leave none"
+        yield Figure(name, chance, barren(spawners), 0.005)
+    even = bisect_left(range(10_000), True, key=lambda spawners: barren(spawners, 1) == 0) - 1
+    yield Figure("Spawners with an even chance", 5222, even, 1, calculated=5211)
+
+
 SECTIONS = {
+    "Run reconstruction": reconstruction,
     "Ricker and Allee fits": curves,
     "Sustainable rates and the extinction curve": limits,
     "Mark-recapture": mark_recapture,
+    "The scenario's Ricker curve": smsy,
+    "Extinction in the scenario": extinction,
 }
 
 if __name__ == "__main__":

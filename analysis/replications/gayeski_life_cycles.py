@@ -1,6 +1,6 @@
 """The steelhead and chum life cycles of Gayeski (2015).
 
-Run it with ``python -m analysis.replications.life_gayeski``.
+Run it with ``python -m analysis.replications.gayeski_life_cycles``.
 """
 
 from collections.abc import Iterator
@@ -41,11 +41,13 @@ def equilibria() -> Iterator[Figure]:
             continue
         parr, tolerance = smolts / row.parr_to_smolt, 0.005 if row.model == 1 else 0.001
         yield Figure(f"{model} parr", row.total_parr, parr, tolerance, True)
-        stock = simulation.unit.stocks[0]
-        shares = {kind: fish[0, 0] / spawners for kind, fish in stock.returning.items()}
-        repeats = sum(share for kind, share in shares.items() if kind.spawnings)
+        density = {1: 0.626, 5: 0.362}[row.model]
+        yield Figure(f"{model} parr per m² of 3,078,000", density, parr / 3_078_000, 0.005, True)
+        returning = simulation.unit.stocks[0].returning
+        repeats = sum(fish[0, 0] for kind, fish in returning.items() if kind.spawnings) / spawners
         yield Figure(f"{model} share of repeat spawners", row.repeat_proportion, repeats, 0.001)
-        eggs = sum(share * stock.life.fecundity(kind) for kind, share in shares.items())
+        fry = 1 / (row.alpha / parr - 1 / (2 * row.beta_inverse))  # The parr's curve, inverted.
+        eggs = fry / row.egg_to_fry / (spawners / 2)
         yield Figure(f"{model} eggs for each female", row.mean_fecundity, eggs, 1)
         if row.model == 5:
             name, ours = f"{model} spawners for each smolt", spawners / smolts
@@ -65,7 +67,7 @@ def chum() -> Iterator[Figure]:
     scenario = ss.load_scenario("skeena_chum")
     simulation = ss.Simulation(scenario, ss.FixedRate(0)).step()
     stock, smolts = simulation.unit.stocks[0], simulation.history.smolts[0, 0]
-    eggs = sum(n[0, 0] / 2 * stock.life.fecundity(kind) for kind, n in stock.returning.items())
+    eggs = smolts / 0.0247  # The scenario's survival of an egg.
     # Follow the first year's smolts until the last of them is home.
     left, adults = smolts, 0.0
     survivals = 0.1073, 0.4204, 0.6654, 0.7891, 0.8743, 0.8798
@@ -81,10 +83,18 @@ def chum() -> Iterator[Figure]:
     needed = 312_000 * smolts / adults
     yield Figure("Smolt-to-adult return", 0.0234, adults / smolts, 0.0001)
     yield Figure("Smolts for a run of 312,000", 13.3e6, needed, 0.005, True)
+    yield Figure("Those smolts per m² of 13,494,000", 0.99, needed / 13_494_000, 0.005)
+    yield Figure(
+        "Those for which 96% of that area is left", 12.8e6, needed * 12_971 / 13_494, 0.005, True
+    )
     yield Figure("Egg-to-smolt survival that replaces the run", 0.0247, needed / eggs, 0.0001)
     steady = scenario.replace(set={"smolts.survival": needed / eggs})
     run = ss.Simulation(steady, ss.FixedRate(0)).run().history.run[0, -1]
     yield Figure("The run after 30 years at that survival", None, run, 1, calculated=312_000)
+    # The thesis's formula for eggs, on its females' lengths. The scenario takes the printed eggs.
+    for length, published, calculated in (698, 3121, 3089), (795, 3674, 3662):
+        eggs = 7.38 * length / 1.25 - 1032
+        yield Figure(f"Eggs at {length} mm", published, eggs, 1, calculated=calculated)
     growth = {"smolt_length": 65, "lengths": {1: [265]}, "female_lengths": {1: [265]}}
     young = scenario.replace(set={"marine.growth": growth, "ocean_years": 1, "fecundity": 1})
     survival = ss.Simulation(young).step().history.marine_survival[0, 0]

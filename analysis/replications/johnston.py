@@ -1,6 +1,6 @@
 """Chilcotin and Thompson steelhead, after Johnston (2013).
 
-Run it with ``python -m analysis.replications.fits_johnston``.
+Run it with ``python -m analysis.replications.johnston``.
 """
 
 import math
@@ -9,12 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+import simsalmon as ss
 from analysis.published import Figure
 from analysis.replications.common import published_table, show_all
 from simsalmon import estimation as est
-from simsalmon.tables.broods import recruits_by_age
 
 STOCKS = "Chilcotin", "Thompson"
+SCENARIO, CASE = "thompson_chilcotin_steelhead", "long-term productivity"
 
 
 def yearly(stock: str) -> pd.DataFrame:
@@ -41,8 +42,10 @@ def reconstruction() -> Iterator[Figure]:
         yield Figure(f"{stock} run of 1995", run_1995, run[1995], 0.005, relative=True)
         worst = (run / table.returns - 1).abs().max()
         yield Figure(f"{stock} runs, largest relative gap", 0, worst, 0.005)
-        by_age = recruits_by_age(table.index, table.returns, age_shares(stock), normalize=False)
-        recruits = pd.Series(sum(by_age.values()), table.index)
+        rebuilt = est.reconstruct_broods(
+            table.index, table.spawners, age_shares(stock), run=table.returns, normalize=False
+        )
+        recruits = pd.Series(rebuilt.recruits, rebuilt.years)
         yield Figure(f"{stock} recruits of 1990", brood_1990, recruits[1990], 2)
         worst = (recruits - table.recruits).loc[first:2004].abs().max(skipna=False)
         yield Figure(f"{stock} recruits {first}-2004, largest gap", 0, worst, 2)
@@ -109,6 +112,57 @@ def kalman() -> Iterator[Figure]:
         yield Figure(f"{stock} last productivity", None, fit.productivity, 0.03, calculated=last)
 
 
+def kalman_forecast(home_by: float = math.inf, centered_on: str = "mean") -> pd.Series:
+    """Return the pooled runs that follow from Kalman fits to the broods that are home by a year.
+
+    Under 2% of a brood is later than age 7 in the Chilcotin, or age 6 in the Thompson. The report
+    corrects recruits to the mean.
+    """
+    runs = []
+    for stock, oldest in zip(STOCKS, (7, 6), strict=True):
+        table, fitted = yearly(stock), broods(stock).loc[: home_by - oldest]
+        fit = est.fit_kalman(fitted.spawners, fitted.recruits, years=fitted.index)
+        ages = {age: table[f"p{age}"].mean() for age in range(4, 9)}
+        runs.append(
+            est.forecast_runs(fit, table.spawners, ages, years=table.index, centered_on=centered_on)
+        )
+    return sum(runs)
+
+
+def median_error(forecast: pd.Series) -> float:
+    return (forecast / sum(yearly(stock).returns for stock in STOCKS) - 1).abs().median()
+
+
+def print_other_forecast_errors() -> None:
+    """The report's fit has seen the runs that it predicts. These have no published figure."""
+    median = kalman_forecast(centered_on="median")
+    print(f"Median error of the median curve: {median_error(median):.0%}")
+    unseen = pd.Series({year: kalman_forecast(year - 1)[year] for year in range(1996, 2013)})
+    print(f"Median error of 1996-2012, each fitted to earlier years: {median_error(unseen):.0%}")
+
+
+def largest_thresholds() -> Iterator[Figure]:
+    """Figure 4: thresholds as shares of the most recruits, at their peak over productivity."""
+    published = {"ricker": (0.438, 2.37, 0.276, 1.65), "beverton_holt": (0.25, 4.0, 0.131, 1.92)}
+    productivity = np.arange(1.1, 6, 0.005)
+    for curve, values in published.items():
+        river = ss.Population(
+            name="river", curve=curve, productivity="draws", capacity=1, initial_spawners=1
+        )
+        draws = {"productivity": productivity.tolist()}
+        stock = ss.Stock(name="steelhead", return_age=1, populations=[river], draws=draws)
+        scenario = ss.Scenario(years=1, units=[ss.ManagementUnit(name="unit", stocks=[stock])])
+        simulation = ss.Simulation(scenario, ss.FixedRate(0), len(productivity))
+        points = simulation.step().season.reference_points()
+        ours = {
+            "largest Smsy": (points.smsy.max(), 0.001),
+            "productivity at that Smsy": (productivity[points.smsy.argmax()], 0.01, True),
+            "largest Sgen": (points.sgen.max(), 0.001),
+            "productivity at that Sgen": (productivity[points.sgen.argmax()], 0.01, True),
+        }
+        yield from beside(curve, values, ours)
+
+
 def monte_carlo() -> Iterator[Figure]:
     """The paper drew 2,500. Four times that keeps our own sampling error out of the comparison."""
     published = {
@@ -151,6 +205,7 @@ def forecast() -> Iterator[Figure]:
         fit = est.fit_autoregression(run, run.index)
         ours = {name: (getattr(fit, name), 0.001) for name in ("intercept", "slope", "sd")}
         yield from beside(stock, values, ours)
+    yield Figure("Kalman forecast, median error", 0.21, median_error(kalman_forecast()), 0.02)
     spawners = sum(yearly(stock).spawners for stock in STOCKS)
     rate = (1 - spawners / runs["Pooled"]).loc[2000:2011].median()
     yield Figure("Median exploitation, 2000-2011", 0.125, rate, 0.002)
@@ -158,14 +213,43 @@ def forecast() -> Iterator[Figure]:
     yield Figure("Trigger for 400 fish (its sd is back-solved)", 650, trigger, 1)
 
 
+def reference_points() -> Iterator[Figure]:
+    season = ss.Simulation(ss.load_scenario(SCENARIO), case=CASE).step().season
+    points = season.reference_points("stock")
+    published = {"Smsy": (689, 939), "Sgen": (270, 329), "equilibrium": (1624, 2255)}
+    for index, stock in enumerate(season.stocks):
+        for name, pair in published.items():
+            yield Figure(f"{stock} {name}", pair[index], getattr(points, name.lower())[0, index], 1)
+        umsy = (0.4766, 0.5120)[index]
+        yield Figure(f"{stock} Umsy", None, points.umsy[0, index], 0.001, calculated=umsy)
+    yield Figure("Pooled limit", 727, season.threshold("limit")[0], 0)
+
+
+def control_rule() -> Iterator[Figure]:
+    scenario = ss.load_scenario(SCENARIO)
+    for run, published, calculated in ((727, 0, None), (1200, None, 0.04834), (1950, 0.125, None)):
+        start = scenario.replace(set={"initial_run": run / 2})
+        rate = ss.Simulation(start, "control rule", case=CASE).step().history.harvest_rate[0, 0]
+        yield Figure(f"Rate on a run of {run:,}", published, rate, 0.00001, calculated=calculated)
+    history = ss.Simulation(scenario, "control rule", 20, CASE).run().history
+    pairs = np.log([history.run[:, :-1].ravel(), history.forecast[:, 1:].ravel()])
+    slope, intercept = np.polyfit(*pairs, 1)
+    yield Figure("Intercept of ln forecast on ln last run", 2.3025, intercept, 0.001)
+    yield Figure("Its slope", 0.7093, slope, 0.001)
+
+
 SECTIONS = {
     "Run reconstruction": reconstruction,
     "Ricker fit and reference points": ricker,
     "Smolt survival as a covariate": covariate,
     "Time-varying productivity": kalman,
+    "The largest thresholds": largest_thresholds,
     "Measurement-error Monte Carlo": monte_carlo,
-    "Forecast and trigger": forecast,
+    "Forecasts and trigger": forecast,
+    "The scenario's reference points": reference_points,
+    "The scenario's control rule": control_rule,
 }
 
 if __name__ == "__main__":
     show_all(SECTIONS)
+    print_other_forecast_errors()
