@@ -56,7 +56,10 @@ class Mean(Selecting):
 
         @cache
         def mean(name: str) -> Array:
-            return by_part(history.get(name, by or "unit", burn_in=True)[:, window]).mean(axis=2)
+            years = by_part(history.get(name, by or "unit", burn_in=True)[:, window])
+            if name in RATIOS:  # PNI is made of two shares, each over the years that have one.
+                return ratio(np.nansum(years, axis=2), (~np.isnan(years)).sum(axis=2), np.nan)
+            return years.mean(axis=2)
 
         values = RATIOS[self.of](mean) if self.of in RATIOS else mean(self.of)
         if self.of not in _POOLED:
@@ -73,6 +76,8 @@ class Mean(Selecting):
 
     @property
     def description(self) -> str:
+        if self.of == "pni":
+            return self._described("The PNI of each trial's mean yearly pNOB and effective pHOS")
         if self.of in RATIOS:
             trials = "all trials" if self.of in _POOLED else "each trial"
             return self._described(f"The {words_for(self.of)} of the totals of {trials}")
