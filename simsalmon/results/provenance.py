@@ -7,12 +7,14 @@ import json
 import os
 import platform
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
 from simsalmon.errors import InputError
-from simsalmon.scenario import Scenario, policy_entry
+from simsalmon.policies import HarvestPolicy
+from simsalmon.scenario import Scenario, Search, policy_entry, with_parameters
+from simsalmon.scenario.entries import value_at
 from simsalmon.scenario.fingerprints import unexplained
 from simsalmon.tables.formats import plain
 
@@ -79,6 +81,22 @@ def for_one_policy(document: dict[str, Any], index: int, count: int) -> dict[str
         return document
     closed = {"type": "fixed_rate", "rate": 0}
     return document | {"policies": [e if n == index else closed for n, e in enumerate(entries)]}
+
+
+def as_it_ran(
+    policy: HarvestPolicy, entry: Mapping[str, Any], searches: Iterable[Search]
+) -> HarvestPolicy:
+    """Return a policy with the stored values of its searched parameters.
+
+    The first release ran the middle of a parameter's bounds in place of its default.
+    """
+    stored = {name: value_at(entry, name) for search in searches for name in search.bounds}
+    moved = {
+        name: value
+        for name, value in stored.items()
+        if isinstance(value, int | float) and value != value_at(policy, name)
+    }
+    return with_parameters(policy, moved) if moved else policy
 
 
 def check_same(old: RunInputs, new: RunInputs, place: str) -> None:

@@ -10,7 +10,13 @@ from simsalmon.engine.block import has_users_code
 from simsalmon.errors import SimsalmonWarning
 from simsalmon.runner.tasks import users_classes
 from simsalmon.runner.threshold_checks import missed_goals, moving_bars
-from simsalmon.runner.unused_settings import idle_errors, idle_noise, idle_policies, small_biases
+from simsalmon.runner.unused_settings import (
+    assumed_values,
+    idle_errors,
+    idle_noise,
+    idle_policies,
+    small_biases,
+)
 from simsalmon.runner.work import Entry
 from simsalmon.scenario import Scenario
 from simsalmon.scenario.fingerprints import unexplained
@@ -42,7 +48,7 @@ def entries_of(scenario: Scenario) -> list[Entry]:
 def misleading(scenario: Scenario) -> list[str]:
     """Return the warnings that a scenario earns before it is run."""
     checks = idle_policies, idle_errors, idle_noise, small_biases, moving_bars, missed_goals
-    return [notice for check in checks for notice in check(scenario)]
+    return [notice for check in (*checks, assumed_values) for notice in check(scenario)]
 
 
 def unrepeatable(scenario: Scenario) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from simsalmon.arrays import Array
 from simsalmon.results.layout import units_of
 from simsalmon.scenario import Scenario
+from simsalmon.scenario.grids import text_of
 
 #: A bias below this is more likely an error's size than a multiplier.
 _LOWEST_BIAS = 0.4
@@ -63,6 +64,18 @@ def idle_noise(scenario: Scenario) -> list[str]:
         for name, key in shaped
         if (name, key) not in sized
     ]
+
+
+def assumed_values(scenario: Scenario) -> Iterator[str]:
+    """Yield a warning for each policy that is run at values that nobody chose."""
+    for search in scenario.searches:
+        if search.assumed:
+            values = ", ".join(f"{name}={text_of(x)}" for name, x in search.assumed.items())
+            yield (
+                f"the policy {search.label!r} has bounds to search but no value or default, so it "
+                f"is run at {values}, from the middle of its bounds or as near as is valid.\n"
+                "  Write the values to run beside search, or tune it with simsalmon optimize."
+            )
 
 
 def small_biases(scenario: Scenario) -> Iterator[str]:

@@ -5,7 +5,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from simsalmon.configurable import signature_of
@@ -43,12 +43,14 @@ class Search:
         policy: The policy at a valid point, to change with `with_parameters`.
         bounds: The lowest and highest value of each parameter.
         type: Its type as a scenario file gives it.
+        assumed: The values that a run gives to the parameters with no value and no default.
     """
 
     label: str
     policy: HarvestPolicy
     bounds: Bounds
     type: str
+    assumed: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass
@@ -120,8 +122,11 @@ def build_policies(document: Block, report: Report) -> Policies:
             point, choice = entry, dict(zip(grid, indices, strict=True))
             try:
                 point = _at_point(entry, grid, choice)
-                point = _started(point, bounds) if bounds else point
-                policy = build(point, POLICY)
+                written, point = point, _started(point, bounds) if bounds else point
+                start = policy = build(point, POLICY)
+                if bounds:
+                    assumed = _assumed(written, point, bounds)
+                    policy = build(_filled(written, assumed), POLICY)
                 if policy.name in names:
                     cause = f"is {shown(policy.name)}, a duplicate of an earlier name."
                     raise SettingsError.at([Fault(("name",), cause, "Give each its own name.")])
@@ -136,14 +141,12 @@ def build_policies(document: Block, report: Report) -> Policies:
             if bounds and (key := tuple(fixed.values())) not in searched:
                 searched.add(key)
                 name = _name_at(entry, grid, fixed)
-                template = policy.replace(name=name) if name and name != policy.name else policy
-                label = name or describe(policy, always=fixed, never=bounds)
-                found.searches.append(Search(label, template, bounds, type_name(type(policy))))
+                start = start.replace(name=name) if name and name != start.name else start
+                label = name or describe(start, always=fixed, never=bounds)
+                found.searches.append(Search(label, start, bounds, type_name(type(start)), assumed))
     found.labels = labels_of(found.policies)
     labels = numbered([search.label for search in found.searches])
-    found.searches = [
-        Search(n, s.policy, s.bounds, s.type) for n, s in zip(labels, found.searches, strict=True)
-    ]
+    found.searches = [replace(s, label=n) for n, s in zip(labels, found.searches, strict=True)]
     return found
 
 
@@ -223,30 +226,53 @@ def _at_point(entry: Any, grid: dict[str, Entries], choice: dict[str, int]) -> A
     return point if point.get("search") else point.without("search")
 
 
-def _started(entry: Block, bounds: Bounds) -> Block:
-    """Return an entry with a valid value, inside its bounds, for each parameter that lacks one."""
-    fixed = entry.without("search")
+def _filled(entry: Block, values: dict[str, Any], point: Block | None = None) -> Block:
+    """Return an entry, or a `point` of it, with values for some of its searched parameters."""
+    point = entry.without("search") if point is None else point
+    for name, value in values.items():
+        point = _set(point, entry, "search", name, value, place_of(entry["search"], name))
+    return point
 
-    def at(values: dict[str, Any], point: Block = fixed) -> Block:
-        for name, value in values.items():
-            point = _set(point, entry, "search", name, value, place_of(entry["search"], name))
-        return point
 
-    free = {name: pair for name, pair in bounds.items() if value_at(fixed, name) is None}
+def _valid_values(entry: Block, free: Bounds) -> dict[str, Any] | None:
+    """Return values for the `free` parameters that make a policy, if there are any."""
     kind = entry.get("type")
     whole = {name for name in free if isinstance(kind, type) and is_whole(kind, name, *free[name])}
     for values in _candidates(free):
         values = {name: round(x) if name in whole else x for name, x in values.items()}
-        if _faults(point := at(values)) is None:
+        if (faults := _faults(_filled(entry, values))) is None:
+            return values
+        if any(fault.cause == "is missing." for fault in faults):
             break
-    else:
-        return at(next(_candidates(free)))
+    return None
+
+
+def _started(entry: Block, bounds: Bounds) -> Block:
+    """Return where a search starts: inside its bounds, in each parameter that is not written."""
+    fixed = entry.without("search")
+    free = {name: pair for name, pair in bounds.items() if value_at(fixed, name) is None}
+    if (values := _valid_values(entry, free)) is None:
+        return _filled(entry, next(_candidates(free)))
+    point = _filled(entry, values)
     for name, pair in bounds.items():
         for end in pair:  # A bound may break a rule between parameters, but not a rate's range.
-            for fault in _faults(beyond := at({name: end}, point)) or ():
+            for fault in _faults(beyond := _filled(entry, {name: end}, point)) or ():
                 if "from 0 to 1" in fault.cause or "not a parameter" in fault.cause:
                     return beyond
     return point
+
+
+def _assumed(entry: Block, start: Block, bounds: Bounds) -> dict[str, Any]:
+    """Return values for only those searched parameters that the policy cannot do without."""
+    fixed = entry.without("search")
+    values = {name: value_at(start, name) for name in bounds if value_at(fixed, name) is None}
+    if not values or _faults(fixed) is None:
+        return {}
+    for name in [*values, *reversed(values)]:  # One default may fit only beside another.
+        if name in values:
+            fewer = _valid_values(entry, {k: bounds[k] for k in values if k != name})
+            values = values if fewer is None else fewer
+    return values
 
 
 def _faults(entry: Block) -> list[Fault] | None:
