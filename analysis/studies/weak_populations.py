@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 import simsalmon as ss
-from simsalmon.decision.differences import multiplier
 from simsalmon.policies.rates import ramp
+from simsalmon.results.intervals import multiplier
 from simsalmon.runner.scorer import Scorer
 
 SURVIVALS, RATES = (0.07, 0.035), (0.3, 0.4)

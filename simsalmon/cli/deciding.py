@@ -14,7 +14,10 @@ from simsalmon.errors import InputError
 
 commands = typer.Typer()
 
-Maximize = Annotated[str | None, Option(metavar="METRIC", help="The metric to make high.")]
+Maximize = Annotated[
+    str | None,
+    Option(metavar="METRIC", help="The metric to make high, as in catch or catch:median."),
+]
 Minimize = Annotated[str | None, Option(metavar="METRIC", help="Or else the one to make low.")]
 Limits = Annotated[
     list[str] | None,
@@ -34,6 +37,7 @@ class Table(enum.StrEnum):
     differences = "differences"
     regret = "regret"
     uncertainties = "uncertainties"
+    information = "information"
 
 
 class Across(enum.StrEnum):
@@ -41,6 +45,7 @@ class Across(enum.StrEnum):
 
     mean = "mean"
     worst = "worst"
+    each = "each"
 
 
 @commands.command()
@@ -105,7 +110,7 @@ def optimize(
         list[str] | None, Option(metavar="NAME", help="Count only this unit. Can be repeated.")
     ] = None,
     across: Annotated[
-        Across, Option(help="The objective over several cases. The limits hold in each.")
+        Across, Option(help="Tune for the mean of the cases, their worst, or each apart.")
     ] = Across.mean,
     margin: Annotated[
         float, Option(metavar="N", help="Keep this many standard errors inside each limit.")

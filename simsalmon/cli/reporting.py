@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.running import AddedScores
+
 commands = typer.Typer()
 
 ResultsFile = Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")]
@@ -32,13 +34,14 @@ def report(
         list[str] | None,
         Option(metavar="LIMIT", help='Such as "conservation_failure<=25%". Can be repeated.'),
     ] = None,
+    add: AddedScores = None,
     force: Force = False,
 ) -> None:
     """Write a report that a committee can read: one HTML file that works offline."""
     from simsalmon.reporting import page
 
     path = page.report(
-        results, output, policies=policies, cases=cases, subject_to=subject_to, force=force
+        results, output, policies=policies, cases=cases, subject_to=subject_to, add=add, force=force
     )
     typer.echo(f"Wrote {path}. Open it in a browser.", err=True)
 

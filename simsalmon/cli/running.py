@@ -27,6 +27,10 @@ Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="PATH=VALUE", help="Change a value. Can be repeated."),
 ]
+AddedScores = Annotated[
+    list[str] | None,
+    Option(metavar="SCORE", help="Also show catch:median, catch:q10 or the like. Can be repeated."),
+]
 
 
 class Format(enum.StrEnum):
@@ -97,12 +101,13 @@ def run(
 def score(
     path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
     form: Annotated[Format, Option("--format", help="How to print them.")] = Format.table,
+    add: AddedScores = None,
 ) -> None:
     """Print the scores in a results file."""
     from simsalmon.results import open_results
     from simsalmon.tables import formats
 
-    results = open_results(path)
+    results = open_results(path).with_scores(add or ())
     for warning in results.warnings:
         typer.echo(f"The run warned: {warning}", err=True)
     if form is Format.table:

@@ -2,32 +2,29 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
-import numpy as np
-from scipy.special import ndtri, stdtrit
-
-from simsalmon.decision.objective import Limit
+from simsalmon.decision.choice import shortfall, trials_to_tell
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
-from simsalmon.results.statistics import influence, mean_and_se
+from simsalmon.results.estimators import Deviations, Estimator, Mean, mixed
+from simsalmon.results.intervals import multiplier
 
 UNCLEAR = "too few trials to tell"
-#: The chance that `trials_needed` trials show a difference of the size observed.
-POWER = 0.8
+SPARSE = "too many trials have no score"
+_MEAN = Mean()
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One policy's mean score minus another's.
+    """One policy's score minus another's.
 
     Attributes:
         difference: The estimate.
         se: Its standard error, from the differences within each trial.
         low: The lower end of its interval.
         high: The upper end.
-        verdict: ``higher``, ``lower``, ``the same`` (in every trial), ``too few trials to tell``
-            or ``no score``.
+        verdict: ``higher``, ``lower``, ``the same`` (in every trial), ``too few trials to tell``,
+            ``too many trials have no score`` or ``no score``.
         trials_needed: If there are too few, how many would have an 80% chance of telling, were
             the true difference the estimate. None if that cannot be said.
     """
@@ -47,43 +44,45 @@ def check_level(level: float) -> float:
     return level
 
 
-@lru_cache(maxsize=64)
-def multiplier(trials: int, level: float) -> float:
-    """Return the standard errors on each side of an interval: a quantile of Student's t."""
-    return float(stdtrit(trials - 1, (1 + level) / 2)) if trials > 1 else math.nan
+def level_among(policies: int, level: float) -> float:
+    """Return the level of each interval against a policy that was picked from so many.
+
+    This is Bonferroni's bound on multiple comparisons with the best (Hsu 1984), and holds however
+    the policies are correlated. For two policies it is `level`.
+    """
+    return 1 - (1 - level) / max(policies - 1, 1)
 
 
-def paired(one: Weighted, other: Weighted, level: float = 0.95) -> Difference:
-    """Return the difference between two policies' scores in the same trials, each (trial,)."""
-    means = [float(mean_and_se(*scores)[0]) for scores in (one, other)]
-    difference = means[0] - means[1]
-    if math.isnan(difference):
-        return Difference(math.nan, math.nan, math.nan, math.nan, "no score")
-    scored = int(min(np.count_nonzero(scores.weights) for scores in (one, other)))
-    if scored < 2:
-        return Difference(difference, math.nan, math.nan, math.nan, UNCLEAR)
-    trials = len(one.values)
-    se = float(np.std(influence(*one) - influence(*other), ddof=1)) / math.sqrt(trials)
-    if max(abs(difference), se) <= 1e-12 * max(map(abs, means)):
-        return Difference(0.0, 0.0, 0.0, 0.0, "the same")
-    half = multiplier(scored, level) * se
+def judged(difference: float, se: float, spread: float, trials: int, level: float) -> Difference:
+    """Return a difference with its interval and verdict. `spread` is `Estimator.spread`."""
+    factor = multiplier(trials, level)
+    half = factor * spread
     interval = difference, se, difference - half, difference + half
+    if difference == se == 0:
+        return Difference(*interval, "the same")
     if abs(difference) > half:
         return Difference(*interval, "higher" if difference > 0 else "lower")
-    if abs(difference) <= 1e-6 * se:
-        return Difference(*interval, UNCLEAR)
-    needed = trials * ((ndtri((1 + level) / 2) + ndtri(POWER)) * se / difference) ** 2
-    return Difference(*interval, UNCLEAR, _rounded_up(max(needed, 2 * trials)))
+    needed = trials_to_tell(difference, se, max(half - factor * se, 0), trials, level)
+    return Difference(*interval, UNCLEAR, needed)
 
 
-def against(limit: Limit, scores: Weighted, level: float = 0.95) -> tuple[bool, bool]:
-    """Say whether the mean of `scores` keeps a limit, and whether its interval holds the bound."""
-    mean, se = mean_and_se(*scores)
-    half = multiplier(int(np.count_nonzero(scores.weights)), level) * se
-    is_near = np.isnan(half) or abs(limit.excess(mean)) < half
-    return bool(limit.breach(mean) == 0), bool(is_near and not np.isnan(mean))
+def subtract(one: Deviations, other: Deviations, estimator: Estimator, level: float) -> Difference:
+    """Return the difference between two scores that `estimator` made from the same trials."""
+    gap = mixed([one, other], [1, -1])
+    if math.isnan(gap.value):
+        return Difference(math.nan, math.nan, math.nan, math.nan, "no score")
+    if shortfall(gap.scored, gap.trials):
+        return Difference(gap.value, gap.se, math.nan, math.nan, SPARSE)
+    if gap.scored < estimator.least_trials:
+        return Difference(gap.value, math.nan, math.nan, math.nan, UNCLEAR)
+    if max(abs(gap.value), gap.se) <= 1e-12 * max(abs(one.value), abs(other.value)):
+        unseen = math.sqrt(2) * (estimator.highest or 0) / gap.scored  # As in `Estimator.spread`.
+        return judged(0.0, 0.0, unseen, gap.scored, level)
+    return judged(gap.value, gap.se, estimator.spread(gap.parts), gap.scored, level)
 
 
-def _rounded_up(number: float) -> int:
-    step = 10 ** max(0, int(math.log10(number)) - 1)
-    return math.ceil(number / step) * step
+def paired(
+    one: Weighted, other: Weighted, level: float = 0.95, estimator: Estimator = _MEAN
+) -> Difference:
+    """Return the difference between two policies' scores in the same trials, each (trial,)."""
+    return subtract(estimator.deviations(one), estimator.deviations(other), estimator, level)

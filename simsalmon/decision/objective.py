@@ -10,8 +10,9 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
+from simsalmon.results.score_names import unknown_metric
 
-FAILURE = "conservation_failure"
+FAILURE, EXTIRPATION = "conservation_failure", "extirpation"
 #: Where no population has a limit, the first of these with a score is weighed instead.
 STAND_INS = ("natural_escapement", "escapement")
 
@@ -22,7 +23,7 @@ _EXAMPLE = 'Write it as "conservation_failure<=0.25" or "catch>=30000", with the
 
 @dataclass(frozen=True)
 class Limit:
-    """A bound on the mean of a metric."""
+    """A bound on a score."""
 
     metric: str
     at_most: bool
@@ -124,12 +125,11 @@ def check_metrics(names: Iterable[str], known: Collection[str]) -> None:
     """Refuse a metric that is not scored."""
     for name in names:
         if name not in known:
-            fix = f"{suggest(name, known, 'metrics')}\nA scenario adds more under metrics."
-            raise InputError(f"there is no metric {name}.", fix)
+            raise unknown_metric(name, known)
 
 
 def unscored(metric: str, where: str = "") -> InputError:
-    """Return the error for a metric that has no value."""
+    """Return the error for a metric that applies nowhere."""
     fix = "Choose another metric."
     if "failure" in metric:
         fix = "Give the populations a limit or limit_per_km, or choose another metric."
@@ -137,7 +137,7 @@ def unscored(metric: str, where: str = "") -> InputError:
 
 
 def cannot_judge(limit: Limit, places: Collection[tuple[str, str]], cases: int) -> str:
-    """Say that a limit has no score in these pairs of case and unit, out of so many `cases`."""
+    """Say that a limit does not apply in these pairs of case and unit, out of so many `cases`."""
     by_unit: dict[str, list[str]] = {}
     for case, unit in places:
         by_unit.setdefault(unit, []).append(case)
@@ -147,7 +147,7 @@ def cannot_judge(limit: Limit, places: Collection[tuple[str, str]], cases: int) 
     ]
     return (
         f"The limit {limit} cannot be judged in {', '.join(where[:5])}{_more(len(where) - 5)}, "
-        f"where {limit.metric} has no score. It rules out no policy there."
+        f"where {limit.metric} does not apply. It rules out no policy there."
     )
 
 

@@ -4,10 +4,13 @@ import math
 import textwrap
 from collections.abc import Sequence
 
+from simsalmon.decision.choice import ENOUGH, shortfall
 from simsalmon.decision.differences import UNCLEAR, Difference
 from simsalmon.tables.formats import aligned, number, printable
 
 WIDTH = 80
+#: Wherever a policy is put forward, an extirpation of at least this is said.
+MATERIAL_EXTIRPATION = 0.01
 
 
 def paragraph(text: str, indent: str = "") -> str:
@@ -59,7 +62,7 @@ def signed(value: float, is_fraction: bool) -> str:
 def interval(found: Difference, is_fraction: bool) -> str:
     """Return a difference and its interval."""
     scale, units = (100, " points") if is_fraction else (1, "")
-    if not found.se > 1e-9 * abs(found.difference):
+    if not found.high - found.low > 1e-9 * abs(found.difference):
         return signed(found.difference, is_fraction) + units
     values = [scale * value for value in (found.difference, found.low, found.high)]
     places = max(0, places_for(values[0], values[2] - values[0]))
@@ -69,9 +72,30 @@ def interval(found: Difference, is_fraction: bool) -> str:
 
 def doubt(found: Difference) -> str:
     """Return what is to be said of a difference that is not clear, or else nothing."""
-    if found.verdict == UNCLEAR and found.trials_needed:
-        return f"{UNCLEAR}; about {found.trials_needed:,} might"
+    if found.verdict == UNCLEAR:
+        return UNCLEAR + might(found.trials_needed)
     return "" if found.verdict in ("higher", "lower") else found.verdict
+
+
+def might(trials_needed: int | None) -> str:
+    """Return what follows "too few trials to tell"."""
+    return f"; about {trials_needed:,} might" if trials_needed else ""
+
+
+def rests_on(metric: str, scored: int, trials: int) -> str:
+    """Return what to say of a policy's score if it leaves trials out, or else nothing."""
+    if scored == trials:
+        return ""
+    said = f"Its {metric} rests on {scored:,} of the {trials:,} trials"
+    rule = f", and with under {ENOUGH:.0%} of them it can neither win nor meet a limit"
+    return said + rule * bool(shortfall(scored, trials)) + "."
+
+
+def extirpated(share: float, where: str = "") -> str:
+    """Return what to say of a policy's extirpation if that is material, or else nothing."""
+    if not share >= MATERIAL_EXTIRPATION:
+        return ""
+    return f"Its extirpation is {number(share, True)}{where}: that share of populations dies out."
 
 
 def columns(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:

@@ -16,6 +16,7 @@ from simsalmon.model.recording.trajectories import TRAJECTORIES, check_name
 from simsalmon.reporting.figures.study import Labels, Source, opened
 from simsalmon.reporting.spreadsheets import Block, Table, check_fits, write_csv, write_xlsx
 from simsalmon.results import Results
+from simsalmon.results.score_tables import count_column
 from simsalmon.tables.output import replacing, writable_path
 
 TABLES = ("scores", "trials", "trajectories")
@@ -42,7 +43,8 @@ def export(
         output: A file whose name ends in .csv, .csv.gz or .xlsx.
         table: ``scores`` (the default), ``trials`` for each trial's scores, or ``trajectories``
             (the default when a `level` is given).
-        names: The metrics or trajectories to write. By default, all that are stored.
+        names: The metrics or trajectories to write. By default, all that are stored. Scores can
+            also be such as ``catch:median``.
         level: For trajectories: ``unit`` (the default), ``stock``, ``population`` or ``fishery``.
         policies: The labels of the policies to write. By default, all.
         cases: The cases to write, by label or a part of it. By default, all.
@@ -118,8 +120,13 @@ class _Chosen:
         warnings.warn(notice, SimsalmonWarning, stacklevel=4)
 
     def scores(self) -> Table:
+        self.results = self.results.with_scores(name for name in self.names if ":" in name)
         results, meanings = self.results, self._metrics()
-        unwanted = {f"{m}{end}" for m in results.metrics.keys() - meanings for end in ("", "_se")}
+        unwanted = {
+            column
+            for name in results.metrics.keys() - meanings
+            for column in (name, f"{name}_se", count_column(name, results.metrics))
+        }
         columns = {k: v for k, v in results.columns().items() if k not in unwanted}
         cases = {results.cases[n] for n in self.cases}
         policies = {results.policies[n] for n in self.policies}
@@ -129,6 +136,8 @@ class _Chosen:
             if row[0] in cases and row[2] in policies
         ]
         meanings["…_se"] = "The Monte Carlo standard error of the column before it."
+        if any(count_column(name, results.metrics) in columns for name in results.metrics):
+            meanings["…_trials"] = "The trials that a score rests on, where it leaves some out."
         return Table(list(columns), len(rows), rows, meanings)
 
     def trial_scores(self) -> Table:

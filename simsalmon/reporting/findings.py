@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from simsalmon.decision.choice import ENOUGH, shortfall
 from simsalmon.decision.differences import UNCLEAR, Difference
-from simsalmon.decision.objective import FAILURE, Limit
-from simsalmon.decision.text import places_for, rounded
+from simsalmon.decision.objective import EXTIRPATION, FAILURE, Limit
+from simsalmon.decision.text import might, places_for, rounded
 from simsalmon.decision.uncertainties import NAMED
 from simsalmon.reporting.figures.study import NEARLY, View, title_of
 from simsalmon.tables import formats
@@ -12,6 +13,7 @@ from simsalmon.tables import formats
 #: Stands on each side of a policy's index in a sentence. No label in a results file can hold it.
 _MARK = "\0"
 _ONE, _SEVERAL = ("it", "that fishery lands"), ("them", "those fisheries land")
+_DIE_OUT = "of populations die out (extirpation)"
 #: Text, and the indices of the policies that it names.
 Sentence = list[str | int]
 
@@ -70,6 +72,9 @@ def across_cases(views: list[View]) -> list[Sentence]:
         low, high = (first.text(first.conservation, end(values)) for end in (min, max))
         span = f"is {low} in every case" if low == high else f"goes from {low} to {high}"
         said.append(f"Under {_named(safe)}, {title_of(first.conservation).lower()} {span}.")
+    worst = max(views, key=lambda view: view.mean(EXTIRPATION)[safe])
+    if lost := worst.extirpation(safe):
+        said.append(f"Under {_named(safe)} in the case “{worst.case}”, {lost} {_DIE_OUT}.")
     return [_parts(text) for text in said]
 
 
@@ -93,7 +98,9 @@ def _limit(view: View, limit: Limit) -> str:
 
 
 def _cannot_judge(view: View, limit: Limit, where: str) -> str:
-    why = "no population has a conservation limit" if limit.metric == FAILURE else "it has no score"
+    why = (
+        "no population has a conservation limit" if limit.metric == FAILURE else "it does not apply"
+    )
     return (
         f"The requirement to keep {_limit(view, limit)} cannot be judged in {where}, as {why}. "
         "No policy is known to meet it, and none is ruled out by it."
@@ -172,11 +179,16 @@ class _Findings:
     def _outcome(self, p: int) -> str:
         fish = formats.number(self.catch[p])
         caught = f"the catch averages {fish} fish a year" if self.catch[p] else "no fish are landed"
-        return f"{caught}, and {self._state(p)}"
+        return f"{caught}, and {self._state(p)}{self._lost(p)}"
+
+    def _lost(self, p: int) -> str:
+        lost = self.view.extirpation(p)
+        return f", but {lost} {_DIE_OUT}" if lost else ""
 
     def _gap(self, one: int, other: int, metric: str) -> Difference:
         view, labels = self.view, self.view.results.policies
-        return view.comparison.difference(labels[one], labels[other], metric, view.case, view.unit)
+        pair = labels[one], labels[other]
+        return view.comparison.difference(*pair, metric, view.case, view.unit, picked=True)
 
     def _fisheries(self) -> str:
         """Return what the policies' targets leave out."""
@@ -226,7 +238,7 @@ class _Findings:
         return (
             f"The safest policy that keeps {NEARLY:.0%} of that catch is {_named(p)}. It gives up "
             f"{size_of(loss, False)}, and {'lowers' if self.limited else 'raises'} "
-            f"{self.noun} by {size_of(gain, self.limited)}.{doubt}"
+            f"{self.noun} by {size_of(gain, self.limited)}{self._lost(p)}.{doubt}"
         )
 
     def _safest(self) -> str:
@@ -260,8 +272,7 @@ class _Findings:
             return ""
         choice, p = view.choice, view.best
         limits = " and ".join(_limit(view, limit) for limit in view.limits)
-        near = " It is so near a bound that more trials could put it on the other side."
-        near *= bool(choice["narrowly"])
+        near = self._doubts(p)
         if len(self.catch) == 1:
             return f"It {'keeps' if choice['meets_limits'] else 'does not keep'} {limits}.{near}"
         if not choice["meets_limits"]:
@@ -274,6 +285,26 @@ class _Findings:
             f"Of the policies that keep {limits}, {_named(p)} catches the most: "
             f"{self._outcome(p)}.{near}{lead}"
         )
+
+    def _doubts(self, p: int) -> str:
+        """Return which limits are too close to call, and which scores leave trials out."""
+        view, trials, said = self.view, self.view.results.trials, ""
+        if narrow := [x.trials_needed for x in view.verdicts(p).values() if x.narrowly]:
+            needed = might(max(filter(None, narrow), default=None))
+            said += " It is so near a bound that more trials could put it on the other side"
+            said += f"{needed} tell." if needed else "."
+        for name in dict.fromkeys(limit.metric for limit in view.limits):
+            scored, title = view.scored(name), title_of(name)
+            if scored[p] < trials:
+                said += f" Its score for “{title}” rests on {scored[p]:,} of the {trials:,} trials."
+            if count := np.count_nonzero(shortfall(scored, trials)):
+                said += (
+                    f" {count:,} {'policy is' if count == 1 else 'policies are'} ruled out for "
+                    f"having a score for “{title}” in under {ENOUGH:.0%} of the trials."
+                )
+        if (other := view.near_miss) is not None:
+            said += f" {_named(other)} catches more, and misses a bound only narrowly."
+        return said
 
     def _elsewhere(self) -> str:
         """Return how the leader does in the other cases, and what does better across them."""

@@ -61,6 +61,7 @@ def report(
     policies: Labels = None,
     cases: Labels = None,
     subject_to: Labels = (),
+    add: Labels = None,
     force: bool = False,
 ) -> Path:
     """Write the report of a run, and return its path. No code stored in the results is run.
@@ -72,9 +73,10 @@ def report(
         cases: The cases to show, by label or a part of it. By default all, unless there are many.
         subject_to: Limits, as in ``conservation_failure<=25%``. The report then opens with the
             policy that catches the most within them.
+        add: More scores to show, such as ``catch:median`` or ``catch:cvar``.
         force: Replace the file if it exists.
     """
-    study = Study(results, policies, subject_to)
+    study = Study(results, policies, subject_to, add)
     if output is None:
         output = f"{study.results.path.stem}.html"
     path = writable_path(output, force, (".html", ".htm"), [study.results.path])
@@ -206,6 +208,9 @@ def _column(view: View, metric: str) -> dict[str, Any]:
         "ranks": [None if np.isnan(v) else int(n) for v, n in zip(means, ranks, strict=True)],
         "texts": [view.text(metric, mean) for mean in means],
         "errors": [standard_error(se, info.is_fraction) if se > 1e-9 else "" for se in errors],
+        "trials": {
+            p: f"{n:,}" for p, n in enumerate(view.scored(metric)) if 0 < n < view.results.trials
+        },
     }
 
 

@@ -5,14 +5,17 @@ import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import h5py
+import numpy as np
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.recording.trajectories import Level
 from simsalmon.results.checkpoints import is_unfinished
+from simsalmon.results.estimators import Mean
 from simsalmon.results.provenance import KEYS, RunInputs
+from simsalmon.results.score_names import MetricInfo, ScoreDefinition
 
 #: The format that this version writes, and the newest that it reads.
 FORMAT = 1
@@ -77,6 +80,24 @@ def _check_format(file: h5py.File, path: Path) -> None:
 def texts(file: h5py.Group, name: str) -> list[str]:
     """Return a dataset of text."""
     return list(file[name].asstr()[()])
+
+
+def stored_means(file: h5py.File) -> dict[str, ScoreDefinition]:
+    """Return the definition of each metric's mean, in the order of the file."""
+    names, better, descriptions = (
+        texts(file, f"scores/{key}") for key in ("metric", "better", "description")
+    )
+    is_fraction = file["scores/is_fraction"][()].astype(bool)
+    highest = np.nan_to_num(file["scores/highest"][()] if "scores/highest" in file else is_fraction)
+    directions: dict[str, Literal["higher", "lower"]] = {"higher": "higher", "lower": "lower"}
+    return {
+        name: ScoreDefinition(
+            name,
+            MetricInfo(directions.get(better[n]), bool(is_fraction[n]), descriptions[n]),
+            Mean(highest=float(highest[n]) or None),
+        )
+        for n, name in enumerate(names)
+    }
 
 
 def read_json(file: h5py.File, key: str) -> Any:

@@ -8,9 +8,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from simsalmon.arrays import Array
 from simsalmon.engine import block_size
 from simsalmon.metrics import Metric, with_standard
 from simsalmon.model.recording.trajectories import Level, worth_storing
+from simsalmon.results.estimators import Mean
+from simsalmon.results.score_names import MetricInfo, ScoreDefinition
 from simsalmon.scenario import Case, Scenario
 from simsalmon.scenario.grids import numbered
 from simsalmon.scenario.keys import Record
@@ -33,6 +38,10 @@ def members_of(unit: ManagementUnitSettings, level: Level) -> list[Member]:
         return [(unit.name, stock.name, label) for stock in unit.stocks for label in stock.labels]
     parts = [unit] if level == "unit" else unit.stocks if level == "stock" else unit.fisheries
     return [(unit.name, "", part.name) for part in parts]
+
+
+def _names_in(unit: ManagementUnitSettings) -> list[str]:
+    return [*unit.labels, *(stock.name for stock in unit.stocks), *(f.name for f in unit.fisheries)]
 
 
 @dataclass
@@ -91,6 +100,14 @@ def owner_of(column: str, metrics: Sequence[Metric]) -> Metric:
     return max(fitting, key=lambda metric: len(metric.name)) if fitting else metrics[-1]
 
 
+def mean_of(column: str, metrics: Sequence[Metric], scenario: Scenario) -> ScoreDefinition:
+    """Return the definition of a column's usual score."""
+    metric, years = owner_of(column, metrics), scenario.years - scenario.burn_in
+    highest = 1 if metric.is_fraction else years if metric.counts_years else None
+    info = MetricInfo(metric.better, metric.is_fraction, metric.description)
+    return ScoreDefinition(column, info, Mean(highest=highest))
+
+
 def in_order(columns: Iterable[str], metrics: Sequence[Metric]) -> list[str]:
     """Return each column once, in the order of their metrics."""
     order = {metric.name: n for n, metric in enumerate(metrics)}
@@ -123,6 +140,22 @@ class Axes:
         """Return where the parts of one unit of one case lie on an axis."""
         keys = self._cases[case].settings.units[unit]
         return [self.members[level][member] for member in members_of(keys, level)]
+
+    def applies(self, column: str, metrics: Sequence[Metric]) -> Array:
+        """Say where a column has a meaning even if no trial has a score, (case, unit)."""
+        metric = owner_of(column, metrics)
+        part = column[len(metric.name) + 1 :]
+        is_member = (
+            any(part in _names_in(unit) for unit in units_of(self._cases)) if part else False
+        )
+        found = np.zeros((len(self._cases), len(self.members["unit"])), bool)
+        for c, case in enumerate(self._cases):
+            for unit in case.settings.units:
+                if not is_member or part in _names_in(unit):
+                    found[c, self.members["unit"][unit.name, "", unit.name]] = metric.applies_to(
+                        unit
+                    )
+        return found
 
     def is_ragged(self, level: Level) -> bool:
         """Say whether some case lacks a member."""

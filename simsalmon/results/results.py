@@ -5,22 +5,26 @@ import os
 import shutil
 import warnings
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from simsalmon.arrays import Array
 from simsalmon.engine import Simulation
 from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError, SimsalmonWarning
+from simsalmon.metrics import Weighted
 from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, check_name
 from simsalmon.results import score_tables
 from simsalmon.results.checkpoints import is_unfinished
-from simsalmon.results.file import GROUPS, opened, read_json, texts
+from simsalmon.results.estimators import Estimate
+from simsalmon.results.file import GROUPS, opened, read_json, stored_means, texts
 from simsalmon.results.layout import metrics_for
-from simsalmon.results.provenance import for_one_policy, restored
+from simsalmon.results.provenance import as_it_ran, for_one_policy, restored
+from simsalmon.results.score_names import ScoreDefinition, define
 from simsalmon.results.statistics import differences
 from simsalmon.scenario import Scenario
 from simsalmon.tables import formats
@@ -31,14 +35,7 @@ if TYPE_CHECKING:
 
 #: A list or a block of more values than this is one column of text in the scores.
 _MOST_COLUMNS = 12
-
-
-class MetricInfo(NamedTuple):
-    """How to read a column of the scores."""
-
-    better: Literal["higher", "lower"] | None
-    is_fraction: bool
-    description: str
+_TRIALS = "value", "weight"
 
 
 def open_results(path: str | os.PathLike[str]) -> "Results":
@@ -73,6 +70,7 @@ class Results:
 
     def __init__(self, path: Path, temporary: bool = False, live: Scenario | None = None) -> None:
         self.path, self._live = path.absolute(), copy.copy(live)
+        self._origin: Results | None = None
         self._delete = (
             weakref.finalize(self, shutil.rmtree, path.parent, True) if temporary else None
         )
@@ -87,14 +85,8 @@ class Results:
             self.cases, self.units, self.policies = (
                 texts(file, axis) for axis in ("case", "unit", "policy")
             )
-            keys = "metric", "better", "description"
-            about: Any = [texts(file, f"scores/{key}") for key in keys]
-            self.metrics = {
-                column: MetricInfo(better or None, bool(fraction), description)
-                for column, better, description, fraction in zip(
-                    *about, file["scores/is_fraction"][()], strict=True
-                )
-            }
+            self._means = stored_means(file)
+            self.metrics = {name: mean.info for name, mean in self._means.items()}
             self.stored: dict[str, list[str]] = {
                 level: [name for name in TRAJECTORIES if name in names]
                 for level, group in GROUPS.items()
@@ -163,27 +155,64 @@ class Results:
         """The warnings that the run gave."""
         return list(self._input("warnings"))
 
-    def scores(self) -> "pd.DataFrame":
-        """Return a row for each case, unit and policy: settings, then each metric and its se."""
+    def with_scores(self, names: str | Iterable[str]) -> "Results":
+        """Return these results with more scores, such as ``catch:median`` or ``catch:cvar``."""
+        wider = copy.copy(self)
+        wider._origin = self  # A temporary file goes when this one does.
+        listed = [names] if isinstance(names, str) else names
+        wider.metrics = self.metrics | {name: self.definition(name).info for name in listed}
+        return wider
+
+    def definition(self, name: str) -> ScoreDefinition:
+        """Return what the name of a score means."""
+        return define(name, self._means)
+
+    def estimate(self, name: str) -> Estimate:
+        """Return a score, its se and the trials that it rests on, each (case, unit, policy)."""
+        metric, _, estimator = self.definition(name)
+        index = list(self._means).index(metric)
+        with self._open() as file:
+            if name == metric and "scores/scored" in file:
+                return Estimate(*(file[f"scores/{key}"][index] for key in ("mean", "se", "scored")))
+            cases = [
+                estimator.estimate(Weighted(*(file[f"scores/{key}"][index, c] for key in _TRIALS)))
+                for c in range(len(self.cases))
+            ]
+        return Estimate(*map(np.stack, zip(*cases, strict=True)))
+
+    def applies(self, name: str) -> Array:
+        """Say whether a score has a meaning in each case and unit, even if it has no value."""
+        index = list(self._means).index(self.definition(name).metric)
+        with self._open() as file:
+            if "scores/applies" in file:
+                return np.asarray(file["scores/applies"][index], bool)
+            return np.asarray(~np.isnan(file["scores/mean"][index]).all(axis=-1))
+
+    def scores(self, trial_counts: bool = False) -> "pd.DataFrame":
+        """Return a row for each case, unit and policy: settings, then each metric and its se.
+
+        Last comes ``NAME_trials``, the trials that a score rests on, for each metric that leaves
+        some out. With `trial_counts`, every metric has that column.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self.columns())
+        return pd.DataFrame(self.columns(trial_counts))
 
-    def columns(self) -> dict[str, list[Any]]:
+    def columns(self, trial_counts: bool = False) -> dict[str, list[Any]]:
         """Return the columns of `scores` as lists, with None where a setting does not apply."""
-        with self._open() as file:
-            mean, se = (file[f"scores/{key}"][()] for key in ("mean", "se"))
-        at = tuple(np.indices(mean.shape[1:]).reshape(3, -1))
+        shape = len(self.cases), len(self.units), len(self.policies)
+        at = tuple(np.indices(shape).reshape(3, -1))
         axes = {"case": self.cases, "unit": self.units, "policy": self.policies}
         columns: dict[str, list[Any]] = {
             k: [axes[k][n] for n in rows] for k, rows in zip(axes, at, strict=True)
         }
-        scores = {}
-        for index, column in enumerate(self.metrics):
-            scores[column], scores[f"{column}_se"] = (
-                mean[index][at].tolist(),
-                se[index][at].tolist(),
-            )
+        scores, counts = {}, {}
+        for name in self.metrics:
+            estimate = self.estimate(name)
+            value, se, scored = (part[at] for part in estimate)
+            scores[name], scores[f"{name}_se"] = value.tolist(), se.tolist()
+            if trial_counts or estimate.leaves_out(self.trials):
+                counts[score_tables.count_column(name, self.metrics)] = scored.tolist()
         by_case = {
             label: {
                 f"case.{path}" if path in scores or path in axes else path: formats.cell(value)
@@ -200,16 +229,16 @@ class Results:
         for axis, settings in (("case", by_case), ("policy", by_policy)):
             for key in dict.fromkeys(key for own in settings.values() for key in own):
                 columns[key] = [settings[label].get(key) for label in columns[axis]]
-        return columns | scores
+        return columns | scores | counts
 
     def trial_scores(self, metric: str) -> "xr.Dataset":
         """Return each trial's `value` and `weight`. A trial with no score has NaN and 0."""
         import xarray as xr
 
-        index = chosen(metric, list(self.metrics), "metric")
+        index = list(self._means).index(self.definition(metric).metric)
         axes = self._axes("unit", self.trials)
         with self._open() as file:
-            data = {key: (tuple(axes), file[f"scores/{key}"][index]) for key in ("value", "weight")}
+            data = {key: (tuple(axes), file[f"scores/{key}"][index]) for key in _TRIALS}
         return xr.Dataset(data, coords=axes, attrs={"metric": metric})
 
     def trajectories(self, name: str, level: str = "unit") -> "xr.DataArray":
@@ -309,13 +338,15 @@ class Results:
         scenario = self._scenario(
             for_one_policy(self.document, at[2], len(self.policies)), run_code
         )
-        simulation = Simulation(
-            scenario, scenario.policies[at[2]], [trial], self.cases[at[0]], self.units[at[1]]
-        ).run()
+        entry = self.policy_entries[self.policies[at[2]]]
+        rule = as_it_ran(scenario.policies[at[2]], entry, scenario.searches)
+        simulation = Simulation(scenario, rule, [trial], self.cases[at[0]], self.units[at[1]]).run()
         with self._open() as file:
-            known = dict(zip(self.metrics, file["scores/value"][:, *at, trial], strict=True))
+            known = dict(zip(self._means, file["scores/value"][:, *at, trial], strict=True))
+            fills_ratios = "scores/scored" not in file  # Those with no fish were 0 or 1.
         history, metrics = simulation.history, metrics_for(scenario.cases, scenario.metrics)
         again = {k: v for m in metrics for k, v in m.columns(history).items() if k in known}
+        again = {k: v for k, v in again.items() if v.weights[0] or not fills_ratios}
         if changed := differences(known, again):
             warnings.warn(
                 f"the replay of trial {trial} differs from the run in {', '.join(changed)}. A "

@@ -7,7 +7,7 @@ import html as html_module
 import itertools
 import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from simsalmon.tables.formats import Row, aligned, number, printable, rows_of
@@ -20,6 +20,12 @@ _FRACTIONS = ("harvest_rate", "conservation_failure", "worst_failure", "extirpat
 _LARGEST_SE = "largest std. error"
 _LABEL_ROOM = 20
 _HTML_ROWS = 100
+
+
+def count_column(name: str, metrics: Collection[str]) -> str:
+    """Return the name of the column that holds the number of trials that a score rests on."""
+    column = f"{name}_trials"
+    return count_column(column, metrics) if column in metrics else column
 
 
 def _fractions(scores: Any, metrics: Mapping[str, Any] | None) -> dict[str, bool]:
@@ -79,11 +85,12 @@ def _side_by_side(columns: Sequence[Column], room: int) -> tuple[list[list[Colum
 def _panels(rows: Sequence[Row], fractions: Mapping[str, bool], width: int) -> Iterator[str]:
     """Yield the lines of one table, in several panels if its columns do not fit side by side."""
     labels = [printable(row["policy"]) for row in rows] + [_LARGEST_SE]
-    columns = [
-        _column(rows, name, is_fraction)
-        for name, is_fraction in fractions.items()
-        if "." not in name or any(row[name] is not None for row in rows)  # Else another unit's.
-    ]
+    columns = []
+    for name, is_fraction in fractions.items():
+        if "." not in name or any(row[name] is not None for row in rows):  # Else another unit's.
+            columns.append(_column(rows, name, is_fraction))
+            if (count := count_column(name, fractions)) in rows[0]:
+                columns.append((_heading(count, 7), [*(f"{row[count]:,}" for row in rows), ""]))
     panels, gap = _side_by_side(columns, width - min(max(map(len, labels)), _LABEL_ROOM))
     for panel in panels:
         taken = sum(_width(column) + gap for column in panel)
@@ -102,7 +109,9 @@ def _panels(rows: Sequence[Row], fractions: Mapping[str, bool], width: int) -> I
 
 
 def _heading(name: str, room: int) -> list[str]:
-    words = [_BROKEN.get(word, word) for word in re.split(r"[_.]", printable(name))]
+    words = [
+        _BROKEN.get(word, word) for word in re.split(r"[_:]|(?<!\d)\.|\.(?!\d)", printable(name))
+    ]
     longest = max(len(piece) for word in words for piece in word.split(" "))
     return textwrap.wrap(" ".join(words), min(max(room, longest), 20), break_on_hyphens=False) or [
         ""
@@ -147,6 +156,8 @@ def html(scores: Any, metrics: Mapping[str, Any] | None = None, caption: str = "
         for name, is_fraction in fractions.items():
             se = row.get(f"{name}_se")
             error = f" <small>&plusmn;{number(se, is_fraction)}</small>" if se and se > 1e-9 else ""
+            if count := row.get(count_column(name, fractions)):
+                error += f" <small>({count:,} trials)</small>"
             cells.append(f"<td>{number(row[name], is_fraction)}{error}</td>")
         lines.append("".join(cells))
     body = "".join(f"<tr>{line}</tr>\n" for line in lines)

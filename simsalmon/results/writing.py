@@ -16,13 +16,14 @@ import h5py
 import numpy as np
 
 from simsalmon.arrays import Array
+from simsalmon.metrics import Weighted
 from simsalmon.model.recording.trajectories import TRAJECTORIES, Level
 from simsalmon.results.checkpoints import Shelf
+from simsalmon.results.estimators import Mean
 from simsalmon.results.file import FORMAT, GROUPS, texts
-from simsalmon.results.layout import LEVELS, Layout, in_order, owner_of, trials_per_block
+from simsalmon.results.layout import LEVELS, Layout, in_order, mean_of, trials_per_block
 from simsalmon.results.parts import Part
 from simsalmon.results.provenance import RunInputs
-from simsalmon.results.statistics import mean_and_se
 
 #: The most numbers to read back or copy at once.
 _SLAB = 200_000
@@ -133,17 +134,23 @@ class _Writer:
     def scores(self, columns: list[str]) -> None:
         metrics = self.layout.wanted.metrics
         self.columns = in_order(columns, metrics)
-        owners = [owner_of(column, metrics) for column in self.columns]
+        means = [mean_of(column, metrics, self.scenario) for column in self.columns]
+        infos = [mean.info for mean in means]
         self.axis("scores", "metric", self.columns)
         self.axis("scores", "trial", np.arange(self.scenario.trials))
-        self.labels("scores/better", "metric", [metric.better or "" for metric in owners])
-        self.labels("scores/is_fraction", "metric", np.array([m.is_fraction for m in owners], "i1"))
-        self.labels("scores/description", "metric", [metric.description for metric in owners])
+        self.labels("scores/better", "metric", [info.better or "" for info in infos])
+        self.labels("scores/is_fraction", "metric", np.array([x.is_fraction for x in infos], "i1"))
+        self.labels("scores/description", "metric", [info.description for info in infos])
+        self.labels(
+            "scores/highest", "metric", np.array([m.estimator.highest for m in means], "f8")
+        )
         dims = "metric", "case", "unit", "policy", "trial"
         for key, gap in (("value", np.nan), ("weight", 0.0)):
             self.data[key] = self.array(f"scores/{key}", dims, "f8", fillvalue=gap)
         for key in ("mean", "se"):
             self.array(f"scores/{key}", dims[:-1], "f8")
+        self.array("scores/scored", dims[:-1], "i8")
+        self.array("scores/applies", dims[:-2], "i1")
 
     def failures(self) -> None:
         self.axis("populations", "trial", np.arange(self.scenario.trials))
@@ -218,11 +225,15 @@ class _Writer:
 
     def summarise(self) -> Array:
         value, weight = self.data["value"], self.data["weight"]
-        means, errors = np.empty(value.shape[:-1]), np.empty(value.shape[:-1])
+        found = np.empty((3, *value.shape[:-1]))
         for slab in _slabs(value.shape[:-1], max(1, _SLAB // value.shape[-1])):
-            means[slab], errors[slab] = mean_and_se(value[slab], weight[slab])
-        self.file["scores/mean"][()], self.file["scores/se"][()] = means, errors
-        return means
+            found[:, *slab] = Mean().estimate(Weighted(value[slab], weight[slab]))
+        for key, values in zip(("mean", "se", "scored"), found, strict=True):
+            self.file[f"scores/{key}"][()] = values
+        axes, metrics = self.layout.axes, self.layout.wanted.metrics
+        applies = np.array([axes.applies(column, metrics) for column in self.columns])
+        self.file["scores/applies"][()] = applies | found[2].any(axis=-1)
+        return found[0]
 
 
 def _storable(values: Any) -> Array:

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simsalmon.decision.differences import UNCLEAR, against, paired
+from simsalmon.decision.choice import against
+from simsalmon.decision.differences import UNCLEAR, paired
 from simsalmon.decision.objective import Goal, Limit
 from simsalmon.decision.optimization.evaluation import pooled
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
+from simsalmon.results.estimators import Mean
 from simsalmon.results.statistics import mean_and_se
 
 
@@ -73,7 +75,9 @@ def test_pooling_cases_counts_the_ocean_that_they_share():
     [(20, (True, False)), (10.2, (True, True)), (9.8, (False, True)), (5, (False, False))],
 )
 def test_a_limit_inside_the_interval_is_narrow(bound, expected):
-    assert against(Limit("x", True, bound), plain([9, 11] * 5)) == expected
+    scores = plain([9, 11] * 5)
+    score = Mean().estimate(scores), Mean().interval(scores, 0.95)
+    assert against(Limit("x", True, bound), *score, 10, 0.95)[:2] == expected
 
 
 @pytest.mark.parametrize(

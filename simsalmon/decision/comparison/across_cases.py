@@ -8,30 +8,32 @@ from numpy.typing import NDArray
 
 from simsalmon.decision.comparison.standings import Standings
 from simsalmon.decision.differences import UNCLEAR
+from simsalmon.decision.objective import EXTIRPATION
 from simsalmon.decision.uncertainties import uncertainties_of
 
 
 def regret(standings: Standings) -> pd.DataFrame:
     """Return how each policy does across the cases, by most limits met and then least regret."""
-    rows = []
+    rows, cases, goal = [], standings.cases, standings.goal
     for u, unit in enumerate(standings.units):
-        own, judged = [], standings.judged[:, u]
-        note = standings.note(range(len(standings.cases)), u)
+        judged = np.array(
+            [bool(standings.limits(c, u) or not goal.limits) for c in range(len(cases))]
+        )
+        own, note = [], standings.not_judged(range(len(cases)), u)
+        solvable = standings.meets[:, u].any(axis=1)
         for p, label in enumerate(standings.policies):
-            values, regrets = (
-                standings.means[standings.goal.metric][:, u, p],
-                standings.regret[:, u, p],
-            )
-            worst = np.argmin(standings.merit[:, u, p])  # A case with no score is the worst.
-            most = np.argmax(np.nan_to_num(regrets, nan=-1))
+            values, regrets = standings.counted[goal.metric][:, u, p], standings.regret[:, u, p]
+            worst = np.argmin(goal.sign * values)  # A case with no score is the worst, in both.
+            most = np.argmax(np.where(solvable, regrets, -1))
             own.append(
                 {"unit": unit, "policy": label}
-                | {"worst": values[worst], "worst_case": standings.cases[worst]}
+                | {"worst": values[worst], "worst_case": cases[worst]}
                 | {"mean": values.mean(), "max_regret": regrets[most]}
-                | {"regret_case": standings.cases[most] if regrets[most] > 0 else None}
+                | {"regret_case": cases[most] if regrets[most] > 0 else None}
                 | {"cases_met": int(standings.meets[judged, u, p].sum())}
                 | {"cases_judged": int(judged.sum())}
                 | {"meets_limits": standings.meets[:, u, p].all(), "not_judged": note}
+                | {"worst_extirpation": np.fmax.reduce(standings.counted[EXTIRPATION][:, u, p])}
             )
         regrets = np.array([row["max_regret"] for row in own])
         order = np.lexsort((standings.breach[:, u].max(0), regrets, -standings.meets[:, u].sum(0)))
@@ -82,11 +84,11 @@ def _change(standings: Standings, cases: NDArray[np.int_], u: int) -> tuple[int,
         return 2, cost
     if cost == 0:
         return 0, cost
-    behind = "lower" if standings.goal.maximize else "higher"
+    goal = standings.goal
+    behind = "lower" if goal.maximize else "higher"
     for p in safe[np.argsort(regrets)]:
         pairs = zip(cases, best, strict=True)
-        if all(
-            standings.paired(standings.goal.metric, c, u, p, b).verdict != behind for c, b in pairs
-        ):
+        gaps = (standings.paired(goal.metric, c, u, p, b, picked=True) for c, b in pairs)
+        if all(gap.verdict != behind for gap in gaps):
             return 1, cost
     return 2, cost

@@ -12,7 +12,6 @@ from simsalmon.decision.objective import (
     FAILURE,
     STAND_INS,
     Goal,
-    check_metrics,
     positions,
     split_direction,
 )
@@ -50,6 +49,9 @@ def compare(
 ) -> Comparison:
     """Compare the policies of a run.
 
+    A metric stands for its mean across trials. For another summary, write ``catch:median``,
+    ``catch:q10`` or ``catch:cvar``.
+
     Args:
         results: The results, or their file.
         metrics: The metrics to weigh. One may say which way is better, as in
@@ -67,16 +69,17 @@ def compare(
     listed = [metrics] if isinstance(metrics, str) else metrics or ()
     given = dict(metrics if isinstance(metrics, Mapping) else map(split_direction, listed))
     named = list(given)
-    better = {name: info.better for name, info in opened.metrics.items()}
-    check_metrics(named, better)
     if maximize is None and minimize is None:
         first = named[0] if named else "catch"
-        lower = (given.get(first) or better[first]) == "lower"
+        lower = (given.get(first) or opened.definition(first).info.better) == "lower"
         goal = Goal.read(None if lower else first, first if lower else None, subject_to)
     else:
         goal = Goal.read(maximize, minimize, subject_to)
+    infos = opened.with_scores([*named, *goal.metrics]).metrics
+    better = {name: info.better for name, info in infos.items()}
+    if maximize is not None or minimize is not None:
         better[goal.metric] = "higher" if goal.maximize else "lower"
-    goal.check(better, [name for name, info in opened.metrics.items() if info.is_fraction])
+    goal.check(better, [name for name, info in infos.items() if info.is_fraction])
     for limit in goal.limits:
         better[limit.metric] = better[limit.metric] or ("lower" if limit.at_most else "higher")
     stand_ins: dict[tuple[int, int], str] = {}
@@ -98,7 +101,7 @@ def compare(
 def _stand_ins(results: Results, kept: list[int]) -> dict[tuple[int, int], str]:
     """Return what takes the place of conservation failure in each case and unit that lacks it."""
     scored = {
-        name: results.trial_scores(name)["weight"].any(["policy", "trial"]).to_numpy()[kept]
+        name: results.applies(name)[kept]
         for name in (FAILURE, *STAND_INS)
         if name in results.metrics
     }

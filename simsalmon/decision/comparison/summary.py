@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from simsalmon.decision.choice import ENOUGH
 from simsalmon.decision.comparison.tables import Tables
 from simsalmon.decision.differences import UNCLEAR
-from simsalmon.decision.objective import FAILURE, cannot_judge
-from simsalmon.decision.text import columns, doubt, interval, paragraph
+from simsalmon.decision.objective import EXTIRPATION, FAILURE, cannot_judge
+from simsalmon.decision.text import columns, doubt, extirpated, interval, might, paragraph, rests_on
 from simsalmon.tables.formats import number, printable
 
 #: The most cases, and the most rows of a table, that a summary shows.
 _CASES, _ROWS = 12, 20
+_DRAWN_VALUES, _NOISE = 6, "within noise"
 
 
 def summary(comparison: Tables) -> str:
@@ -21,20 +24,22 @@ def summary(comparison: Tables) -> str:
     parts = [
         paragraph(
             f"{results.name}: {results.trials:,} trials. Goal: {comparison.goal}. "
-            f"Differences are paired, with {level} intervals."
+            f"Differences are paired, with {level} intervals. Those of a lead allow for the "
+            "winner having been picked."
         )
     ]
-    choices, frontier = comparison.choices(), comparison.frontier()
+    choices, frontier, drawn = comparison.choices(), comparison.frontier(), comparison.information()
     for unit in comparison.units:
         for choice in choices[choices.unit == unit].to_dict("records")[:_CASES]:
             case = choice["case"]
             parts.append(
                 printable(unit if comparison.cases == ["base"] else f"{unit}, case {case}")
             )
-            parts.append(paragraph(" ".join(_choice(comparison, choice))))
+            parts.append(paragraph(" ".join(filter(None, _choice(comparison, choice)))))
             own = frontier[(frontier.unit == unit) & (frontier.case == case)]
             parts += _unbeaten(comparison, own, comparison.weighed(case, unit))
             parts += _differences(comparison, case, unit) if comparison.baseline else []
+            parts += _information(comparison, drawn[(drawn.unit == unit) & (drawn.case == case)])
         if len(comparison.cases) > _CASES:
             parts.append(f"Those are the first {_CASES} of {len(comparison.cases):,} cases.")
         if len(comparison.cases) > 1:
@@ -42,7 +47,17 @@ def summary(comparison: Tables) -> str:
     return "\n\n".join(parts)
 
 
-def cautions(comparison: Tables, units: Sequence[str] = ()) -> Iterator[str]:
+def cautions(comparison: Tables) -> Iterator[str]:
+    """Yield a line for each thing that those who read CSV or JSON should not miss."""
+    yield from _not_judged(comparison)
+    for choice in comparison.choices().to_dict("records"):
+        if said := " ".join(filter(None, _caveats(comparison, choice))):
+            which = "best" if choice["meets_limits"] else "nearest"
+            place = f"{choice['unit']}, case {choice['case']}"
+            yield printable(f"{place}: the {which} is {choice['policy']}. {said}")
+
+
+def _not_judged(comparison: Tables, units: Sequence[str] = ()) -> Iterator[str]:
     """Yield a line for each limit that cannot be judged somewhere in these units, or in any."""
     places = [(case, unit) for unit in units or comparison.units for case in comparison.cases]
     for limit in comparison.goal.limits:
@@ -51,7 +66,7 @@ def cautions(comparison: Tables, units: Sequence[str] = ()) -> Iterator[str]:
 
 
 def _is_fraction(comparison: Tables, metric: str) -> bool:
-    return comparison.results.metrics[metric].is_fraction
+    return comparison.results.definition(metric).info.is_fraction
 
 
 def _table(heads: list[str], rows: list[list[str]]) -> str:
@@ -72,20 +87,48 @@ def _choice(comparison: Tables, choice: dict[Any, Any]) -> Iterator[str]:
         yield f"No policy has a score for {goal.metric} here."
         return
     for limit in unjudged:
-        yield f"The limit {limit} cannot be judged here, as {limit.metric} has no score."
+        yield f"The limit {limit} cannot be judged here, as {limit.metric} does not apply."
     if stand_in := comparison.stand_in(*place):
         yield f"No population has a limit, so {stand_in} is weighed in place of {FAILURE}."
-    if not choice["meets_limits"]:
-        yield f"No policy meets the limits. The nearest is {policy}, with {scores}."
-    else:
+    if choice["meets_limits"]:
         yield f"The best is {policy}, with {scores}."
-    if choice["narrowly"]:
-        yield f"It is so near a limit that there are {UNCLEAR} which side it is on."
+    else:
+        lack = "meets the limits" if goal.limits else "can be named best"
+        yield f"No policy {lack}. The nearest is {policy}, with {scores}."
+    yield from _caveats(comparison, choice)
     if not pd.isna(other := choice["runner_up"]):
-        lead = comparison.difference(policy, other, goal.metric, choice["case"], choice["unit"])
+        lead = comparison.difference(policy, other, goal.metric, *place, picked=True)
         size = interval(lead, _is_fraction(comparison, goal.metric))
         said = ": ".join(filter(None, [size, doubt(lead)]))
         yield f"Against the next best, {other}, its {goal.metric} is {said}."
+    c, u = comparison.cases.index(place[0]), comparison.units.index(place[1])
+    if (p := comparison.standings.near_miss(c, u)) is not None:
+        yield f"{comparison.policies[p]} does better, and misses a limit only narrowly."
+
+
+def _caveats(comparison: Tables, choice: dict[Any, Any]) -> Iterator[str]:
+    """Yield what qualifies a choice, some of which is empty."""
+    standings, p = comparison.standings, comparison.policies.index(choice["policy"])
+    c, u = comparison.cases.index(choice["case"]), comparison.units.index(choice["unit"])
+    names = [name for name in comparison.goal.metrics if standings.applies[name][c, u]]
+    yield extirpated(choice[EXTIRPATION])
+    for name in names:
+        yield rests_on(name, int(standings.estimates[name].scored[c, u, p]), standings.trials)
+    for limit, verdict in standings.verdicts(c, u, p).items():
+        if verdict.narrowly:
+            yield (
+                f"It {'meets' if verdict.holds else 'misses'} {limit} only narrowly: there are "
+                f"{UNCLEAR} which side it is on{might(verdict.trials_needed)}."
+            )
+    for name in names:
+        out = [q for q in np.flatnonzero(np.isnan(standings.counted[name][c, u])) if q != p]
+        if out:
+            scored = standings.estimates[name].scored[c, u]
+            each = [f"{comparison.policies[q]} ({scored[q]:,})" for q in out[:3]]
+            yield (
+                f"Ruled out, as {name} rests on under {ENOUGH:.0%} of the {standings.trials:,} "
+                f"trials: {', '.join(each)}{f' and {len(out) - 3:,} more' * (len(out) > 3)}."
+            )
 
 
 def _unbeaten(comparison: Tables, frontier: pd.DataFrame, metrics: list[str]) -> Iterator[str]:
@@ -119,7 +162,7 @@ def _across(comparison: Tables, unit: str) -> Iterator[str]:
     is_fraction = _is_fraction(comparison, goal.metric)
     regret = regret[regret.unit == unit]
     limited = bool(goal.limits) and bool(regret.cases_judged.any())
-    yield from map(paragraph, cautions(comparison, [unit]))
+    yield from map(paragraph, _not_judged(comparison, [unit]))
     rows = [
         [row["policy"], *(number(row[key], is_fraction) for key in ("worst", "max_regret"))]
         + [f"{row['cases_met']} of {row['cases_judged']}"] * limited
@@ -132,6 +175,9 @@ def _across(comparison: Tables, unit: str) -> Iterator[str]:
         "against a case's best policy, where that is largest."
     )
     yield _table(heads + ["limits met"] * limited, rows)
+    first = regret.iloc[0]
+    if said := extirpated(first["worst_extirpation"], " in its worst case"):
+        yield paragraph(f"The first is {first['policy']}. {said}")
     for row in changes[changes.unit == unit].to_dict("records"):
         name, cost = row["uncertainty"], row["cost"]
         if row["changes_choice"] == "no":
@@ -144,6 +190,39 @@ def _across(comparison: Tables, unit: str) -> Iterator[str]:
             )
         else:
             yield paragraph(
-                f"Varying {name} changes the choice: not knowing which is true can cost "
-                f"{number(cost, is_fraction)} in {goal.metric}."
+                f"Varying {name} changes the choice: the best single policy for all its values "
+                f"gives up {number(cost, is_fraction)} in {goal.metric} at one of them."
             )
+    if (changes[changes.unit == unit].cost > 0).any():
+        yield paragraph(
+            "That is the cost of one policy for all cases, and not the worth of a better forecast, "
+            "count or control. For that, tune in each case: simsalmon optimize --across each."
+        )
+
+
+def _information(comparison: Tables, drawn: pd.DataFrame) -> Iterator[str]:
+    if drawn.empty:
+        return
+    goal, shown = comparison.goal, drawn[~(drawn.share_is_noise & drawn.gain_is_noise)]
+    metric = comparison.results.definition(goal.metric).metric
+    if shown.empty:
+        yield paragraph(
+            f"Drawn values: {len(drawn):,}, whose effects on {metric} are within noise."
+        )
+        return
+    is_fraction, has_gain = _is_fraction(comparison, metric), bool(drawn.gain.notna().any())
+    shown = shown.sort_values("gain_is_noise", kind="stable")[:_DRAWN_VALUES].sort_index()
+    rows = [
+        [
+            f"{row['parameter']} of {row['of']}",
+            _NOISE if row["share_is_noise"] else number(row["share"], True),
+            *[_NOISE if row["gain_is_noise"] else number(row["gain"], is_fraction)] * has_gain,
+        ]
+        for row in shown.to_dict("records")
+    ]
+    heads = [f"{len(rows)} of {len(drawn):,} drawn values", "share of variance"]
+    yield columns(heads + ["gain if known"] * has_gain, rows)
+    gain = (
+        " The gain is that from learning the value first, and then choosing among these policies."
+    )
+    yield paragraph(f"The variance is that of {metric} across trials.{gain * has_gain}")

@@ -1,17 +1,19 @@
 """The tables of a comparison. Units are compared apart, as each can have its own policy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simsalmon.decision.comparison import across_cases
+from simsalmon.decision.comparison import across_cases, information
 from simsalmon.decision.comparison.standings import Standings
 from simsalmon.decision.differences import UNCLEAR, Difference
-from simsalmon.decision.objective import Goal, Limit, check_metrics, position
+from simsalmon.decision.objective import EXTIRPATION, Goal, Limit, position
 from simsalmon.results import Results
+from simsalmon.results.score_tables import count_column
 
 SIGNS = {"higher": 1, "lower": -1}
 _DIFFERENCE = [field.name for field in fields(Difference)]
@@ -42,7 +44,7 @@ class Tables:
             self._policy(baseline)
 
     def weighed(self, case: str | None = None, unit: str | None = None) -> list[str]:
-        """Return the metrics weighed in one case and unit: those with a score, and any stand-in."""
+        """Return the metrics weighed in one case and unit: those that apply, and any stand-in."""
         return self._weighed(*self._at(case, unit))
 
     def stand_in(self, case: str | None = None, unit: str | None = None) -> str | None:
@@ -50,9 +52,9 @@ class Tables:
         return self._stand_ins.get(self._at(case, unit))
 
     def not_judged(self, case: str | None = None, unit: str | None = None) -> list[Limit]:
-        """Return the limits that cannot be judged there, as no policy has a score for them."""
-        at = self._at(case, unit)
-        return [limit for limit in self.goal.limits if not self.standings.scored[limit.metric][at]]
+        """Return the limits that cannot be judged there, as their metrics do not apply."""
+        judged = self.standings.limits(*self._at(case, unit))
+        return [limit for limit in self.goal.limits if limit not in judged]
 
     def difference(
         self,
@@ -61,16 +63,20 @@ class Tables:
         metric: str = "catch",
         case: str | None = None,
         unit: str | None = None,
+        picked: bool = False,
     ) -> Difference:
-        """Return `policy`'s mean score minus `baseline`'s, with its paired interval."""
-        check_metrics([metric], self.results.metrics)
-        at = self._at(case, unit)
-        return self.standings.paired(metric, *at, self._policy(policy), self._policy(baseline))
+        """Return `policy`'s score minus `baseline`'s, with its paired interval.
+
+        If either was `picked` for how it did in this run, say so, and the interval allows for it.
+        """
+        pair = self._policy(policy), self._policy(baseline)
+        return self.standings.paired(metric, *self._at(case, unit), *pair, picked)
 
     def differences(self, baseline: str | None = None) -> pd.DataFrame:
         """Return each policy's paired difference from the baseline, in each metric.
 
-        The columns are case, unit, policy, baseline, metric and those of `Difference`.
+        The columns are case, unit, policy, baseline, metric and those of `Difference`. With no
+        baseline they are from the best policy, and the intervals allow for its having been picked.
         """
         baseline, rows = self.baseline if baseline is None else baseline, []
         for c, u, place in self._places():
@@ -78,7 +84,7 @@ class Tables:
             rows += [
                 place
                 | {"policy": label, "baseline": self.policies[base], "metric": metric}
-                | asdict(self.standings.paired(metric, c, u, p, base))
+                | asdict(self.standings.paired(metric, c, u, p, base, picked=baseline is None))
                 for metric in self._weighed(c, u)
                 for p, label in enumerate(self.policies)
                 if p != base
@@ -87,57 +93,58 @@ class Tables:
         return pd.DataFrame(rows, columns=columns).astype({"trials_needed": "Int64"})
 
     def frontier(self) -> pd.DataFrame:
-        """Return every policy's means, and whether it is `unbeaten` or else `beaten_by` which.
+        """Return every policy's scores, and whether it is `unbeaten` or else `beaten_by` which.
 
-        One policy beats another if its mean is as good in every metric and better in one. It does
-        so `clearly` if the paired intervals say so too. `beaten_by` is itself unbeaten.
+        One policy beats another if its score is as good in every metric and better in one. It does
+        so `clearly` if the paired intervals say so too. `beaten_by` is itself unbeaten. A score
+        that rests on too few trials counts as the worst. The other columns are as in `choices`.
         """
-        rows = []
+        rows, standings = [], self.standings
         for c, u, place in self._places():
-            means = {name: self.standings.means[name][c, u] for name in self.metrics}
-            weighed, note = self._weighed(c, u) or list(means), self.standings.note([c], u)
-            merits = np.array([SIGNS[self.metrics[name]] * means[name] for name in weighed])
+            weighed = self._weighed(c, u) or list(self.metrics)
+            merits = np.array(
+                [SIGNS[self.metrics[x]] * standings.counted[x][c, u] for x in weighed]
+            )
             merits = np.where(np.isnan(merits), -np.inf, merits)
             beaters = [
                 np.flatnonzero((merits >= own).all(axis=0) & (merits > own).any(axis=0))
                 for own in merits.T[:, :, None]
             ]
             for p, label in enumerate(self.policies):
-                rival, clearly = self._rival(
-                    c, u, p, [int(r) for r in beaters[p] if not len(beaters[r])]
-                )
+                rivals = [int(r) for r in beaters[p] if not len(beaters[r])]
+                rival, clearly = self._rival(c, u, p, rivals)
                 rows.append(
                     place
-                    | {"policy": label, **{name: values[p] for name, values in means.items()}}
+                    | {"policy": label, **self._scores(self.metrics, c, u, p)}
                     | {"unbeaten": rival is None, "beaten_by": rival, "clearly": clearly}
-                    | {"meets_limits": self.standings.meets[c, u, p], "not_judged": note}
+                    | self._limits(c, u, p)
+                    | self._counts(c, u, p)
                 )
-        return pd.DataFrame(rows)
+        return pd.DataFrame(rows).astype({"limit_trials_needed": "Int64"})
 
     def choices(self) -> pd.DataFrame:
         """Return the best policy of each case and unit, and its lead over the `runner_up`.
 
         Where no policy `meets_limits`, it is the nearest. The lead, in the goal's metric, has the
-        columns of `Difference`. `narrowly` says that a limit lies inside the metric's interval.
-        Here and in the other tables, `meets_limits` leaves out the limits that are `not_judged`.
+        columns of `Difference`. `narrowly` says that a limit lies inside the metric's interval,
+        which about `limit_trials_needed` might settle. ``NAME_trials`` is there for each score
+        that leaves trials out. Here and in the other tables, `meets_limits` leaves out the limits
+        that are `not_judged`, and is false if a score of the goal rests on too few trials.
         """
-        rows = []
+        rows, standings = [], self.standings
         for c, u, place in self._places():
-            best, *others = self.standings.ranked[c, u]
-            row = place | {"policy": self.policies[best]}
-            row |= {name: means[c, u, best] for name, means in self.standings.means.items()}
-            row |= {
-                "meets_limits": self.standings.meets[c, u, best],
-                "narrowly": self.standings.narrowly(c, u, best),
-            }
-            row["not_judged"] = self.standings.note([c], u)
-            if others and self.standings.meets[c, u, others[0]]:
-                row["runner_up"] = self.policies[others[0]]
-                row |= asdict(self.standings.paired(self.goal.metric, c, u, best, others[0]))
+            best, *others = standings.ranked[c, u]
+            row = place | {"policy": self.policies[best]} | self._limits(c, u, best)
+            row |= self._scores(standings.estimates, c, u, best) | self._counts(c, u, best)
+            if others and standings.meets[c, u, others[0]]:
+                lead = standings.paired(self.goal.metric, c, u, best, others[0], picked=True)
+                row |= {"runner_up": self.policies[others[0]], **asdict(lead)}
             rows.append(row)
-        columns = ["case", "unit", "policy", *self.standings.means, "meets_limits", "not_judged"]
-        frame = pd.DataFrame(rows, columns=[*columns, "narrowly", "runner_up", *_DIFFERENCE])
-        return frame.astype({"trials_needed": "Int64"})
+        columns = ["case", "unit", "policy", *self.metrics, *self.goal.metrics, "meets_limits"]
+        columns += ["not_judged", "narrowly", "runner_up", *_DIFFERENCE, "limit_trials_needed"]
+        columns += [EXTIRPATION, *self._partial.values()]
+        frame = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
+        return frame.astype({"trials_needed": "Int64", "limit_trials_needed": "Int64"})
 
     def regret(self) -> pd.DataFrame:
         """Return how each policy does across the cases, by most limits met and then least regret.
@@ -145,7 +152,7 @@ class Tables:
         `worst` and `mean` are of the goal's metric. Regret is how far that falls short of the
         case's best policy within the limits; a case in which none keeps them has no regret.
         Those that keep the limits in most cases (`cases_met`) come first, by `max_regret`.
-        That counts only the `cases_judged`, in which some limit has a score.
+        That counts only the `cases_judged`, in which some limit applies.
         """
         return across_cases.regret(self.standings)
 
@@ -154,11 +161,23 @@ class Tables:
 
         Each is varied with the others held, at each of their values. `changes_choice` is ``no``
         if the best policy stays, ``too few trials to tell`` if one policy keeps the limits and
-        is not clearly behind at any value, and otherwise ``yes``. `cost` is the regret that not
-        knowing the value forces, at its largest; it is NaN if no one policy keeps the limits
-        wherever some policy does. `choices` maps the cases where it matters most to their best.
+        is not clearly behind at any value, and otherwise ``yes``. `cost` is the most that the best
+        single policy for all its values gives up at any of them; it is NaN if no one policy keeps
+        the limits wherever some policy does. `choices` maps the cases where it matters most to
+        their best.
         """
         return across_cases.uncertainties(self.standings)
+
+    def information(self, metric: str | None = None) -> pd.DataFrame:
+        """Return each drawn value of each case and unit, by its share of the variance of a score.
+
+        `share` is of the variance across trials in `metric` (by default the goal's) under the best
+        policy. `gain` is what the goal's metric would gain, within the same limits, if the policy
+        could be chosen once the value was known. It is NaN if no policy meets the limits, or if
+        the goal has a score that is not a mean. `share_is_noise` and `gain_is_noise` say that the
+        trials cannot tell them from 0.
+        """
+        return information.table(self.standings, metric or self.goal.metric)
 
     def _policy(self, label: str) -> int:
         return position(label, self.policies, "policy", "policies")
@@ -168,18 +187,43 @@ class Tables:
 
     def _weighed(self, c: int, u: int) -> list[str]:
         names = dict.fromkeys([*self._asked, self._stand_ins.get((c, u))])
-        return [name for name in names if name and self.standings.scored[name][c, u]]
+        return [name for name in names if name and self.standings.applies[name][c, u]]
 
     def _places(self) -> Iterator[tuple[int, int, dict[str, Any]]]:
         for c, u in np.ndindex(len(self.cases), len(self.units)):
             yield c, u, {"case": self.cases[c], "unit": self.units[u]}
 
+    def _scores(self, names: Iterable[str], c: int, u: int, p: int) -> dict[str, Any]:
+        return {name: self.standings.estimates[name].value[c, u, p] for name in names}
+
+    @cached_property
+    def _partial(self) -> dict[str, str]:
+        """The column of trials of each score that leaves some out."""
+        return {
+            name: count_column(name, self.standings.estimates)
+            for name, estimate in self.standings.estimates.items()
+            if estimate.leaves_out(self.results.trials)
+        }
+
+    def _counts(self, c: int, u: int, p: int) -> dict[str, Any]:
+        estimates = self.standings.estimates
+        return {column: estimates[name].scored[c, u, p] for name, column in self._partial.items()}
+
+    def _limits(self, c: int, u: int, p: int) -> dict[str, Any]:
+        needs = [x.trials_needed for x in self.standings.verdicts(c, u, p).values() if x.narrowly]
+        return {
+            "meets_limits": self.standings.meets[c, u, p],
+            "not_judged": self.standings.not_judged([c], u),
+            "narrowly": bool(needs),
+            "limit_trials_needed": max(filter(None, needs), default=None),
+        }
+
     def _rival(self, c: int, u: int, p: int, rivals: list[int]) -> tuple[str | None, bool]:
         """Return a rival that beats policy `p`, clearly if one does, and whether it does."""
         for rival in rivals:
-            verdicts = (
-                self.standings.paired(name, c, u, rival, p).verdict for name in self._weighed(c, u)
+            gaps = (
+                self.standings.paired(x, c, u, rival, p, picked=True) for x in self._weighed(c, u)
             )
-            if UNCLEAR not in verdicts:
+            if all(gap.verdict != UNCLEAR for gap in gaps):
                 return self.policies[rival], True
         return self.policies[rivals[0]] if rivals else None, False

@@ -8,7 +8,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from simsalmon.decision.objective import Goal, Limit, check_metrics, split_direction
+from simsalmon.decision.objective import Goal, Limit, split_direction
 from simsalmon.decision.optimization.request import check_count
 from simsalmon.decision.optimization.search import Searcher
 from simsalmon.decision.optimization.space import Point
@@ -29,7 +29,6 @@ class Trace:
     def read(cls, text: str, points: Any, goal: Goal, known: Mapping[str, MetricInfo]) -> Self:
         """Read a metric, which may say which way is better, as in ``harvest_rate=lower``."""
         metric, better = split_direction(text)
-        check_metrics([metric], known)
         better = better or known[metric].better
         if metric == goal.metric:
             fix = "Trace the metric that it is traded against, such as conservation_failure."
@@ -62,7 +61,7 @@ class Trace:
                 searcher.improve(step, _each(budget))
             # Chosen last, since the search at one limit may find the best at another.
             own = [(searcher, step, searcher.ranked(step)[0]) for step in reversed(goals)]
-            kept = [(s, g, p) for s, g, p in own if s.judge.breach(g, s.valid[p]) == 0]
+            kept = [(s, g, p) for s, g, p in own if s.judge.is_feasible(g, s.valid[p])]
             winners += own if self.bounds else kept or own[-1:]
         return winners
 
@@ -79,8 +78,8 @@ class Trace:
         for searcher, budget in zip(searchers, budgets, strict=True):
             for point in (searcher.improve(other, _each(budget)), searcher.ranked(goal)[0]):
                 values = searcher.judge.guarded(self._limit(0), searcher.valid[point])
-                ends.append((outward * values).max())
-        low, high = min(ends := [x for x in ends if not math.isnan(x)] or [0.0]), max(ends)
+                ends.append((outward * values).max(initial=-math.inf))
+        low, high = min(ends := [x for x in ends if math.isfinite(x)] or [0.0]), max(ends)
         places = 2 - math.floor(math.log10(high - low or abs(high) or 1))
         steps = np.ceil(np.linspace(low, high, self.count) * 10.0**places - 1e-9) / 10.0**places
         return list(dict.fromkeys(outward * round(float(x), places) + 0.0 for x in steps))

@@ -1,6 +1,7 @@
 """`optimize`: tune policies on one set of trials, and score the winners on another."""
 
 import contextlib
+import itertools
 import json
 import math
 import os
@@ -11,21 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.decision.differences import against
-from simsalmon.decision.objective import Goal, Limit
+from simsalmon.decision.choice import against
+from simsalmon.decision.objective import Goal, Limit, split_direction, unscored
 from simsalmon.decision.optimization import request
 from simsalmon.decision.optimization.evaluation import Judge, pooled
 from simsalmon.decision.optimization.frontier import Trace
 from simsalmon.decision.optimization.search import Searcher, default_evaluations
 from simsalmon.decision.optimization.space import Point, Space
 from simsalmon.decision.optimization.summary import summary
-from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
+from simsalmon.decision.optimization.tuned import LEVEL, LimitCheck, Tuned, Winners
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
 from simsalmon.policies import HarvestPolicy
-from simsalmon.results import MetricInfo
-from simsalmon.results.layout import owner_of
-from simsalmon.results.statistics import mean_and_se
+from simsalmon.results.estimators import Estimator
+from simsalmon.results.layout import Axes, mean_of
+from simsalmon.results.score_names import ScoreDefinition, define
 from simsalmon.runner.run import progress_bar
 from simsalmon.runner.scorer import Scorer
 from simsalmon.scenario import Scenario, load_scenario
@@ -76,14 +77,15 @@ def optimize(
     Args:
         scenario: The scenario, its file, or the name of a bundled one.
         policies: Policies or entries, which replace the scenario's.
-        maximize: The metric to make as high as it can be.
+        maximize: The metric to make as high as it can be, such as ``catch`` or ``catch:median``.
         minimize: Or else the one to make low.
         subject_to: Limits, as in ``conservation_failure<=25%``. They hold in each case and unit.
         search: Bounds for the `policies` given, as in ``{"rate": (0, 0.8)}``.
         only: The searches to make, by label or type. By default, all.
         case: The cases that count, by their labels or a part of them. By default, all.
         unit: The units that count. By default all: one policy for them, and the mean objective.
-        across: Whether the objective is the ``mean`` of the cases, or the ``worst`` of them.
+        across: Whether the objective is the ``mean`` of the cases or the ``worst`` of them, or
+            ``each`` case is tuned apart.
         margin: The standard errors by which the search keeps inside each limit.
         trace: A metric whose limit is moved in steps, to give the trade-off curve.
         points: How many steps (8 by default), or the limits themselves.
@@ -110,14 +112,32 @@ def optimize(
     with Scorer(loaded, range(1), 1, metrics) as probe:
         cases = request.chosen(case, probe.cases, "case")
         units = request.chosen(unit, probe.units, "unit")
-        judge = Judge(cases, units, across == "worst", margin)
-        spaces = [Space(one, lambda policy: _runs(probe, judge, policy)) for one in searches]
-        info = _metrics_of(probe, judge, spaces[0].search.policy)
-        fractions = [name for name, metric in info.items() if metric.is_fraction]
-        goal.check(info, fractions)
-        curve = None if trace is None else Trace.read(trace, points, goal, info)
+        spaces = [Space(one, lambda x: _runs(probe, cases[0], units[0], x)) for one in searches]
+        named = [*goal.metrics, *([] if trace is None else [split_direction(trace)[0]])]
+        definitions = _definitions(probe, cases, spaces[0].search.policy, named)
+    info = {name: one.info for name, one in definitions.items()}
+    goal.check(info, [name for name, metric in info.items() if metric.is_fraction])
+    curve = None if trace is None else Trace.read(trace, points, goal, info)
+    winners_each = len(spaces) * (curve.count if curve else 1)
+    request.check_size(
+        len(own), len(fresh), winners_each * len(cases) * len(probe.units) * len(info)
+    )
+    weighed, axes = {name: definitions[name] for name in named}, Axes(loaded.cases)
+    applies = {name: axes.applies(one.metric, probe.metrics) for name, one in weighed.items()}
+    judges = [
+        Judge(
+            group,
+            units,
+            weighed,
+            {name: cells[np.ix_(group, units)] for name, cells in applies.items()},
+            across == "worst",
+            margin,
+        )
+        for group in ([[c] for c in cases] if across == "each" else [cases])
+    ]
 
-    budgets = [evaluations or default_evaluations(len(space.names)) for space in spaces]
+    plans = [(space, judge) for space in spaces for judge in judges]
+    budgets = [evaluations or default_evaluations(len(space.names)) for space, _ in plans]
     total = sum(budget + (curve.evaluations(budget) if curve else 0) for budget in budgets)
     if progress:
         labels = "; ".join(one.label for one in searches)
@@ -127,28 +147,31 @@ def optimize(
             file=sys.stderr,
         )
     with Scorer(loaded, own, workers, metrics) as scorer, _progress(progress, total) as tick:
-        searchers = [Searcher(space, judge, scorer, loaded.seed, tick) for space in spaces]
-        for searcher, budget in zip(searchers, budgets, strict=True):
-            given = searcher.space.points_of([searcher.space.search.policy, *loaded.policies])
-            searcher.start(given, budget)
-        first = [estimates for searcher in searchers for estimates in searcher.valid.values()]
-        judge.find_scored([*goal.metrics, *([curve.metric] if curve else [])], first)
-        winners = [
-            (searcher, goal, searcher.improve(goal, max(budget - searcher.count, budget // 2)))
-            for searcher, budget in zip(searchers, budgets, strict=True)
-        ]
-        if curve:
-            winners = curve.winners(goal, searchers, budgets)
+        searchers = [Searcher(*plan, scorer, loaded.seed, tick) for plan in plans]
+        winners = _search(searchers, budgets, goal, curve)
 
+    estimators = {name: one.estimator for name, one in definitions.items()}
     with Scorer(loaded, fresh, workers, metrics) as scorer:
-        tuned = [_named(*winner, traced=bool(curve)) for winner in winners]
-        scores = judge.trial_scores(scorer, tuned)
-        places = [scorer.cases[c] for c in cases], [scorer.units[u] for u in units]
-    found = [
-        _tuned(*each, *places, traced=bool(curve))
-        for each in zip(winners, tuned, scores, strict=True)
-    ]
+        found = _on_fresh_trials(winners, scorer, estimators, bool(curve), across == "each")
     return Optimization(found, goal, across, own, fresh, margin, info)
+
+
+def _search(
+    searchers: list[Searcher], budgets: list[int], goal: Goal, curve: Trace | None
+) -> list[Winner]:
+    for searcher, budget in zip(searchers, budgets, strict=True):
+        written = [searcher.space.search.policy, *searcher.scorer.scenario.policies]
+        searcher.start(searcher.space.points_of(written), budget)
+        searcher.judge.note_scored(list(searcher.valid.values()))
+    for name in searchers[0].judge.applies:
+        applies = [searcher.judge.applies[name].any() for searcher in searchers]
+        if not (all(applies) if name == goal.metric else any(applies)):
+            raise unscored(name, " in some cases" * any(applies))
+    winners = [
+        (searcher, goal, searcher.improve(goal, max(budget - searcher.count, budget // 2)))
+        for searcher, budget in zip(searchers, budgets, strict=True)
+    ]
+    return curve.winners(goal, searchers, budgets) if curve else winners
 
 
 @contextlib.contextmanager
@@ -166,26 +189,56 @@ def _progress(shown: bool, total: int) -> Iterator[Callable[[int], None]]:
         tick(left)
 
 
-def _metrics_of(probe: Scorer, judge: Judge, policy: HarvestPolicy) -> dict[str, MetricInfo]:
-    """Return the columns of the scores, which only a run shows."""
-    owners = {name: owner_of(name, probe.metrics) for name in probe.score([policy], judge.cases)}
-    return {name: MetricInfo(m.better, m.is_fraction, m.description) for name, m in owners.items()}
+def _definitions(
+    probe: Scorer, cases: list[int], policy: HarvestPolicy, named: list[str]
+) -> dict[str, ScoreDefinition]:
+    """Return the columns of the scores, which only a run shows, and then the others `named`."""
+    columns = probe.score([policy], cases)
+    means = {column: mean_of(column, probe.metrics, probe.scenario) for column in columns}
+    return means | {name: define(name, means) for name in named}
 
 
-def _runs(probe: Scorer, judge: Judge, policy: HarvestPolicy) -> bool:
+def _runs(probe: Scorer, case: int, unit: int, policy: HarvestPolicy) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
-            probe.score([policy], judge.cases[:1], judge.units[:1])
+            probe.score([policy], [case], [unit])
     except InputError:
         return False
     return True
 
 
-def _named(searcher: Searcher, goal: Goal, point: Point, traced: bool) -> HarvestPolicy:
+def _on_fresh_trials(
+    winners: list[Winner],
+    scorer: Scorer,
+    estimators: Mapping[str, Estimator],
+    traced: bool,
+    apart: bool,
+) -> list[Tuned]:
+    """Score the winners, with one run for all those of a judge."""
+    found = []
+    for _, group in itertools.groupby(winners, lambda winner: winner[0].judge.cases):
+        own = list(group)
+        judge = own[0][0].judge
+        cases, units = (
+            [scorer.cases[c] for c in judge.cases],
+            [scorer.units[u] for u in judge.units],
+        )
+        policies = [
+            _named(searcher.space, point, [*cases * apart, *goal.limits[-1:] * traced])
+            for searcher, goal, point in own
+        ]
+        for winner, policy, scores in zip(
+            own, policies, judge.trial_scores(scorer, policies), strict=True
+        ):
+            found.append(_tuned(winner, policy, scores, estimators, cases, units, traced))
+    return found
+
+
+def _named(space: Space, point: Point, notes: Sequence[object]) -> HarvestPolicy:
     """Return the policy at a point, with a name that can stand beside the one it came from."""
-    policy = searcher.space.policy(point)
+    policy = space.policy(point)
     assert policy is not None
-    ending = f"tuned, {goal.limits[-1]}" if traced else "tuned"
+    ending = ", ".join(map(str, ["tuned", *notes]))
     return policy.replace(name=f"{policy.name} ({ending})") if "name" in policy.options else policy
 
 
@@ -193,27 +246,31 @@ def _tuned(
     winner: Winner,
     policy: HarvestPolicy,
     scores: dict[str, Weighted],
+    estimators: Mapping[str, Estimator],
     cases: list[str],
     units: list[str],
     traced: bool,
 ) -> Tuned:
     searcher, goal, point = winner
-    judge, space, estimates = searcher.judge, searcher.space, searcher.valid[point]
-    merit, objective = judge.merit(goal, estimates), scores[goal.metric]
+    judge, space, in_search = searcher.judge, searcher.space, searcher.valid[point]
+    shares = judge.shares(goal, estimators[goal.metric].estimate(scores[goal.metric]).value)
     return Tuned(
         label=space.search.label,
         policy=policy,
         parameters=space.parameters(point),
-        feasible=judge.breach(goal, estimates) == 0 and not math.isnan(merit),
+        feasible=judge.is_feasible(goal, in_search),
         limits=[_checked(x, scores[x.metric], judge, cases, units) for x in goal.limits],
         traced=goal.limits[-1] if traced else None,
-        search_objective=goal.sign * merit,
+        search_objective=goal.sign * judge.merit(goal, in_search),
         evaluations=searcher.count,
         at_bounds=space.at_bounds(point),
         cases=cases,
         units=units,
         trial_scores=scores,
-        trial_objective=pooled(objective, judge.shares(goal, mean_and_se(*objective)[0])),
+        trial_objective=pooled(scores[goal.metric], shares),
+        metric=goal.metric,
+        shares=shares,
+        estimators=estimators,
     )
 
 
@@ -221,14 +278,18 @@ def _checked(
     limit: Limit, scores: Weighted, judge: Judge, cases: list[str], units: list[str]
 ) -> LimitCheck:
     """Return the verdict in the cell where it is worst: broken, then in doubt, then nearest."""
-    checks = []
-    lacking = tuple((cases[c], units[u]) for c, u in np.argwhere(~judge.scored[limit.metric]))
-    for c, u in np.argwhere(judge.scored[limit.metric]):
+    estimator, applies = judge.definitions[limit.metric].estimator, judge.applies[limit.metric]
+    checks, lacking = [], tuple((cases[c], units[u]) for c, u in np.argwhere(~applies))
+    for c, u in np.argwhere(applies):
         own = Weighted(scores.values[c, u], scores.weights[c, u])
-        mean, se = map(float, mean_and_se(*own))
+        estimate, interval = estimator.estimate(own), estimator.interval(own, LEVEL)
+        holds, narrowly, needed = against(limit, estimate, interval, len(own.values), LEVEL)
+        score = cases[c], units[u], float(estimate.value), float(estimate.se)
         checks.append(
-            LimitCheck(limit, cases[c], units[u], mean, se, *against(limit, own), lacking)
+            LimitCheck(limit, *score, holds, narrowly, lacking, needed, int(estimate.scored))
         )
     return max(
-        checks, key=lambda x: (not x.holds, x.holds == x.narrowly, limit.excess(np.array(x.value)))
+        checks,
+        key=lambda x: (not x.holds, x.holds == x.narrowly, limit.excess(np.array(x.value))),
+        default=LimitCheck(limit, cases[0], units[0], math.nan, math.nan, True, False, lacking),
     )

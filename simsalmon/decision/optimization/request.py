@@ -10,6 +10,7 @@ from simsalmon.decision.objective import positions
 from simsalmon.decision.optimization.tuned import flow
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.policies import HarvestPolicy
+from simsalmon.runner.resources import free_memory
 from simsalmon.scenario import Scenario, Search, policy_entry, with_parameters
 from simsalmon.scenario.entries import arguments_of
 from simsalmon.scenario.fingerprints import unexplained
@@ -17,9 +18,12 @@ from simsalmon.scenario.grids import numbered
 
 #: Words in the names of parameters that count fish, which are the first to suggest for a search.
 _LEVELS = ("goal", "threshold", "floor", "ceiling", "quota")
+_MOST_TRIALS = 10_000_000
+#: A value and a weight, in the three copies that exist while they are gathered.
+_SCORE_BYTES = 48
 
 
-def check_count(value: Any, name: str, least: int, most: int = 10_000_000) -> None:
+def check_count(value: Any, name: str, least: int, most: int = _MOST_TRIALS) -> None:
     """Refuse what is not a whole number in a range. None stands for the default."""
     is_whole = isinstance(value, Integral) and not isinstance(value, bool)
     if value is not None and not (is_whole and least <= value <= most):
@@ -29,14 +33,25 @@ def check_count(value: Any, name: str, least: int, most: int = 10_000_000) -> No
 
 def check_options(across: Any, margin: Any, fresh_trials: Any, evaluations: Any) -> None:
     """Refuse options that are out of range."""
-    if across not in ("mean", "worst"):
-        raise InputError(f"across is {across!r}.", "Write mean or worst.")
+    if across not in ("mean", "worst", "each"):
+        raise InputError(f"across is {across!r}.", "Write mean or worst, or each to tune apart.")
     if not isinstance(margin, Real) or not 0 <= float(margin) <= 10:
         raise InputError(
             f"margin is {margin!r}, but must be from 0 to 10 standard errors.", "2 is usual."
         )
     check_count(fresh_trials, "fresh_trials", 2)
     check_count(evaluations, "evaluations", 10)
+
+
+def check_size(trials: int, fresh_trials: int, scores_each: int) -> None:
+    """Refuse trials whose scores do not fit the memory. Each has `scores_each` of those."""
+    most = min(_MOST_TRIALS, free_memory() // (_SCORE_BYTES * scores_each))
+    if max(trials, fresh_trials) > most:
+        raise InputError(
+            f"the search has {trials:,} trials and {fresh_trials:,} fresh ones, but there is room "
+            f"for the scores of {most:,}.",
+            "Lower --trials or --fresh-trials. About 1,000 trials are usually enough for a search.",
+        )
 
 
 def names(given: str | Iterable[str] | None, known: list[str]) -> list[str]:

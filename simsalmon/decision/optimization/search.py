@@ -4,22 +4,22 @@ Every candidate meets the same trials, so their differences are smooth and exact
 All are remembered, and the answer is the best that was scored, whichever step found it.
 """
 
-import contextlib
 import math
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
 from simsalmon.arrays import Array
 from simsalmon.decision.objective import Goal
-from simsalmon.decision.optimization.evaluation import Estimates, Judge
+from simsalmon.decision.optimization.evaluation import Judge, Scores
 from simsalmon.decision.optimization.space import Point, Space
 from simsalmon.errors import InputError
 from simsalmon.runner.scorer import Scorer
 
-#: Ranks are below the first of these within the limits, and the second where nothing is scored.
-_BEYOND, _INVALID = 1e3, 1e4
+#: Ranks start at the first of these beyond the limits, and at the second with too few trials.
+_BEYOND, _SPARSE = 1e3, 1e4
 _POLISH_SHARE = 0.4
 #: The most points that the polish starts from, and how far apart they are in the unit cube.
 _STARTS, _APART = 4, 0.2
@@ -34,11 +34,27 @@ class _Spent(Exception):
     """The search has scored as many candidates as it may."""
 
 
+class _Failed(Exception):
+    """Carries an error through SciPy, which would take a ValueError for a misuse of its own."""
+
+
+class _Standing(NamedTuple):
+    """What candidates are ordered by, as in `choice.rank`. Less is better in each."""
+
+    shortfall: float
+    breach: float
+    cost: float
+
+    @property
+    def is_scored(self) -> bool:
+        return self.shortfall == 0 and math.isfinite(self.breach)
+
+
 class Searcher:
     """Searches one space, for one goal or for several in turn.
 
     Attributes:
-        scored: The estimates of every point tried, or None where the policy refused it.
+        scored: The scores of every point tried, or None where the policy refused it.
         tick: Called with the number of candidates, as they are scored.
     """
 
@@ -46,12 +62,12 @@ class Searcher:
         self, space: Space, judge: Judge, scorer: Scorer, seed: int, tick: Callable[[int], object]
     ) -> None:
         self.space, self.judge, self.scorer, self.tick = space, judge, scorer, tick
-        self.scored: dict[Point, Estimates | None] = {}
+        self.scored: dict[Point, Scores | None] = {}
         self.count, self.size = 0, max(10, 6 * len(space.names))
         self._random, self._most = np.random.default_rng(seed), math.inf
 
     @property
-    def valid(self) -> dict[Point, Estimates]:
+    def valid(self) -> dict[Point, Scores]:
         """The points that were scored."""
         return {point: found for point, found in self.scored.items() if found is not None}
 
@@ -69,8 +85,8 @@ class Searcher:
         valid = {point: policy for point, policy in new.items() if policy is not None}
         if valid and self.count >= self._most:
             raise _Spent
-        estimates = self.judge.estimates(self.scorer, list(valid.values()))
-        self.scored |= dict.fromkeys(new) | dict(zip(valid, estimates, strict=True))
+        scores = self.judge.scores(self.scorer, list(valid.values()))
+        self.scored |= dict.fromkeys(new) | dict(zip(valid, scores, strict=True))
         self.count += len(valid)
         self.tick(len(valid))
 
@@ -89,18 +105,23 @@ class Searcher:
 
     def _until(self, most: float, step: Callable[[Goal], None], goal: Goal) -> None:
         self._most = most
-        with contextlib.suppress(_Spent):
+        try:
             step(goal)
+        except _Spent:
+            pass
+        except _Failed as failed:
+            (error,) = failed.args
+            raise error from error.__cause__
 
-    def _standing(self, goal: Goal, point: Point) -> tuple[float, float]:
-        """Return a point's breach of the limits and its cost, which are compared in that order."""
-        estimates = self.scored[point]
-        if estimates is None or math.isnan(merit := self.judge.merit(goal, estimates)):
-            return math.inf, math.inf
-        return self.judge.breach(goal, estimates), -merit
+    def _standing(self, goal: Goal, point: Point) -> _Standing:
+        if (scores := self.scored[point]) is None:
+            return _Standing(math.inf, math.inf, math.inf)
+        merit = self.judge.merit(goal, scores)
+        cost = math.inf if math.isnan(merit) else -merit
+        return _Standing(self.judge.shortfall(goal, scores), self.judge.breach(goal, scores), cost)
 
     def _scale(self, goal: Goal) -> float:
-        costs = [abs(self._standing(goal, point)[1]) for point in self.ranked(goal)[: self.size]]
+        costs = [abs(self._standing(goal, point).cost) for point in self.ranked(goal)[: self.size]]
         return max((cost for cost in costs if 0 < cost < math.inf), default=1.0)
 
     def _evolve(self, goal: Goal) -> None:
@@ -108,14 +129,19 @@ class Searcher:
 
         def rank(point: Point) -> float:
             """One number in the order of `_standing`, which is the rule of Deb (2000)."""
-            breach, cost = self._standing(goal, point)
-            if breach == 0:
-                return math.asinh(cost / scale)
-            return min(_BEYOND + math.log1p(breach), _INVALID)
+            shortfall, breach, cost = self._standing(goal, point)
+            if shortfall:
+                return _SPARSE + min(shortfall, _SPARSE)
+            return (
+                min(_BEYOND + math.log1p(breach), _SPARSE) if breach else math.asinh(cost / scale)
+            )
 
         def generation(positions: Array) -> Array:
             points = [space.point(position) for position in positions.T]
-            self.score(points)
+            try:
+                self.score(points)
+            except (TypeError, ValueError) as error:
+                raise _Failed(error) from None
             return np.array([rank(point) for point in points])
 
         best = [space.position(point) for point in self.ranked(goal)[: self.size]]
@@ -158,13 +184,13 @@ class Searcher:
         def values(x: Array) -> Array:
             """The cost and the room under each limit, which are poor if `x` is not valid."""
             self.score([point := point_at(x)])
-            is_valid = math.isfinite(self._standing(goal, point)[0])
-            estimates = self.scored[point if is_valid else first] or {}
+            is_valid = self._standing(goal, point).is_scored
+            scores = self.scored[point if is_valid else first] or {}
             rooms = [
-                -limit.excess(judge.guarded(limit, estimates)) / (abs(limit.bound) or 1)
+                -limit.excess(judge.guarded(limit, scores)) / (abs(limit.bound) or 1)
                 for limit in goal.limits
             ]
-            cost = -judge.merit(goal, estimates) / scale + 10 * (not is_valid)
+            cost = -judge.merit(goal, scores) / scale + 10 * (not is_valid)
             return np.concatenate([[cost], *rooms, [1.0]])
 
         def slopes(x: Array) -> Array:
@@ -178,7 +204,7 @@ class Searcher:
                 columns.append((values(high) - values(low)) / (run or math.inf))
             return np.array(columns).T
 
-        if len(free) and math.isfinite(self._standing(goal, first)[0]):
+        if len(free) and self._standing(goal, first).is_scored:
             minimize(
                 lambda x: values(x)[0],
                 origin[free],

@@ -3,9 +3,20 @@
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
-from simsalmon.decision.objective import cannot_judge
+import numpy as np
+
+from simsalmon.decision.objective import EXTIRPATION, cannot_judge
 from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
-from simsalmon.decision.text import columns, doubt, interval, paragraph, precise
+from simsalmon.decision.text import (
+    columns,
+    doubt,
+    extirpated,
+    interval,
+    might,
+    paragraph,
+    precise,
+    rests_on,
+)
 from simsalmon.scenario.grids import text_of
 from simsalmon.tables.formats import number, printable
 
@@ -14,35 +25,58 @@ def summary(found: Winners) -> str:
     """Return the whole result."""
     parts = [paragraph(_opening(found)), *map(paragraph, _not_judged(found))]
     if found[0].traced:
-        for label, points in groupby(found, lambda one: one.label):
+        for label, points in groupby(found, lambda one: _title(found, one)):
             parts += [printable(label), *_curve(found, list(points))]
     else:
         for one in found:
             parts += _winner(found, one)
         parts += map(paragraph, _leads(found))
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([*parts, *_between_cases(found)]) + "\n"
 
 
 def cautions(found: Winners) -> Iterator[str]:
-    """Yield a line for each limit that is not judged or missed, for those who read CSV or JSON."""
+    """Yield a line for each thing that those who read CSV or JSON should not miss."""
     yield from map(printable, _not_judged(found))
     for one in found:
-        label = f"{one.label} at {one.traced}" if one.traced else one.label
+        said = []
         if not one.feasible:
-            yield printable(f"{label}: no policy found meets the limits. This is the nearest.")
+            said.append("no policy found meets the limits. This is the nearest.")
         elif not one.limits_hold:
-            yield printable(f"{label}: the limits held in the search, but not on fresh trials.")
+            said.append("the limits held in the search, but not on fresh trials.")
+        if said := said + _caveats(found, one):
+            label = _title(found, one) + f" at {one.traced}" * bool(one.traced)
+            yield printable(f"{label}: {' '.join(said)}")
+
+
+def _title(found: Winners, one: Tuned) -> str:
+    return f"{one.label}, case {one.cases[0]}" if found.across == "each" else one.label
+
+
+def _cases(found: Winners) -> list[str]:
+    return list(dict.fromkeys(case for one in found for case in one.cases))
+
+
+def _caveats(found: Winners, one: Tuned) -> list[str]:
+    """Return any material extirpation, and each score of the goal that leaves trials out."""
+    worst = np.nanmax([row[EXTIRPATION] for row in one.by_case])
+    counts = {one.metric: one.deviations(one.metric, one.shares).scored}
+    cells = len(one.cases) * len(one.units)
+    counts |= {x.limit.metric: x.scored for x in one.limits if len(x.not_judged) < cells}
+    said = [rests_on(name, scored, len(found.fresh_trials)) for name, scored in counts.items()]
+    return list(filter(None, [extirpated(worst, " at worst" * (cells > 1)), *said]))
 
 
 def _not_judged(found: Winners) -> Iterator[str]:
-    for check in found[0].limits:
-        if check.not_judged:
-            yield cannot_judge(check.limit, check.not_judged, len(found[0].cases))
+    for index, check in enumerate(found[0].limits):
+        if places := dict.fromkeys(x for one in found for x in one.limits[index].not_judged):
+            yield cannot_judge(check.limit, places, len(_cases(found)))
 
 
 def _opening(found: Winners) -> str:
-    cases, units, said = found[0].cases, found[0].units, [f"Goal: {found.goal}."]
-    if len(cases) > 1:
+    cases, units, said = _cases(found), found[0].units, [f"Goal: {found.goal}."]
+    if len(cases) > 1 and found.across == "each":
+        said.append(f"Each of the {len(cases)} cases is tuned apart.")
+    elif len(cases) > 1:
         how = "the mean" if found.across == "mean" else "the worst"
         said.append(f"The objective is {how} of the {len(cases)} cases.")
     elif cases != ["base"]:
@@ -61,10 +95,11 @@ def _opening(found: Winners) -> str:
 def _winner(found: Winners, one: Tuned) -> Iterator[str]:
     values = ", ".join(f"{name}={text_of(value)}" for name, value in one.parameters.items())
     if one.feasible:
-        yield paragraph(f"{one.label}: the best of {one.evaluations:,} tried is {values}")
+        yield paragraph(f"{_title(found, one)}: the best of {one.evaluations:,} tried is {values}")
     else:
+        aim = "meets the limits" if one.limits else "has a score in enough of the trials"
         yield paragraph(
-            f"{one.label}: no policy can be found that meets the limits within these bounds. "
+            f"{_title(found, one)}: no policy can be found that {aim} within these bounds. "
             f"The nearest of {one.evaluations:,} tried is {values}"
         )
     if len(one.by_case) == 1:
@@ -73,7 +108,13 @@ def _winner(found: Winners, one: Tuned) -> Iterator[str]:
         yield columns(["on fresh trials", "score", "std. error"], rows)
     else:
         yield _by_case(found, one)
-    notes = [_verdict(found, one, check) for check in one.limits]
+    judged = [check for check in one.limits if len(check.not_judged) < len(one.by_case)]
+    notes = [*(_verdict(found, one, check) for check in judged), *_caveats(found, one)]
+    if found.margin and one.limits_hold and not one.feasible:
+        notes.append(
+            "It was not inside by the margin in the search. More trials narrow that, as they must "
+            "for a rare event: none in 100 trials still allows a chance of about 3%."
+        )
     if one.feasible and not one.limits_hold:
         notes.append(
             "The search stops at the very edge of a limit, so chance often puts its winner just "
@@ -113,19 +154,51 @@ def _verdict(found: Winners, one: Tuned, check: LimitCheck) -> str:
         verb, end = "holds", ", though too narrowly to be sure" * check.narrowly
     else:
         verb, end = "does not hold", ", though within the error of these trials" * check.narrowly
+    if check.trials_needed:
+        end += f"{might(check.trials_needed)} tell"
     judged = ", where it can be judged" * bool(check.not_judged)
     return f"The limit {check.limit} {verb} on fresh trials{judged}: {value}{where}{end}."
 
 
 def _leads(found: Winners) -> Iterator[str]:
-    metric, ranked = found.goal.metric, found.ranked()
-    for other in ranked[1:]:
-        lead = found.difference(ranked[0], other)
-        size = interval(lead, found.metrics[metric].is_fraction)
-        yield (
-            f"{ranked[0].label} against {other.label}, in {metric} with its paired 95% interval: "
-            f"{': '.join(filter(None, [size, doubt(lead)]))}."
-        )
+    metric = found.goal.metric
+    for case in _cases(found) if found.across == "each" else [None]:
+        ranked = found.ranked(case)
+        for other in ranked[1:]:
+            lead = found.difference(ranked[0], other, among=len(ranked))
+            size = interval(lead, found.metrics[metric].is_fraction)
+            yield (
+                f"{ranked[0].label} against {_title(found, other)}, in {metric} with its paired "
+                f"95% interval: {': '.join(filter(None, [size, doubt(lead)]))}."
+            )
+
+
+def _between_cases(found: Winners) -> Iterator[str]:
+    pairs = [(one, base) for one in found if (base := found.counterpart(one))]
+    if not pairs:
+        return
+    yield paragraph(
+        f"Each case minus the case {found[0].cases[0]}, with the policy tuned anew in each, on the "
+        "same fresh trials with paired 95% intervals:"
+    )
+    for one, base in pairs:
+        lines = [printable(_title(found, one) + f", at {one.traced}" * bool(one.traced))]
+        for name in dict.fromkeys([one.metric, *(check.limit.metric for check in one.limits)]):
+            gap = found.difference(one, base, name)
+            said = filter(None, [interval(gap, found.metrics[name].is_fraction), doubt(gap)])
+            lines.append(paragraph(f"{name} {': '.join(said)}", "  "))
+        if not (one.feasible and base.feasible):
+            lines.append(
+                "  One of the two does not meet the limits, so they are not like for like."
+            )
+        yield "\n".join(lines)
+
+
+def _standing(one: Tuned) -> str:
+    if not one.feasible:
+        return "not met"
+    narrowly = any(check.narrowly for check in one.limits)
+    return ("hold" if one.limits_hold else "missed") + " narrowly" * narrowly
 
 
 def _curve(found: Winners, points: list[Tuned]) -> Iterator[str]:
@@ -137,7 +210,7 @@ def _curve(found: Winners, points: list[Tuned]) -> Iterator[str]:
             precise(check.value, other, check.se),
             number(one.objective, own),
             number(round(one.objective_se, 9), own),
-            "not met" if not one.feasible else "hold" if one.limits_hold else "missed",
+            _standing(one),
         ]
         for one in points
         for check in one.limits[-1:]
@@ -147,4 +220,7 @@ def _curve(found: Winners, points: list[Tuned]) -> Iterator[str]:
         yield paragraph("not met: no policy found meets the limits, and this is the nearest.")
     if any(one.feasible and not one.limits_hold for one in points):
         yield paragraph("missed: the limits held in the search, but not on fresh trials.")
+    for one in points:
+        if said := _caveats(found, one):
+            yield paragraph(f"The policy at {one.traced}: {' '.join(said)}")
     yield "\n  ".join(["To paste under policies, in that order:", *(one.yaml for one in points)])

@@ -32,7 +32,7 @@ def trade_off(
     unit: str | None = None,
 ) -> "Figure":
     """Draw every policy's metric `y` against `x`, which by default is conservation failure."""
-    view = Study(results, policies).view(case, unit)
+    view = Study(results, policies, add=[x or y, y]).view(case, unit)
     return _drawn(view, lambda view, _: scores.trade_off(view, x, y))
 
 
@@ -81,7 +81,7 @@ def cases(
     results: Source, policies: Labels = None, *, metrics: Labels = None, unit: str | None = None
 ) -> "Figure":
     """Draw the cases side by side, by default in catch and conservation failure."""
-    study = Study(results, policies)
+    study = Study(results, policies, add=metrics)
     unit = study.results.units[position(unit, study.results.units, "unit")]
     views = [study.view(*place) for place in study.scores if place[1] == unit]
     names = [metrics] if isinstance(metrics, str) else list(metrics or ())

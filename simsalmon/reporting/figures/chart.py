@@ -53,7 +53,7 @@ class Mark:
         label: What it means, for the key.
         always: Draw it in grey when its policy is not selected.
         faint: Draw a band paler, or an unselected point hollow.
-        errors: The half-widths of each point's intervals, in x and in y.
+        errors: How far each point's intervals reach, (x or y, down or up, point).
     """
 
     kind: Literal["line", "trial", "band", "points", "bars", "guide", "shade"]

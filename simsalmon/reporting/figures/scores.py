@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simsalmon.decision.objective import check_metrics, unscored
+from simsalmon.decision.objective import unscored
 from simsalmon.reporting.figures.chart import Axis, Chart, Mark, NothingToDraw
 from simsalmon.reporting.figures.study import View, title_of
 
@@ -12,12 +12,11 @@ from simsalmon.reporting.figures.study import View, title_of
 def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]:
     """Return every policy as a point, with a line through those that no other beats."""
     x = x or view.conservation
-    check_metrics([x, y], view.results.metrics)
     for metric in (x, y):
         if not view.has(metric):
             raise unscored(metric)
     xs, ys = view.mean(x), view.mean(y)
-    errors = np.nan_to_num([view.margin(x), view.margin(y)])
+    errors = np.nan_to_num([view.margins(x), view.margins(y)], posinf=0)
     chart = Chart(view.axis(x, from_zero=False), view.axis(y, from_zero=False))
     unbeaten, labels = np.ones(len(xs), bool), {True: "Other policies"}
     if len(xs) > 1 and x != y and all(view.results.metrics[name].better for name in (x, y)):
@@ -27,7 +26,7 @@ def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]
         chart.marks += [Mark("line", xs[line], ys[line])] * (len(line) > 1)
     for p, flag in enumerate(unbeaten.tolist()):
         point = Mark("points", xs[[p]], ys[[p]], p, labels[flag], always=True, faint=not flag)
-        point.errors = errors[:, [p]]
+        point.errors = errors[..., [p]]
         chart.marks.append(point)
     for limit in view.study.limits:
         if limit.metric == x:
@@ -38,7 +37,6 @@ def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]
 
 def cases(views: Sequence[View], metrics: Sequence[str] = ()) -> list[Chart]:
     """Return for each metric a row for each case, with a point for each policy."""
-    check_metrics(metrics, views[0].results.metrics)
     rows, charts = Axis("Case", rows=[view.case for view in views]), []
     for metric in metrics or dict.fromkeys(["catch", *(view.conservation for view in views)]):
         means = np.array([view.mean(metric) for view in views]).T

@@ -11,13 +11,24 @@ import pandas as pd
 import xarray as xr
 
 from simsalmon.arrays import Array
+from simsalmon.decision.choice import LimitVerdict
 from simsalmon.decision.comparison.compare import Comparison, compare
-from simsalmon.decision.differences import multiplier
-from simsalmon.decision.objective import FAILURE, STAND_INS, position, positions, read_limits
+from simsalmon.decision.objective import (
+    EXTIRPATION,
+    FAILURE,
+    STAND_INS,
+    Limit,
+    position,
+    positions,
+    read_limits,
+)
+from simsalmon.decision.text import MATERIAL_EXTIRPATION
 from simsalmon.errors import InputError
 from simsalmon.reporting.case_settings import Worlds
 from simsalmon.reporting.figures.chart import LOOKS, Axis
 from simsalmon.results import Results, open_results
+from simsalmon.results.score_names import summary_in_words
+from simsalmon.results.score_tables import count_column
 from simsalmon.tables import formats
 
 Source = Results | str | os.PathLike[str]
@@ -55,6 +66,9 @@ def opened(results: Source) -> Results:
 
 def title_of(name: str) -> str:
     """Return the name of a metric or a trajectory in plain words. A user's odd name stays as is."""
+    metric, _, summary = name.rpartition(":")
+    if metric and (words := summary_in_words(summary)):
+        return f"{title_of(metric)} ({words})"
     whole, _, part = name.partition(".")
     if not re.fullmatch(r"[a-z][a-z0-9_]*", whole):
         return name
@@ -64,20 +78,28 @@ def title_of(name: str) -> str:
 
 def units_of(name: str) -> str:
     """Return what a metric counts, if that is known."""
-    return _UNITS.get(name.partition(".")[0], "")
+    return _UNITS.get(re.split("[.:]", name)[0], "")
 
 
 class Study:
-    """A run, with the limits that a policy should keep and the policies to show first."""
+    """A run, with the limits that a policy should keep and the policies to show first.
 
-    def __init__(self, results: Source, policies: Labels = None, subject_to: Labels = ()) -> None:
-        self.results = opened(results)
+    Its `results` have any scores that the limits name or that are in `add`, such as catch:median.
+    """
+
+    def __init__(
+        self, results: Source, policies: Labels = None, subject_to: Labels = (), add: Labels = None
+    ) -> None:
+        self.limits = read_limits(subject_to)
+        self.results = opened(results).with_scores(x.metric for x in self.limits)
+        self.results = self.results.with_scores(add or ())
         self.named = positions(policies, self.results.policies, "policy", "policies")
         if len(self.named) > len(LOOKS):
             cause = f"{len(self.named)} policies are named, but a figure can colour {len(LOOKS)}."
             raise InputError(cause, "Name fewer. The trade-off and the table show them all anyway.")
-        self.limits = read_limits(subject_to)
-        self.scores = dict(iter(self.results.scores().groupby(["case", "unit"], sort=False)))
+        scores = self.results.scores(trial_counts=True)
+        self.scores = dict(iter(scores.groupby(["case", "unit"], sort=False)))
+        self.applies = cache(self.results.applies)
         self.trajectories = cache(self.results.trajectories)
         self.choices = cache(Comparison.choices)
         self.regrets = cache(Comparison.regret)
@@ -117,14 +139,15 @@ class View:
     Attributes:
         conservation: The metric that catch is weighed against.
         limits: The study's limits that can be judged here.
-        not_judged: The others, for which no policy has a score.
+        not_judged: The others, whose metrics do not apply.
     """
 
     def __init__(self, study: Study, case: str, unit: str) -> None:
         self.study, self.results, self.case, self.unit = study, study.results, case, unit
         self._scores = study.scores[case, unit]
+        self._at = self.results.cases.index(case), self.results.units.index(unit)
         self.conservation = next(filter(self.has, (FAILURE, *STAND_INS)), STAND_INS[-1])
-        self.limits = [limit for limit in study.limits if self.has(limit.metric)]
+        self.limits = [limit for limit in study.limits if study.applies(limit.metric)[self._at]]
         self.not_judged = [limit for limit in study.limits if limit not in self.limits]
 
     def has(self, metric: str) -> bool:
@@ -139,9 +162,29 @@ class View:
         """Return their standard errors."""
         return self._scores[f"{metric}_se"].to_numpy(float)
 
-    def margin(self, metric: str) -> Array:
-        """Return the half-widths of their intervals."""
-        return self.se(metric) * multiplier(self.results.trials, LEVEL)
+    def scored(self, metric: str) -> Array:
+        """Return the number of trials that each rests on."""
+        return self._scores[count_column(metric, self.results.metrics)].to_numpy(int)
+
+    def margins(self, metric: str) -> Array:
+        """Return how far their intervals reach down and up, (2, policy)."""
+        standings = self.comparison.standings
+        ends = [standings.interval(metric, *self._at, p) for p in range(len(self._scores))]
+        return np.asarray(np.abs(np.transpose(ends) - self.mean(metric)))
+
+    def verdicts(self, policy: int) -> dict[Limit, LimitVerdict]:
+        """Return how a policy stands against each limit."""
+        return self.comparison.standings.verdicts(*self._at, policy)
+
+    @property
+    def near_miss(self) -> int | None:
+        """The policy with the most catch, if above the best's, that misses a limit narrowly."""
+        return self.comparison.standings.near_miss(*self._at)
+
+    def extirpation(self, policy: int) -> str:
+        """Return a policy's extirpation if that is material, or else nothing."""
+        share = self.mean(EXTIRPATION)[policy]
+        return self.text(EXTIRPATION, share) if share >= MATERIAL_EXTIRPATION else ""
 
     def text(self, metric: str, value: float) -> str:
         """Return a value of a metric as ``simsalmon score`` shows it."""
@@ -156,8 +199,7 @@ class View:
     def yearly(self, name: str, policy: int) -> Array:
         """Return the unit's trajectory under a policy, (trials, years)."""
         of_unit = self.study.trajectories(name).variable
-        at = self.results.cases.index(self.case), self.results.units.index(self.unit)
-        return of_unit[*at, policy, :MOST_TRIALS].to_numpy()
+        return of_unit[*self._at, policy, :MOST_TRIALS].to_numpy()
 
     @property
     def comparison(self) -> Comparison:

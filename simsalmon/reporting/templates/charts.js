@@ -106,8 +106,8 @@ const painters = {
       return [{ ...trace, marker: { color, size, line: { color: edge, width: 1 } } }];
     }
     const shift = chart.y.rows && count > 1 ? data.spread * (slot / (count - 1) - 0.5) : 0;
-    const [error_x, error_y] = (mark.errors || []).map((array) => (
-      { array, color: look.colour, thickness: 1.5, width: 0 }));
+    const [error_x, error_y] = (mark.errors || []).map(([arrayminus, array]) => (
+      { array, arrayminus, symmetric: false, color: look.colour, thickness: 1.5, width: 0 }));
     return [{
       ...trace,
       y: mark.y.map((y) => (y === null ? y : y + shift)),

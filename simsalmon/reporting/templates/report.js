@@ -79,8 +79,10 @@ function heading(column, isSorted) {
 function row(policy, columns) {
   const checked = selection().includes(policy);
   const label = make("label", { title: data.words[policy] }, make("input", { type: "checkbox", checked }), make("span", {}, ...named(policy)));
-  const cells = columns.slice(1).map(({ texts, errors }) =>
-    make("td", {}, texts[policy], make("small", {}, errors?.[policy] ? `SE ${errors[policy]}` : "")));
+  const cells = columns.slice(1).map(({ texts, errors, trials }) => {
+    const notes = [errors?.[policy] && `SE ${errors[policy]}`, trials?.[policy] && `${trials[policy]} trials`];
+    return make("td", {}, texts[policy], make("small", {}, notes.filter(Boolean).join(", ")));
+  });
   const element = make("tr", { className: checked ? "selected" : "" }, make("th", { scope: "row" }, label), ...cells);
   element.dataset.row = policy;
   element.onclick = (event) => {

@@ -1,0 +1,192 @@
+"""The value of information, from regressing each trial's scores on one of its drawn values.
+
+The share of variance is a first-order sensitivity index. The gain is the expected value of partial
+perfect information, by the regression method of Strong, Oakley and Brennan (2014).
+Arrays are (trial,) or (trial, policy).
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from simsalmon.arrays import ROUNDING, Array
+from simsalmon.decision.comparison.drawn_values import DrawnValues
+from simsalmon.decision.comparison.standings import Standings
+from simsalmon.results.statistics import influence
+
+_COLUMNS = ["case", "unit", "parameter", "of", "policy", "metric", "share", "share_is_noise"]
+_COLUMNS += ["gain", "gain_se", "gain_is_noise"]
+#: With fewer trials than this, nothing is regressed.
+_LEAST_TRIALS = 20
+#: The bands of a value within which the limits are priced.
+_BANDS = 40
+
+
+class Smoother:
+    """Least squares on a value, and on a broken line through its ranks to follow any curve."""
+
+    def __init__(self, values: Array) -> None:
+        self.ranks, pieces = _ranks(values), round(len(values) ** (1 / 3) / 1.5)
+        hats = np.maximum(1 - np.abs(pieces * self.ranks[:, None] - np.arange(pieces + 1)), 0)
+        design = np.column_stack([hats, (values - values.mean()) / values.std()])
+        sizes, axes = np.linalg.eigh(design.T @ design)
+        kept = sizes > 1e-10 * sizes[-1]  # A few distinct values support only a few terms.
+        self._basis = design @ (axes[:, kept] / np.sqrt(sizes[kept]))
+        self._leverage = np.square(self._basis).sum(axis=1, keepdims=True)
+
+    def fitted(self, scores: Array) -> Array:
+        """Return the expected scores at each trial's value."""
+        return np.asarray(self._basis @ (self._basis.T @ scores))
+
+    def predicted(self, scores: Array) -> Array:
+        """Return what the other trials alone would expect of each trial."""
+        return scores - (scores - self.fitted(scores)) / np.maximum(1 - self._leverage, 1e-6)
+
+    def share(self, scores: Array) -> float:
+        """Return the share of variance explained, less that which chance would explain."""
+        trials, terms = self._basis.shape
+        unexplained = np.square(scores - self.fitted(scores)).sum() / (trials - terms)
+        return max(0.0, float(1 - unexplained / scores.var(ddof=1)))
+
+    def p_value(self, ranks: Array) -> float:
+        """Return the F test of no effect. On the ranks of scores, it holds for skewed ones too."""
+        trials, terms = self._basis.shape
+        fitted = self.fitted(ranks)
+        noise = max(float(np.var(ranks - fitted)), 1e-300) / (trials - terms)
+        return float(
+            scipy.special.fdtrc(terms - 1, trials - terms, fitted.var() / (terms - 1) / noise)
+        )
+
+
+def _ranks(values: Array) -> Array:
+    """Return ranks between 0 and 1, which ties share."""
+    _, index, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((counts.cumsum() - counts / 2)[index] / len(values))
+
+
+class Plan(NamedTuple):
+    """The best use of the policies within the limits.
+
+    Attributes:
+        mix: The share of trials that each policy gets. Two may share, to reach a limit exactly.
+        prices: The merit that one more unit of each limit would buy.
+    """
+
+    mix: Array
+    prices: Array
+
+
+def best_plan(merit: Array, excess: Array) -> Plan | None:
+    """Return the best plan, if in each of some equally likely bands a policy can be chosen.
+
+    `merit` is (band, policy), and `excess` over the limits is (limit, band, policy).
+    """
+    bands, policies = merit.shape
+    if not len(excess):
+        return Plan(np.eye(policies)[merit.argmax(axis=1)].mean(axis=0), np.zeros(0))
+    scale = np.abs(merit).max() or 1
+    solved = scipy.optimize.linprog(
+        -merit.ravel() / scale,
+        A_ub=excess.reshape(len(excess), -1),
+        b_ub=np.zeros(len(excess)),
+        A_eq=scipy.sparse.kron(scipy.sparse.eye(bands), np.ones((1, policies))),
+        b_eq=np.ones(bands),
+    )
+    if not solved.success:
+        return None
+    return Plan(solved.x.reshape(merit.shape).mean(axis=0), -solved.ineqlin.marginals * scale)
+
+
+class Choice:
+    """A choice among policies, by each trial's `merit` and its `excess`, (limit, trial, policy)."""
+
+    def __init__(self, merit: Array, excess: Array) -> None:
+        self.merit, self.excess = merit, excess
+        self.blind = best_plan(merit.mean(axis=0)[None], excess.mean(axis=1)[:, None])
+
+    def gain(self, smoother: Smoother) -> tuple[float, float]:
+        """Return the mean gain from choosing by a value, and its standard error."""
+        if self.blind is None:
+            return math.nan, math.nan
+        gain, se = self._gain(smoother, self.blind, self.blind.prices)
+        if len(self.excess) and gain > 2 * se:  # Any prices give an upper bound. Now find the true.
+            bands = np.array_split(np.argsort(smoother.ranks), min(_BANDS, len(self.merit)))
+            merit, *excess = (
+                np.array([fitted[band].mean(axis=0) for band in bands])
+                for fitted in map(smoother.fitted, [self.merit, *self.excess])
+            )
+            informed = best_plan(merit, np.array(excess)) or self.blind
+            gain, se = self._gain(smoother, self.blind, informed.prices)
+        return gain, se
+
+    def _gain(self, smoother: Smoother, blind: Plan, prices: Array) -> tuple[float, float]:
+        """Each trial's policy is chosen from the other trials, so that luck gains nothing."""
+        net = self.merit - np.tensordot(prices, self.excess, axes=1)
+        chosen = smoother.predicted(net - net.mean(axis=1, keepdims=True)).argmax(axis=1)
+        gains = net[np.arange(len(net)), chosen] - net @ blind.mix
+        unused_room = -prices @ (self.excess.mean(axis=1) @ blind.mix)
+        gain, se = float(gains.mean() + unused_room), float(gains.std(ddof=1) / math.sqrt(len(net)))
+        return gain if gain > ROUNDING * np.abs(net).max() else 0.0, se
+
+
+def table(standings: Standings, name: str) -> pd.DataFrame:
+    """Return the rows of `Comparison.information`."""
+    metric, drawn = standings.results.definition(name).metric, DrawnValues(standings.results)
+    rows = []
+    for c, u in np.ndindex(standings.meets.shape[:2]) if standings.trials >= _LEAST_TRIALS else ():
+        rows += sorted(_rows(standings, drawn, metric, c, u), key=lambda row: -row["share"])
+    return pd.DataFrame(rows, columns=_COLUMNS).astype(
+        {"share_is_noise": bool, "gain_is_noise": bool}
+    )
+
+
+def _rows(
+    standings: Standings, drawn: DrawnValues, metric: str, c: int, u: int
+) -> Iterator[dict[str, Any]]:
+    place = {"case": standings.cases[c], "unit": standings.units[u]}
+    values, best = list(drawn.of(*place.values())), standings.ranked[c, u, 0]
+    if not values:
+        return
+    scores = influence(*standings.trial_scores(metric, c, u, best))
+    if np.isnan(scores).any():
+        return
+    typical = np.nanmax(np.abs(standings.trial_scores(metric, c, u, best).values))
+    varies, ranks = np.ptp(scores) > ROUNDING * typical, _ranks(scores)
+    choice = _choice(standings, c, u)
+    chance = (1 - standings.level) / len(values)  # So that noise seldom singles out any of them.
+    for value in values:
+        smoother = Smoother(value.values)
+        gain, se = choice.gain(smoother) if choice else (math.nan, math.nan)
+        yield (
+            place
+            | {"parameter": value.parameter, "of": value.of}
+            | {"policy": standings.policies[best], "metric": metric}
+            | {"share": smoother.share(scores) if varies else 0.0}
+            | {"share_is_noise": not varies or smoother.p_value(ranks) > chance}
+            | {"gain": gain, "gain_se": se}
+            | {"gain_is_noise": not gain > -scipy.special.ndtri(chance / 2) * se}
+        )
+
+
+def _choice(standings: Standings, c: int, u: int) -> Choice | None:
+    """Return the choice in one case and unit, if some policy meets a goal that is all of means."""
+    goal, limits = standings.goal, standings.limits(c, u)
+    names = [goal.metric, *(limit.metric for limit in limits)]
+    if not standings.meets[c, u].any() or any(
+        standings.results.definition(name).metric != name for name in names
+    ):
+        return None
+    counted = np.isfinite(standings.breach[c, u])
+
+    def by_trial(name: str) -> Array:
+        """Return values whose plain mean is the score, even if that is a ratio of totals."""
+        errors = influence(*standings.trial_scores(name, c, u))
+        return (standings.counted[name][c, u][:, None] + errors)[counted].T
+
+    merit = goal.sign * by_trial(goal.metric)
+    excess = [x.excess(by_trial(x.metric)) / (abs(x.bound) or 1) for x in limits]
+    return Choice(merit, np.reshape(excess, (len(limits), *merit.shape)))
