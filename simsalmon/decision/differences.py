@@ -76,9 +76,8 @@ def subtract(one: Deviations, other: Deviations, estimator: Estimator, level: fl
     if gap.scored < estimator.least_trials:
         return Difference(gap.value, math.nan, math.nan, math.nan, UNCLEAR)
     if max(abs(gap.value), gap.se) <= 1e-12 * max(abs(one.value), abs(other.value)):
-        unseen = math.sqrt(2) * (estimator.highest or 0) / gap.scored  # As in `Estimator.spread`.
-        return judged(0.0, 0.0, unseen, gap.scored, level)
-    return judged(gap.value, gap.se, estimator.spread(gap.parts), gap.scored, level)
+        gap = gap._replace(value=0.0, parts=0 * gap.parts)
+    return judged(gap.value, gap.se, estimator.spread(gap), gap.scored, level)
 
 
 def paired(

@@ -25,6 +25,8 @@ from simsalmon.results.statistics import influence, mean_and_se
 
 #: The chance that a 95% interval misses on one side, and the normal quantile that goes with it.
 _TAIL, _NORMAL = 0.025, 1.959964
+#: A score within this share of either end of its range is one of rare events.
+_RARE = 0.1
 _NO_INTERVAL = math.nan, math.nan
 
 
@@ -45,12 +47,14 @@ class Deviations(NamedTuple):
 
     Scores from the same trials have matching parts. So the parts of a sum or a difference of
     scores are the sum or the difference of theirs, and a covariance is a dot product.
+    `unseen` is how far one more trial could move a score of rare events, and is otherwise 0.
     """
 
     value: float
     parts: Array
     scored: int
     trials: int
+    unseen: float = 0.0
 
     @property
     def se(self) -> float:
@@ -65,6 +69,7 @@ def mixed(scores: Sequence[Deviations], shares: Sequence[float]) -> Deviations:
         np.dot(shares, [one.parts for one in scores]),
         min(one.scored for one in scores),
         scores[0].trials,
+        min(one.unseen for one in scores),
     )
 
 
@@ -107,20 +112,25 @@ class Estimator:
         """Return the score with the parts of its error."""
         scored, trials = int(np.count_nonzero(scores.weights)), len(scores.values)
         value = float(self.estimate(scores).value)
-        return Deviations(value, self._parts(scores, value), scored, trials)
+        unseen = self._unseen(scores, value) / scored if scored else 0.0
+        return Deviations(value, self._parts(scores, value), scored, trials, unseen)
+
+    def _unseen(self, scores: Weighted, value: float) -> float:
+        return 0.0
 
     def _parts(self, scores: Weighted, value: float) -> Array:
         raise NotImplementedError
 
-    def spread(self, parts: Array) -> float:
+    def spread(self, gap: Deviations) -> float:
         """Return what stands for the standard error in the interval of a paired difference.
 
-        Where two policies tie in most trials, the few that differ say little of how often they
-        do. So two more are counted, which differ by the most seen, one each way.
+        The trials may have missed a rare difference, so two more are counted, one each way. Where
+        both scores are of rare events, those differ by the whole range. Where the policies tie in
+        most trials, they differ by the most seen.
         """
-        gaps = np.abs(parts - np.median(parts))
-        is_rare = np.mean(gaps <= ROUNDING * gaps.max()) >= 0.5
-        return math.sqrt(parts @ parts + 2 * gaps.max() ** 2 * is_rare)
+        sizes = np.abs(gap.parts - np.median(gap.parts))
+        mostly_tied = np.mean(sizes <= ROUNDING * sizes.max()) >= 0.5
+        return math.sqrt(gap.se**2 + 2 * max(gap.unseen, sizes.max() * mostly_tied) ** 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,12 +149,12 @@ class Mean(Estimator):
         return bounded_interval(*summary, highest) if highest else student_interval(*summary)
 
     def margins(self, scores: Weighted, errors: float) -> Interval:
-        if self._is_rare(scores.values[scores.weights > 0]):
+        if self._is_mostly_at_ends(scores.values[scores.weights > 0]):
             return super().margins(scores, errors)
         mean, se = map(float, mean_and_se(*scores))
         return mean - errors * se, mean + errors * se
 
-    def _is_rare(self, values: Array) -> bool:
+    def _is_mostly_at_ends(self, values: Array) -> bool:
         """Say whether at least half of the trials are at an end of the range."""
         at_ends = (values == 0) | (values == (self.highest or 1))
         return bool(len(values)) and 2 * at_ends.sum() >= len(values)
@@ -157,13 +167,16 @@ class Mean(Estimator):
         values, weights = (part[scores.weights > 0] for part in scores)
         if values.min() < 0:
             return None
-        if self._is_rare(values):
+        if self._is_mostly_at_ends(values):
             return max(self.highest or 1, float(values.max()))
         is_bounded = values.max() <= (self.highest or 0) and (weights == 1).all()
         return self.highest if is_bounded else None
 
     def _parts(self, scores: Weighted, value: float) -> Array:
         return _by_trial(influence(*scores))
+
+    def _unseen(self, scores: Weighted, value: float) -> float:
+        return _if_rare(value, self._range(scores))
 
 
 @dataclass(frozen=True)
@@ -208,10 +221,10 @@ class Quantile(Estimator):
             found.append(low + (high - low) * (rank[:, 0] % 1))
         return (np.concatenate(found) - value) / math.sqrt(len(counts))
 
-    def spread(self, parts: Array) -> float:
+    def spread(self, gap: Deviations) -> float:
         """Scores that are counts move in jumps, so reach 95% of the resamples in any case."""
-        reach = np.quantile(np.abs(parts), 1 - 2 * _TAIL) * math.sqrt(len(parts))
-        return max(float(np.linalg.norm(parts)), float(reach) / _NORMAL)
+        reach = np.quantile(np.abs(gap.parts), 1 - 2 * _TAIL) * math.sqrt(len(gap.parts))
+        return max(gap.se, float(reach) / _NORMAL)
 
 
 @dataclass(frozen=True)
@@ -260,6 +273,13 @@ class TailMean(Estimator):
         if scored.any():
             excess[scored] = self._edge_and_excess(scores.values[scored])[1]
         return _by_trial(self._sign * influence(excess, scored))
+
+    def _unseen(self, scores: Weighted, value: float) -> float:
+        return _if_rare(value, self.highest) / self.share
+
+
+def _if_rare(value: float, highest: float | None) -> float:
+    return highest if highest and min(value, highest - value) <= _RARE * highest else 0.0
 
 
 def _by_trial(influences: Array) -> Array:

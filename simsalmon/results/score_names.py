@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from simsalmon.errors import InputError, suggest
 from simsalmon.results.estimators import Estimator, Quantile, TailMean
 
-_SUMMARY = re.compile(r"median|cvar|(?P<kind>q|cvar|lowest|highest)(?P<percent>\d+(\.\d+)?)")
+_SUMMARY = re.compile(r"median|cvar|(?P<kind>q|cvar|lowest|highest)(?P<percent>\d+(\.\d+)?)%?")
 _FORMS = (
     "For a summary other than the mean, write catch:median, catch:q10 (the 10th percentile) or "
     "catch:cvar (the mean of the worst tenth)."
@@ -61,6 +61,12 @@ def define(name: str, means: Mapping[str, ScoreDefinition]) -> ScoreDefinition:
     percent = float(summary["percent"] or (50 if kind == "median" else 10))
     if not 0 < percent < 100:
         raise InputError(f"the percentage in {name} must be above 0 and below 100.", _FORMS)
+    if percent < 1 and not ending.endswith("%"):
+        raise InputError(
+            f"the number in {name} is a percentage, but looks like a share.",
+            f"For {100 * percent:g}%, write {metric}:{kind}{100 * percent:g}. "
+            f"For {percent:g}%, write {name}%.",
+        )
     info, highest = means[metric].info, means[metric].estimator.highest
     estimator: Estimator
     if kind in ("median", "q"):

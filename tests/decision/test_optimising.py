@@ -1,5 +1,6 @@
 import json
 import math
+import os
 
 import numpy as np
 import pytest
@@ -229,3 +230,37 @@ def test_a_grid_alone_is_searched_between_its_ends():
 def test_bad_requests_say_what_to_write(options, message):
     with pytest.raises(ss.InputError, match=message):
         best(settled(), **options)
+
+
+class Slip(ss.HarvestPolicy):
+    """It fails near the best rate, which only the later rounds of a search reach."""
+
+    def __init__(self, rate=0.1, exits=False):
+        self.rate, self.exits = rate, exits
+
+    def target_rate(self, season):
+        if abs(self.rate - 0.56) < 0.012:
+            return os._exit(1) if self.exits else season.forcast
+        return self.rate
+
+
+@pytest.mark.parametrize(
+    ("exits", "message"),
+    [
+        (False, "Look at this line: .* season.forcast"),
+        pytest.param(True, "a worker died", marks=pytest.mark.slow),
+    ],
+)
+def test_a_failure_in_the_middle_of_a_search_reaches_the_user(exits, message):
+    world = settled(policy={"type": Slip, "exits": exits, "search": {"rate": [0, 0.7]}})
+    with pytest.raises(ss.InputError, match=message) as error:
+        best(world, workers=1 + exits, evaluations=200)
+    assert "_evolve" in str(error.value.__context__.__traceback__.tb_next.tb_frame)
+
+
+def test_more_trials_than_memory_holds_are_refused_before_any_is_run(monkeypatch):
+    with pytest.raises(ss.InputError, match="100,000,000 trials(.|\n)*Lower --trials"):
+        best(settled(), trials=10**8)
+    monkeypatch.setattr("simsalmon.decision.optimization.request.free_memory", lambda: 10**8)
+    with pytest.raises(ss.InputError, match="1,000,000 fresh ones"):
+        best(settled(), fresh_trials=10**6)

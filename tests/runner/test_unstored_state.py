@@ -66,6 +66,6 @@ def test_a_users_policy_has_the_same_label_in_any_company():
 
 def test_a_count_is_searched_in_whole_numbers():
     scenario = worlds.scenario(policies=[{"type": Capped, "search": {"years": [1, 4]}}])
-    assert scenario.policies[0].years == 2
+    assert (scenario.policies[0].years, scenario.searches[0].policy.years) == (3, 2)
     (tuned,) = ss.optimize(scenario, maximize="catch", evaluations=20)
     assert tuned.parameters["years"] in (1, 2, 3, 4)

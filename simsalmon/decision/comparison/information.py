@@ -6,7 +6,7 @@ Arrays are (trial,) or (trial, policy).
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +16,9 @@ import scipy
 from simsalmon.arrays import ROUNDING, Array
 from simsalmon.decision.comparison.drawn_values import DrawnValues
 from simsalmon.decision.comparison.standings import Standings
-from simsalmon.results.statistics import influence
+from simsalmon.results.statistics import influence, mean_and_se
 
-_COLUMNS = ["case", "unit", "parameter", "of", "policy", "metric", "share", "share_is_noise"]
-_COLUMNS += ["gain", "gain_se", "gain_is_noise"]
+_LABELS = "case", "unit", "parameter", "of", "policy", "metric"
 #: With fewer trials than this, nothing is regressed.
 _LEAST_TRIALS = 20
 #: The bands of a value within which the limits are priced.
@@ -133,13 +132,36 @@ class Choice:
         return gain if gain > ROUNDING * np.abs(net).max() else 0.0, se
 
 
+class Effect(NamedTuple):
+    """What one drawn value does, as `Comparison.information` gives it."""
+
+    share: float
+    share_is_noise: bool
+    gain: float
+    gain_se: float
+    gain_is_noise: bool
+
+
+def effects(
+    drawn: Sequence[Array], scores: Array, choice: Choice | None, level: float
+) -> Iterator[Effect]:
+    """Yield each drawn value's share of the variance of `scores`, and its gain in a `choice`."""
+    chance = (1 - level) / len(drawn)  # So that noise seldom singles out any of them.
+    varies, ranks = np.ptp(scores) > ROUNDING * np.abs(scores).max(), _ranks(scores)
+    for smoother in map(Smoother, drawn):
+        share, p_value = (smoother.share(scores), smoother.p_value(ranks)) if varies else (0.0, 1.0)
+        gain, se = choice.gain(smoother) if choice else (math.nan, math.nan)
+        is_clear = gain > -scipy.special.ndtri(chance / 2) * se
+        yield Effect(share, p_value > chance, gain, se, not is_clear)
+
+
 def table(standings: Standings, name: str) -> pd.DataFrame:
     """Return the rows of `Comparison.information`."""
     metric, drawn = standings.results.definition(name).metric, DrawnValues(standings.results)
     rows = []
     for c, u in np.ndindex(standings.meets.shape[:2]) if standings.trials >= _LEAST_TRIALS else ():
         rows += sorted(_rows(standings, drawn, metric, c, u), key=lambda row: -row["share"])
-    return pd.DataFrame(rows, columns=_COLUMNS).astype(
+    return pd.DataFrame(rows, columns=[*_LABELS, *Effect._fields]).astype(
         {"share_is_noise": bool, "gain_is_noise": bool}
     )
 
@@ -151,25 +173,20 @@ def _rows(
     values, best = list(drawn.of(*place.values())), standings.ranked[c, u, 0]
     if not values:
         return
-    scores = influence(*standings.trial_scores(metric, c, u, best))
-    if np.isnan(scores).any():
-        return
-    typical = np.nanmax(np.abs(standings.trial_scores(metric, c, u, best).values))
-    varies, ranks = np.ptp(scores) > ROUNDING * typical, _ranks(scores)
-    choice = _choice(standings, c, u)
-    chance = (1 - standings.level) / len(values)  # So that noise seldom singles out any of them.
-    for value in values:
-        smoother = Smoother(value.values)
-        gain, se = choice.gain(smoother) if choice else (math.nan, math.nan)
-        yield (
-            place
-            | {"parameter": value.parameter, "of": value.of}
-            | {"policy": standings.policies[best], "metric": metric}
-            | {"share": smoother.share(scores) if varies else 0.0}
-            | {"share_is_noise": not varies or smoother.p_value(ranks) > chance}
-            | {"gain": gain, "gain_se": se}
-            | {"gain_is_noise": not gain > -scipy.special.ndtri(chance / 2) * se}
+    scores = _by_trial(standings, metric, c, u)[:, best]
+    if not np.isnan(scores).any():
+        found = effects(
+            [x.values for x in values], scores, _choice(standings, c, u), standings.level
         )
+        for value, effect in zip(values, found, strict=True):
+            about = {"parameter": value.parameter, "of": value.of, "metric": metric}
+            yield place | about | {"policy": standings.policies[best], **effect._asdict()}
+
+
+def _by_trial(standings: Standings, metric: str, c: int, u: int) -> Array:
+    """Return values whose plain mean is the score, even if that is a ratio of totals."""
+    scores = standings.trial_scores(metric, c, u)
+    return np.asarray(mean_and_se(*scores)[0] + influence(*scores).T)
 
 
 def _choice(standings: Standings, c: int, u: int) -> Choice | None:
@@ -181,12 +198,6 @@ def _choice(standings: Standings, c: int, u: int) -> Choice | None:
     ):
         return None
     counted = np.isfinite(standings.breach[c, u])
-
-    def by_trial(name: str) -> Array:
-        """Return values whose plain mean is the score, even if that is a ratio of totals."""
-        errors = influence(*standings.trial_scores(name, c, u))
-        return (standings.counted[name][c, u][:, None] + errors)[counted].T
-
-    merit = goal.sign * by_trial(goal.metric)
-    excess = [x.excess(by_trial(x.metric)) / (abs(x.bound) or 1) for x in limits]
-    return Choice(merit, np.reshape(excess, (len(limits), *merit.shape)))
+    merit, *limited = (_by_trial(standings, name, c, u)[:, counted] for name in names)
+    excess = [x.excess(own) / (abs(x.bound) or 1) for x, own in zip(limits, limited, strict=True)]
+    return Choice(goal.sign * merit, np.reshape(excess, (len(limits), *merit.shape)))
