@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from simsalmon.errors import InputError, SimsalmonWarning
     from simsalmon.estimation import fit
     from simsalmon.metrics import Metric, Weighted
+    from simsalmon.model.fishing.decision import Decision
     from simsalmon.model.hatchery import Hatchery
     from simsalmon.model.management.season import Season
     from simsalmon.model.population import Population
     from simsalmon.model.recording.history import History
+    from simsalmon.model.series import Series
     from simsalmon.model.stock import Stock
     from simsalmon.model.unit import ManagementUnit
     from simsalmon.policies import (
@@ -50,6 +52,7 @@ __all__ = [
     "ByFishery",
     "ChangeCap",
     "Curve",
+    "Decision",
     "EscapementGoal",
     "FixedRate",
     "HarvestPolicy",
@@ -66,6 +69,7 @@ __all__ = [
     "Scenario",
     "Schedule",
     "Season",
+    "Series",
     "SimsalmonWarning",
     "Simulation",
     "Stepped",
@@ -88,6 +92,8 @@ __all__ = [
 _HOMES = {
     "errors": "InputError SimsalmonWarning",
     "curves.stock_recruit": "Curve",
+    "model.fishing.decision": "Decision",
+    "model.series": "Series",
     "model.population": "Population",
     "model.hatchery": "Hatchery",
     "model.stock": "Stock",

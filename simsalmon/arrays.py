@@ -1,11 +1,13 @@
 """Array helpers whose answer for one trial never depends on the other trials."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 Array: TypeAlias = np.ndarray[Any, Any]
+#: One number for all, or an array that broadcasts against the fish.
+Numbers: TypeAlias = float | Array
 #: A number within this share of a threshold is on it. A rule may aim exactly at one.
 ROUNDING = 1e-9
 
@@ -31,10 +33,32 @@ def add(arrays: Iterable[Any]) -> Any:
 
 def ratio(top: Any, bottom: Any, otherwise: Any = 0.0) -> Array:
     """Return top / bottom, and `otherwise` where bottom is not positive."""
-    top, bottom = np.broadcast_arrays(top, bottom)
-    out = np.array(np.broadcast_to(otherwise, top.shape), dtype=float, order="C")
-    with np.errstate(over="ignore"):
-        return np.divide(top, bottom, out=out, where=bottom > 0)
+    with np.errstate(all="ignore"):
+        quotient = np.asarray(np.divide(top, bottom, dtype=float, order="C"))
+    positive = np.greater(bottom, 0)
+    if not positive.all():
+        np.copyto(quotient, otherwise, where=~positive)
+    return quotient
+
+
+def spread(value: Numbers, shape: tuple[int, ...]) -> Array:
+    """Return a value as an array of this shape. One that has the shape is returned as it is."""
+    if isinstance(value, np.ndarray) and value.shape == shape:
+        return value
+    return np.full(shape, value, dtype=float)
+
+
+def side_by_side(parts: Sequence[Array]) -> Array:
+    """Join arrays along the axis of populations."""
+    if len(parts) == 1:
+        return parts[0]
+    leading = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return np.concatenate([spread(part, (*leading, part.shape[-1])) for part in parts], axis=-1)
+
+
+def is_exactly(value: Numbers, number: float) -> bool:
+    """Say whether a value is this one number in all trials and populations."""
+    return isinstance(value, float) and value == number
 
 
 def read_only(array: Array) -> Array:

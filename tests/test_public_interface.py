@@ -49,8 +49,10 @@ def signature(key, function):
     """The arguments, their defaults, and those that must be given."""
     takes = inspect.signature(function).parameters.values()
     named = [p for p in takes if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    # To spell out the keys that a constructor takes is to take them still.
+    keys_only = ["0:keys"] * all(p.kind is p.KEYWORD_ONLY for p in takes) * (len(named) > 5)
     return {
-        key: arguments(function),
+        key: arguments(function) + keys_only,
         f"defaults of {key}": [
             f"{p.name}={word(p.default)}" for p in named if p.default is not p.empty
         ],

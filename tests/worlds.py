@@ -1,6 +1,8 @@
 """Small scenarios for tests. Each builder takes the keys that differ from a plain one."""
 
 import simsalmon as ss
+from simsalmon.engine.build import parameters_of
+from simsalmon.model.environment.environment import Environment
 
 
 def _without_none(keys):
@@ -61,3 +63,10 @@ def noisy_unit(count=5, name="river", stock_name="coho", **keys):
         "implementation": {"unit_sd": 0.2, "population_sd": 0.2, "max_rate": 0.95},
     }
     return unit(coho, name=name, **errors | keys)
+
+
+def parameters_in(simulation, stock):
+    """The parameters and noise that one of a simulation's stocks runs on."""
+    case = simulation.case
+    environment = Environment(case.settings, case.base, simulation.trials)
+    return parameters_of(environment, simulation.unit.settings, stock.settings)

@@ -1,4 +1,4 @@
-"""A block of trials: its noise is drawn once, and every policy is run on it."""
+"""A block of trials: its noise is drawn once, and its policies are stepped on it in batches."""
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,23 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simsalmon.arrays import Array
-from simsalmon.curves.stock_recruit import CURVES
-from simsalmon.engine.blame import Place, blamed
+from simsalmon.arrays import Array, side_by_side
+from simsalmon.configurable import is_built_in
+from simsalmon.engine import sizes
+from simsalmon.engine.build import Model, build_unit, has_hooks, open_model, release
+from simsalmon.engine.error_context import Place, with_context
 from simsalmon.engine.memory import keep_freed_memory
-from simsalmon.engine.year import live_year
+from simsalmon.engine.year import advance, decide, observe
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
-from simsalmon.model.record import NotKept
+from simsalmon.model.environment.environment import Environment
 from simsalmon.model.recording.history import History
+from simsalmon.model.recording.recorder import Recorder
 from simsalmon.model.recording.trajectories import Level
-from simsalmon.model.stages import stages_of
-from simsalmon.model.thresholds import at_level
-from simsalmon.model.unit import ManagementUnit
-from simsalmon.model.world import World
+from simsalmon.model.running_unit import RunningUnit
+from simsalmon.model.series import Series, needed_by
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import Case
-from simsalmon.settings.case import CaseSettings
+
+#: Trials times years times populations that a built-in metric scores at once.
+_SCORED_AT_ONCE = 150_000
 
 
 @dataclass
@@ -53,6 +56,8 @@ class Block:
         sampled: How many of the first trials return those of populations.
     """
 
+    _started: tuple[int, RunningUnit] | None = None
+
     def __init__(
         self,
         case: Case,
@@ -62,13 +67,19 @@ class Block:
         recorded: int = 0,
         sampled: int = 0,
     ) -> None:
-        self.case, self.trials, self.metrics, self.stored = case, trials, metrics, stored or {}
-        self.recorded, self.sampled = min(recorded, len(trials)), min(sampled, len(trials))
+        self.case, self.trials, self.metrics = case, trials, metrics
+        self._stored = [
+            Series(name, level, trials=min(count, len(trials)))
+            for level, names in (stored or {}).items()
+            if (count := sampled if level == "population" else recorded)
+            for name in names
+        ]
         #: Warnings for the user, each once, as the keys.
         self.notices: dict[str, None] = {}
-        self._kept: set[str] = set()
-        self._started: tuple[int, ManagementUnit] | None = None
         self._place = Place(case.name)
+
+    def __del__(self) -> None:
+        self._forget()
 
     def run(self, unit: int, policy: HarvestPolicy, label: str) -> Outcome:
         """Run a copy of `policy` in the unit at this index.
@@ -76,13 +87,34 @@ class Block:
         Raises:
             RunError: If a user's code fails, with their line, the case, the trial and the year.
         """
+        self._place = Place(self.case.name, self.case.settings.units[unit].name, label)
         try:
-            return self._run(unit, policy, label)
+            return self._run(unit, [policy])[0]
         except Exception as error:
-            self._started = None
-            raise blamed(
+            raise with_context(
                 error, self._place, self.trials, lambda t: self._fails(t, unit, policy)
             ) from error
+
+    def run_all(
+        self, unit: int, policies: Sequence[HarvestPolicy], labels: Sequence[str]
+    ) -> Iterator[Outcome]:
+        """Run copies of some policies, in batches. The numbers are those that each gives alone."""
+        settings, is_declared = self.case.settings, needed_by(self.metrics) is not None
+        size = sizes.batch_size(settings, unit, len(self.trials), len(policies), is_declared)
+        size = 1 if has_hooks(settings.units[unit]) else size
+        for first in range(0, len(policies), size):
+            batch = list(zip(policies, labels, strict=True))[first : first + size]
+            yield from self._run_batch(unit, batch)
+
+    def _run_batch(self, unit: int, batch: Sequence[tuple[HarvestPolicy, str]]) -> list[Outcome]:
+        if len(batch) == 1:
+            return [self.run(unit, *batch[0])]
+        try:
+            return self._run(unit, [policy for policy, _ in batch])
+        except Exception:
+            for policy, label in batch:  # Alone, the one at fault fails with its place.
+                self.run(unit, policy, label)
+            raise
 
     def parameters(self, unit: int) -> dict[str, Array]:
         """Return the parameters of a unit's populations, (trials, populations), before changes.
@@ -90,98 +122,96 @@ class Block:
         They are `productivity`, `capacity`, `adult_productivity` (adults for each spawner at low
         density) and `limit`, and all that are drawn, with NaN where a population has none.
         """
-        started = copy.deepcopy(self._start(unit))
-        started._open((), 0)
-        each = [stock.main_parameters() for stock in started.stocks]
-        names = dict.fromkeys(name for own in each for name in own)
-        pairs = list(zip(started.stocks, each, strict=True))
+        started = self._start(unit)
+        stocks = [stock.parameters for stock in started.stocks]
+        each = [stock.summary() for stock in stocks]
+        pairs = list(zip(stocks, each, strict=True))
         values = {
-            name: at_level([s.spread(own.get(name, np.nan)) for s, own in pairs], "population")
-            for name in names
+            name: side_by_side([stock.spread(own.get(name, np.nan)) for stock, own in pairs])
+            for name in dict.fromkeys(name for own in each for name in own)
         }
-        return values | {"limit": started.truth.limits(started.world.first_year)}
+        return values | {"limit": started.manager.truth.limits(self.case.settings.first_year)}
 
-    def _run(self, index: int, policy: HarvestPolicy, label: str) -> Outcome:
-        self._place = place = Place(self.case.name, self.case.settings.units[index].name, label)
-        while True:
-            unit, own = _copy_of(self._start(index)), copy.deepcopy(policy)
-            unit._open(self._kept, self.sampled)
-            try:
-                for place.year in unit.world.settings.calendar:
-                    live_year(unit, own, place.year)
-                place.year = None
-                return self._outcome(unit)
-            except NotKept as wanted:
-                self._kept.add(wanted.name)
-            finally:  # Its parts refer to one another, and would wait for the garbage collector.
-                for part in (*unit.stocks, unit):
-                    vars(part).clear()
+    def _run(self, index: int, policies: Sequence[HarvestPolicy]) -> list[Outcome]:
+        unit, policies = copy.deepcopy(self._start(index)), [copy.deepcopy(p) for p in policies]
+        observed = None if has_hooks(unit.settings) else needed_by(policies)
+        recorded = needed_by(self.metrics)
+        recorded = None if recorded is None else {*recorded, *self._stored, Series("run")}
+        try:
+            model = open_model(unit, len(policies), observed, recorded)
+            for year in self.case.settings.calendar:
+                self._place.year = year
+                self._step(model, policies, year)
+            self._place.year = None
+            return self._outcomes(model.recorder)
+        finally:
+            release(unit)
 
-    def _start(self, index: int) -> ManagementUnit:
+    def _step(self, model: Model, policies: Sequence[HarvestPolicy], year: int) -> None:
+        decisions = []
+        for policy, season in zip(policies, observe(model, year), strict=True):
+            if year == self.case.settings.first_year:
+                policy.start(season)
+            decisions.append(decide(model, policy, season))
+        advance(model, decisions, year)
+        for policy, decision in zip(policies, decisions, strict=True):
+            policy.on_decision(decision)
+
+    def _start(self, index: int) -> RunningUnit:
         if self._started is None or self._started[0] != index:
-            self._started = None  # Frees the last unit's noise before the next is drawn.
+            self._forget()  # Frees the last unit's noise before the next is drawn.
             keep_freed_memory()
-            settings = self.case.settings
-            world = World(
-                settings, self.case.base, self.trials, sealed=not has_users_code(settings)
-            )
-            world.notices = self.notices
-            unit = ManagementUnit._copy_for(settings.units[index], world)
-            unit._prepare()
-            self._started = index, unit
+            case = self.case
+            environment = Environment(case.settings, case.base, self.trials, self.notices)
+            self._started = index, build_unit(environment, case.settings.units[index])
         return self._started[1]
 
-    def _outcome(self, unit: ManagementUnit) -> Outcome:
-        history, scores = History(unit), dict[str, Weighted]()
+    def _forget(self) -> None:
+        if self._started is not None:
+            release(self._started[1])
+            self._started[1].environment.forget()
+            self._started = None
+
+    def _outcomes(self, recorder: Recorder) -> list[Outcome]:
+        trials, years = len(self.trials), self.case.settings.years
+        size = max(1, _SCORED_AT_ONCE // (trials * years))
+        size = size if all(map(is_built_in, self.metrics)) else 1
+        outcomes = []
+        for first in range(0, recorder.policies, size):
+            policies = range(first, min(first + size, recorder.policies))
+            history = History(recorder, policies)
+            scores, stored = self._scores(history), self._trajectories(recorder, policies)
+            for index in range(len(policies)):
+                own = slice(index * trials, (index + 1) * trials)
+                outcome = Outcome({}, history.failures[own], {})
+                for column, (values, weights) in scores.items():
+                    outcome.scores[column] = Weighted(values[own], weights[own])
+                for (name, level, *_), rows in stored.items():
+                    outcome.trajectories.setdefault(level, {})[name] = rows[index]  # type: ignore[arg-type]
+                outcomes.append(outcome)
+        return outcomes
+
+    def _scores(self, history: History) -> dict[str, Weighted]:
         if not history.get("run", burn_in=True).max() < 1e30:
             raise InputError(
                 "the run grows without bound, past 10^30 fish.",
                 "Give each population a curve with a capacity, or fewer years.",
             )
-        for metric in self.metrics:
-            scores |= metric.columns(history)
-        trajectories: dict[Level, dict[str, Array]] = {}
-        for level, names in self.stored.items():
-            if trials := (self.sampled if level == "population" else self.recorded):
-                by_year = {n: unit.record.by_year(n, level, slice(None), trials) for n in names}
-                trajectories[level] = {
-                    name: rows.swapaxes(0, 1).astype(np.float32, order="C")
-                    for name, rows in by_year.items()
-                }
-        return Outcome(scores, history.failures, trajectories)
+        return {k: score for metric in self.metrics for k, score in metric.columns(history).items()}
+
+    def _trajectories(self, recorder: Recorder, policies: range) -> dict[Series, Array]:
+        """Return what is stored, as (policies, trials, years, ...)."""
+        years, stored = range(recorder.years), {}
+        for series in self._stored:
+            rows = recorder.by_year(series.name, series.level, years, policies, series.trials or 0)
+            stored[series] = np.moveaxis(rows, 0, 2).astype(np.float32, order="C")
+        return stored
 
     def _fails(self, trials: Sequence[int], unit: int, policy: HarvestPolicy) -> bool:
         """Say whether these trials alone fail in the same year."""
         block = Block(self.case, trials, self.metrics)
         try:
-            block._run(unit, policy, "")
+            block._run(unit, [policy])
         except Exception:
             return block._place.year == self._place.year
         return False
-
-
-def _copy_of(unit: ManagementUnit) -> ManagementUnit:
-    """Return a unit for one policy. In a sealed world, it shares what no year changes."""
-    fixed: list[object] = []
-    for stock in unit.stocks if unit.world.sealed else ():
-        fixed += [stock.limits, *stock.survivals.values(), *stock.counts.values()]
-        fixed += [part for group in stock.populations for part in (group.stages, group.labels)]
-        fixed += [stock.labels, *(vars(group).get("length_km") for group in stock.populations)]
-    return copy.deepcopy(unit, {id(part): part for part in fixed})
-
-
-def has_users_code(case: CaseSettings) -> bool:
-    """Say whether a case has a subclass of a unit, stock, population, hatchery or curve."""
-    return any(not kind.__module__.startswith("simsalmon.") for kind in _classes_in(case))
-
-
-def _classes_in(case: CaseSettings) -> Iterator[type]:
-    for unit in case.units:
-        populations = [population for stock in unit.stocks for population in stock.populations]
-        hatcheries = [hatchery for stock in unit.stocks for hatchery in stock.hatcheries]
-        for part in (unit, *unit.stocks, *populations, *hatcheries):
-            if part.template is not None:
-                yield type(part.template)
-        for curve in (stage.curve for p in populations for stage in stages_of(p)):
-            if curve is not None and type(curve) not in CURVES.values():
-                yield type(curve)

@@ -1,19 +1,22 @@
 """`Simulation`: one policy, stepped by hand."""
 
+import contextlib
 import copy
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from simsalmon.engine.year import live_year
+from simsalmon.configurable import restore
+from simsalmon.engine.build import build_unit, open_model
+from simsalmon.engine.year import advance, decide, observe
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
+from simsalmon.model.environment.environment import Environment
 from simsalmon.model.management.season import Season
 from simsalmon.model.recording.history import History
 from simsalmon.model.unit import ManagementUnit
-from simsalmon.model.world import World
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import Scenario, load_scenario
 
@@ -55,12 +58,12 @@ class Simulation:
         self.case = scenario.cases[chosen(case, [c.name for c in scenario.cases], "case")]
         self.trials = _trial_numbers(trials)
         settings = self.case.settings
-        self._world = World(settings, self.case.base, self.trials, sealed=False)
-        keys = settings.units[chosen(unit, [u.name for u in settings.units], "unit")]
-        self.unit = ManagementUnit._copy_for(keys, self._world)
-        self.unit._prepare()
-        self.unit._open(None, 0)
+        self._environment = Environment(settings, self.case.base, self.trials)
+        index = chosen(unit, [own.name for own in settings.units], "unit")
+        self._model = open_model(build_unit(self._environment, settings.units[index]))
+        self.unit: ManagementUnit = self._model.unit.hooks["forecast"].part
         self.policy, self.year, self._warned = copy.deepcopy(policy), settings.first_year, 0
+        self._started: HarvestPolicy | None = None
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.policy!r}: {len(self.trials)} trials, at year {self.year}>"
@@ -73,25 +76,45 @@ class Simulation:
     @property
     def season(self) -> Season:
         """What the policy saw in the last step."""
-        if self.year == self._world.first_year:
+        if self._model.unit.outlook is None:
             raise InputError("no year has been simulated yet.", "Call step() first.")
-        return self.unit.season
+        return Season(self._model.unit.outlook)
 
     @property
     def history(self) -> History:
         """The years so far, as a `Metric` gets them."""
-        return History(self.unit)
+        return History(self._model.recorder)
 
     def step(self) -> Self:
-        """Simulate one year."""
+        """Simulate one year. A step that fails changes nothing, so it can be tried again."""
         if self.finished:
             raise InputError("the last year has been simulated.", "Give the scenario more years.")
-        live_year(self.unit, self.policy, self.year)
-        self.year += 1
-        for notice in list(self._world.notices)[self._warned :]:
+        model, policy = self._model, self.policy
+        with self._undone_on_failure():
+            (season,) = observe(model, self.year)
+            if self._started is not policy:
+                policy.start(season)
+            decision = decide(model, policy, season)
+            advance(model, [decision], self.year)
+        self._started, self.year = policy, self.year + 1
+        policy.on_decision(decision)
+        for notice in list(self._environment.notices)[self._warned :]:
             self._warned += 1
             warnings.warn(notice, SimsalmonWarning, stacklevel=2)
         return self
+
+    @contextlib.contextmanager
+    def _undone_on_failure(self) -> Iterator[None]:
+        unit, policy = self._model.unit, copy.deepcopy(self.policy)
+        outlook, fish = unit.outlook, [(stock.state.copy(), stock.flows) for stock in unit.stocks]
+        try:
+            yield
+        except BaseException:
+            unit.outlook, unit.clock.year = outlook, None
+            for stock, before in zip(unit.stocks, fish, strict=True):
+                stock.state, stock.flows = before
+            restore(self.policy, policy)
+            raise
 
     def run(self) -> Self:
         """Simulate the years that are left."""

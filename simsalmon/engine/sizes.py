@@ -1,4 +1,6 @@
-"""How many trials go in a block, and the memory that a block needs."""
+"""The trials in a block, the policies in a batch, and the memory that a block needs."""
+
+import math
 
 from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.stocks import StockSettings
@@ -6,14 +8,29 @@ from simsalmon.settings.units import ManagementUnitSettings
 
 #: Trials times populations in one array: enough to hide Python's overhead, and still in the cache.
 _ELEMENTS = 50_000
+#: Policies times trials times populations in one array of a batch.
+_BATCH_ELEMENTS = 16_000
 _MOST_TRIALS = 1000
 _BLOCK_BYTES = 700_000_000
+_BATCH_BYTES = 150_000_000
 
 
 def block_size(case: CaseSettings) -> int:
     """Return the number of trials in a block. No result depends on it."""
     widest = max(len(stock.labels) for unit in case.units for stock in unit.stocks)
     return max(1, min(_MOST_TRIALS, _ELEMENTS // widest, _BLOCK_BYTES // bytes_per_trial(case)))
+
+
+def batch_size(case: CaseSettings, unit: int, trials: int, policies: int, declared: bool) -> int:
+    """Return the size of even batches of policies. No result depends on it.
+
+    With `declared`, the metrics say which series they need, so that not all are kept.
+    """
+    settings = case.units[unit]
+    widest = max(len(stock.labels) for stock in settings.stocks)
+    series = (6 if declared else 40) * len(settings.labels) + 12
+    most = min(_BATCH_ELEMENTS // widest, _BATCH_BYTES // (8 * case.years * series)) // trials
+    return math.ceil(policies / math.ceil(policies / max(most, 1)))
 
 
 def bytes_per_trial(case: CaseSettings) -> int:
@@ -28,7 +45,7 @@ def _series(unit: ManagementUnitSettings, stock: StockSettings) -> int:
     """Count the yearly series that a stock holds."""
     ages = len(stock.ocean_ages) + max(len(stock.ages_of(p)[0]) for p in stock.populations)
     errors = [(f.implementation or unit.implementation).population_sd for f in unit.fisheries]
-    each = 1 + bool(stock.recruitment) + bool(stock.marine) + sum(map(bool, errors))
+    each = 4 + bool(stock.recruitment) + 2 * bool(stock.marine) + sum(map(bool, errors))
     each += bool(unit.forecast.population_sd) + 2 * bool(unit.assessment)
     each += 2 * len(unit.observation.given("escapement", "catch", "smolts"))
     each += 2 * ages * bool(stock.age_sd) + 3 * bool(stock.hatcheries)

@@ -1,26 +1,64 @@
-"""The year loop."""
+"""The year. `Block` and `Simulation` are two drivers of these steps."""
 
-from simsalmon.model.unit import ManagementUnit
+from collections.abc import Sequence
+
+import numpy as np
+
+from simsalmon.arrays import Array
+from simsalmon.engine.build import Model
+from simsalmon.model.fishing.decision import Decision, Stacked, stacked
+from simsalmon.model.management.outlook import Outlook
+from simsalmon.model.management.season import Season
 from simsalmon.policies import HarvestPolicy
 
 
-def live_year(unit: ManagementUnit, policy: HarvestPolicy, year: int) -> None:
-    """Take a unit through one year, in all the trials of its block."""
-    # The run is forecast, and the policy sets a target.
-    season = unit.begin(year)
-    if unit.policy is not policy:
-        unit.policy = policy
-        policy.start(season)
-    target = unit.checked(policy.target_rate(season), "target_rate")
+def observe(model: Model, year: int) -> list[Season]:
+    """Return what each policy of the batch can know. It moves no fish, so it can be repeated."""
+    unit = model.unit
+    unit.clock.year = year
+    for stock in unit.stocks:
+        stock.expect_run(unit.fished_at_sea, year)
+    outlook = unit.forecast(year)
+    policies = model.recorder.policies
+    return [Season(outlook)] if policies == 1 else [Season(outlook, n) for n in range(policies)]
+
+
+def decide(model: Model, policy: HarvestPolicy, season: Season) -> Decision:
+    """Ask a policy for its target."""
+    target = policy.target_rate(season)
+    return model.unit.allocation.decision(target, policy.control, season.forecast, "target_rate")
+
+
+def advance(model: Model, decisions: Sequence[Decision], year: int) -> None:
+    """Live the year that has been observed. The decisions are checked before any fish is moved."""
+    unit, stocks = model.unit, model.unit.stocks
+    outlook = unit.outlook
+    assert isinstance(outlook, Outlook) and outlook.year == year
+    stacks = stacked(decisions, outlook.forecast)
+    for decision, _ in stacks:
+        unit.allocation.check_targets(decision, "target_rate")
 
     # Ocean fisheries, the return of the adults, and fisheries on the run.
-    unit.fish(target, policy.control, year)
+    unit.harvest(stacks, year)
 
-    # Losses on the way upstream, spawning, and the young going to sea.
-    for stock in unit.stocks:
-        stock.go_upstream(year)
+    # Losses on the way upstream, broodstock and straying; then spawning.
+    for stock in stocks:
+        stock.migrate(year)
+    for stock in stocks:
         stock.spawn(year)
-        stock.go_to_sea(year)
 
-    # The fish are counted.
-    unit.end(target, year)
+    # Every stock's smolts are known before any survival is worked out.
+    survivals = [stock.marine_survival(year) for stock in stocks]
+    for stock, survival in zip(stocks, survivals, strict=True):
+        stock.go_to_sea(survival, year)
+
+    # The fish are counted, as the manager sees them and as they are.
+    target = _overall_target(stacks)
+    unit.count(target, year)
+    model.recorder.note([stock.flows for stock in stocks], outlook.forecast, target, year)
+    unit.clock.year = None
+
+
+def _overall_target(stacks: Sequence[Stacked]) -> Array:
+    """Return each policy's one target. It has 0 in the stacks that it is not part of."""
+    return np.add.reduce([decision.overall for decision, _ in stacks])

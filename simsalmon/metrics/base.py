@@ -1,15 +1,17 @@
 """What a metric is."""
 
+import inspect
 import re
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.configurable import Configurable, Remembering, signature_of
+from simsalmon.configurable import Configurable, Remembering, signature_of, with_options
 from simsalmon.errors import InputError
 from simsalmon.model.recording.history import History
+from simsalmon.model.series import Series
 from simsalmon.settings.base import Fault, SettingsError, checked
 from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Name
@@ -26,17 +28,27 @@ class Weighted(NamedTuple):
     weights: Array
 
 
+class NameOption(TypedDict, total=False):
+    """What every metric takes besides its parameters."""
+
+    name: str | None
+
+
 class _TakingName(Remembering):
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         name = None if "name" in signature_of(cls).parameters else keys.pop("name", None)
         metric = super().__call__(*args, **keys)
         if name is not None:
-            vars(metric)["name"] = checked(Name, name, "name")
+            object.__setattr__(metric, "name", checked(Name, name, "name"))
         if re.fullmatch(r"case|unit|policy(\..*)?|.*_se", str(metric.name)):
             cause = f"is {metric.name}, which the table of scores keeps for another column."
             fix = "Choose one that is not case, unit or policy, and does not end in _se."
             raise SettingsError.at([Fault(("name",), cause, fix)])
         return metric
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        return with_options(signature_of(cls), "name")
 
 
 class _DefaultName:
@@ -61,6 +73,10 @@ class Metric(Configurable, metaclass=_TakingName):
     is_fraction: bool = False
     counts_years: bool = False
 
+    if TYPE_CHECKING:
+
+        def __init__(self, **_options: Unpack[NameOption]) -> None: ...
+
     def score(self, history: History) -> Any:
         """Return an array with a score for each trial.
 
@@ -83,6 +99,13 @@ class Metric(Configurable, metaclass=_TakingName):
         """Return any metrics that must be scored beside it, for it to be read rightly."""
         return []
 
+    def series_needed(self) -> Iterable[Series] | None:
+        """Return the trajectories that it reads, so that no others are kept.
+
+        Return None, as this does, to have them all, which is slower with many populations.
+        """
+        return None
+
     def default_name(self) -> str:
         """Return its name when it is given none."""
         return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(self).__name__).lower()
@@ -98,11 +121,13 @@ class Metric(Configurable, metaclass=_TakingName):
         if not isinstance(scores, Mapping):
             scores = {None: scores}
         return {
-            self.name if label is None else f"{self.name}.{label}": self._sound(one, history.trials)
+            self.name if label is None else f"{self.name}.{label}": self._validated(
+                one, history.trials
+            )
             for label, one in scores.items()
         }
 
-    def _sound(self, score: Any, trials: int) -> Weighted:
+    def _validated(self, score: Any, trials: int) -> Weighted:
         given = score if isinstance(score, Weighted) else (score, np.ones(trials))
         fix = f"Return one number for each trial: an array of shape ({trials},)."
         try:

@@ -1,10 +1,11 @@
 """The chance of being above or below a threshold."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
+from simsalmon.metrics.base import NameOption
 from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
 from simsalmon.model.recording.history import History
@@ -45,6 +46,7 @@ class _Chance(Comparing):
         year: int | None = None,
         first_year: int | None = None,
         last_year: int | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self._select(read, of, by)

@@ -1,6 +1,6 @@
 """Comparing a trajectory with a threshold, year by year. Arrays are (trials, parts, years)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -19,6 +19,7 @@ from simsalmon.metrics.selection import (
 )
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.trajectories import exists
+from simsalmon.model.series import Series
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Span, Years
 from simsalmon.settings.values import Multiple, Rate, Share, Threshold
@@ -32,6 +33,14 @@ class Comparing(Selecting):
 
     geometric_mean: Span | None = None
     populations: Populations = "total"
+
+    def series_needed(self) -> Iterable[Series] | None:
+        of_limits = "limit" in repr(self.parameters)  # Their total may leave populations out.
+        by_population = exists(self.of, "population") and (of_limits or self.populations != "total")
+        return [
+            Series(self.of, self.by or "unit"),
+            *[Series(self.of, "population")] * by_population,
+        ]
 
     def _compare(self, read: Arguments, geometric_mean: Any, populations: Any) -> None:
         self.geometric_mean = read.optional(Years, geometric_mean, "geometric_mean")

@@ -1,12 +1,15 @@
 """Scores of populations that fall below their limits, or die out."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
+from simsalmon.metrics.base import NameOption
 from simsalmon.metrics.selection import By, Selecting, generations, labelled, over_populations
 from simsalmon.model.recording.history import History
+from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments, written
 from simsalmon.settings.values import Positive
 
@@ -15,12 +18,15 @@ class _OfPopulations(Selecting):
     better, is_fraction = "lower", True
     _title: str
 
-    def __init__(self, by: By | None = None) -> None:
+    def __init__(self, by: By | None = None, **_options: Unpack[NameOption]) -> None:
         with Arguments() as read:
             self._select(read, "natural_escapement", by)
 
     def default_name(self) -> str:
         return self._named(self._title)
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return []
 
     def _share(self, counts: Array, out_of: Array, history: History) -> Any:
         """Return whole `counts` over `out_of`, which is the same in all trials, summed by part."""
@@ -78,10 +84,15 @@ class Extirpation(_OfPopulations):
 
     _title = "extirpation"
 
-    def __init__(self, threshold: float = 2, by: By | None = None) -> None:
+    def __init__(
+        self, threshold: float = 2, by: By | None = None, **_options: Unpack[NameOption]
+    ) -> None:
         with Arguments() as read:
             self.threshold = read(Positive, threshold, "threshold")
             self._select(read, "natural_escapement", by)
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return [Series(self.of, "population", last_generation=True)]
 
     def score(self, history: History) -> Any:
         spawners = history.last(self.of, history.generation, "population")

@@ -1,12 +1,13 @@
 """Means of trajectories, among them the standard scores of catch, spawners and rates."""
 
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
-from simsalmon.metrics.base import Weighted
+from simsalmon.metrics.base import NameOption, Weighted
 from simsalmon.metrics.selection import (
     FRACTIONS,
     By,
@@ -18,6 +19,7 @@ from simsalmon.metrics.selection import (
 )
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.trajectories import RATIOS
+from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments
 from simsalmon.settings.units import ManagementUnitSettings
 
@@ -42,6 +44,7 @@ class Mean(Selecting):
         year: int | None = None,
         first_year: int | None = None,
         last_year: int | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self._select(read, of, by)
@@ -93,7 +96,7 @@ class _Standard(Mean):
 
     _meaning: str
 
-    def __init__(self, by: By | None = None) -> None:
+    def __init__(self, by: By | None = None, **_options: Unpack[NameOption]) -> None:
         super().__init__(type(self).of, by)
 
     def default_name(self) -> str:
@@ -108,6 +111,9 @@ class Catch(_Standard):
     """Mean yearly landed catch, with a column for each fishery if there are several."""
 
     of, _meaning = "catch", "Mean yearly landed catch"
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return [Series("catch", self.by or "unit"), Series("catch", "fishery")]
 
     def score(self, history: History) -> Any:
         if self.by or len(history.settings.fisheries) == 1:
@@ -180,7 +186,7 @@ class CatchCv(Selecting):
 
     better = "lower"
 
-    def __init__(self, by: By | None = None) -> None:
+    def __init__(self, by: By | None = None, **_options: Unpack[NameOption]) -> None:
         with Arguments() as read:
             self._select(read, "catch", by)
 

@@ -4,6 +4,7 @@ Arrays here are (trials, parts, years) and C-ordered, so that a sum over years r
 block of trials. The unit is one part.
 """
 
+from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from typing import Any, Literal
 
@@ -14,6 +15,7 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.metrics.base import Metric, Weighted
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, exists
+from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments
 from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Multiple, Name, Year
@@ -97,6 +99,9 @@ class Selecting(Metric):
         if self.of == "pnob":
             return any(stock.hatcheries for stock in unit.stocks)
         return self.of in RATIOS
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return [Series(self.of, self.by or "unit")]
 
     def _select(self, read: Arguments, of: Any, by: Any) -> None:
         self.of, self.by = read(Name, of, "of"), read.optional(By, by, "by")

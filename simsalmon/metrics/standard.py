@@ -44,7 +44,9 @@ def with_standard(asked: Sequence[Metric], units: Iterable[ManagementUnitSetting
     kinds = ALWAYS | {name: kind for name, kind in WHEN_NEEDED.items() if name in needed}
     metrics = {name: kind() for name, kind in kinds.items()}
     for metric in (one for first in asked for one in (first, *first.companions())):
-        is_standard = isinstance(metric, kinds.get(metric.name, ())) and not vars(metric).get("by")
+        is_standard = isinstance(metric, kinds.get(metric.name, ())) and not getattr(
+            metric, "by", None
+        )
         if not is_standard and repr(metrics.get(metric.name, metric)) != repr(metric):
             cause = (
                 f"the metric {type(metric).__name__} has the name {metric.name}, which is taken."

@@ -1,15 +1,16 @@
 """Counts of years: below, within or above a goal, closed, and until recovery."""
 
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.metrics.base import Metric
+from simsalmon.metrics.base import Metric, NameOption
 from simsalmon.metrics.comparing import Comparing, Populations, count_of
 from simsalmon.metrics.selection import By, labelled, token
 from simsalmon.model.recording.history import History
+from simsalmon.model.series import Series, needed_by
 from simsalmon.policies.arguments import Arguments, Goal, Years, ends_of, is_below, written
 from simsalmon.policies.indicators import above, below
 from simsalmon.settings.values import Rate, Threshold, is_list
@@ -41,6 +42,7 @@ class _YearsOfGoal(Comparing):
         by: By | None = None,
         first_year: int | None = None,
         last_year: int | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self._select(read, of, by)
@@ -113,7 +115,11 @@ class YearsClosed(Comparing):
     better, of, counts_years = "lower", "target", True
 
     def __init__(
-        self, rate: Rate | str = 0.0, first_year: int | None = None, last_year: int | None = None
+        self,
+        rate: Rate | str = 0.0,
+        first_year: int | None = None,
+        last_year: int | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self._select_years(read, None, first_year, last_year)
@@ -159,6 +165,7 @@ class YearsToRecover(Comparing):
         by: By | None = None,
         first_year: int | None = None,
         last_year: int | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self._select(read, of, by)
@@ -196,6 +203,9 @@ class _NeverRecovered(Metric):
 
     def __init__(self, recovery: YearsToRecover) -> None:
         self.recovery = recovery
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return needed_by([self.recovery])
 
     def score(self, history: History) -> Any:
         return labelled(self.recovery._waiting(history)[:, :, -1], history, self.recovery.by)

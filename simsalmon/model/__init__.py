@@ -1,0 +1,1 @@
+"""The fish, the fisheries and what a manager sees. Nothing here reads or writes a file."""

@@ -1,145 +1,166 @@
-"""What populations, hatcheries, stocks and units have in common."""
+"""What populations, hatcheries, stocks and units have in common.
+
+An object that a user makes only describes itself. A run works with a copy, which is attached to
+the engine's parameters and fish. The documented attributes are windows onto those, and the rest
+of the object's namespace is the user's own.
+"""
 
 import copy
+import inspect
 from collections.abc import Iterator
+from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Generic, TypeVar
 
-import numpy as np
-
-from simsalmon.arrays import Array
-from simsalmon.configurable import Remembering
+from simsalmon.configurable import Remembering, own_state
 from simsalmon.errors import InputError
-from simsalmon.model.world import World
-from simsalmon.settings.base import ClassSettings
+from simsalmon.model.environment.environment import Shared
+from simsalmon.model.hooks import Hook, hooks_of
+from simsalmon.settings.base import keyword_help, keyword_signature
+from simsalmon.settings.classes import ClassSettings
+
+Running = TypeVar("Running")
+SomePart = TypeVar("SomePart", bound="Part[Any]")
+#: Steps of the year that a subclass might hope to override, and that are not hooks.
+_NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish"}
 
 
-class _Key:
-    """A scenario key as an attribute: the run's own value if it has one, or else as written."""
+@dataclass(frozen=True)
+class _Description(Shared):
+    given: dict[str, Any]
+    settings: Any
 
-    def __init__(self, name: str) -> None:
-        self.name = name
 
-    def __get__(self, part: Any, kind: type) -> Any:
+class _Attribute:
+    """A scenario key or a documented attribute, which gives way to one that the user has set."""
+
+    def __init__(self, name: str, is_key: bool, in_run: property | None) -> None:
+        self.name, self.is_key, self.in_run = name, is_key, in_run
+        self.__doc__ = in_run.__doc__ if in_run else None
+
+    def __get__(self, part: "Part[Any] | None", kind: type) -> Any:
         if part is None:
             return self
-        state = part.__dict__
-        if self.name in state:
-            return state[self.name]
-        value = getattr(part.settings, self.name)
-        if any(getattr(entry, self.name) != value for entry in state.get("_entries", ())):
+        if self.name in part.__dict__:
+            return part.__dict__[self.name]
+        if self.in_run and (part._running is not None or not self.is_key):
+            return self.in_run.__get__(part)
+        return getattr(part.settings, self.name) if part._running is None else part._key(self.name)
+
+    def __set__(self, part: "Part[Any]", value: object) -> None:
+        is_described = "_description" in part.__dict__
+        if self.name in part.__dict__ or not (is_described and (self.is_key or part._running)):
+            part.__dict__[self.name] = value
+        elif self.in_run and self.in_run.fset:
+            self.in_run.fset(part, value)
+        elif self.is_key:
+            part._set_key(self.name, value)
+        else:
             raise AttributeError(
-                f"this object steps several populations at once, and their {self.name} differs. "
-                f"Its columns are in self.labels: np.where(np.array(self.labels) == 'a', ...)."
+                f"{self.name} is an attribute of the running {type(part).__name__}, and cannot be "
+                f"set. Give yours another name, or set it in the constructor."
             )
-        return value
-
-    def __set__(self, part: Any, value: Any) -> None:
-        state = part.__dict__
-        if self.name not in state and "settings" in state:
-            raise AttributeError(
-                f"setting {self.name} here would have no effect on a run. Pass it to the "
-                f"constructor, or use scenario.replace(set={{PATH: value}})."
-            )
-        state[self.name] = value
 
 
-class Part(metaclass=Remembering):
-    """An object made from a scenario file's keys.
-
-    One that a user makes only describes itself. A run steps copies of it, which hold arrays.
-
-    Attributes:
-        settings: The keys, checked.
-        given: The keys, as they were passed.
-    """
+class Part(Generic[Running], metaclass=Remembering):
+    """An object made from a scenario file's keys."""
 
     _settings_class: ClassVar[type[ClassSettings]]
-    #: The methods that are there to be overridden.
-    _hooks: ClassVar[tuple[str, ...]] = ()
-    settings: Any
-    world: World
+    _running: Running | None = None
 
     def __init__(self, **keys: Any) -> None:
         place = f"{type(self).__name__} {keys.get('name', '')}".strip()
-        vars(self).update(given=keys, settings=self._settings_class.read(keys, place))
-
-    @classmethod
-    def _copy_for(cls, settings: Any, world: World) -> Self:
-        """Return an object to run: of the user's class and with its state, if there is one."""
-        kind: Any = cls if settings.template is None else type(settings.template)
-        part = kind.__new__(kind)
-        if settings.template is not None:
-            world.notices.update(dict.fromkeys(_misspelt_overrides(kind, cls)))
-        vars(part).update(
-            copy.deepcopy(own_state(settings.template)), settings=settings, world=world
-        )
-        return part
+        self._description = _Description(keys, self._settings_class.read(keys, place))
 
     def __init_subclass__(cls) -> None:
-        if "_settings_class" in vars(cls):
-            for name in cls._settings_class.model_fields.keys() - vars(cls).keys():
-                setattr(cls, name, _Key(name))
+        super().__init_subclass__()
+        if "_settings_class" not in cls.__dict__:
+            return
+        keys, own = cls._settings_class.model_fields, dict(cls.__dict__)
+        in_run = {n: one for n, one in own.items() if isinstance(one, property) and n[0] != "_"}
+        for name in (keys.keys() - own.keys()) | in_run.keys():
+            setattr(cls, name, _Attribute(name, name in keys, in_run.get(name)))
+        cls._keywords = keyword_signature(cls._settings_class)  # type: ignore[attr-defined]
+        cls.__doc__ = f"{inspect.getdoc(cls)}\n\n{keyword_help(cls._settings_class)}"
 
-    if TYPE_CHECKING:
+    @property
+    def settings(self) -> Any:
+        """The keys, checked."""
+        return self._description.settings
 
-        def __getattr__(self, name: str) -> Any: ...
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keys, as they were passed."""
+        return self._description.given
+
+    @property
+    def _run(self) -> Running:
+        if self._running is None:
+            raise _NotRunning(
+                f"{self!r} only describes itself: a run steps a copy of it.",
+                "Give keys to its constructor. To try or change the copy, take it from "
+                "Simulation(scenario).unit, its stocks or their populations.",
+            )
+        return self._running
+
+    def _key(self, name: str) -> Any:
+        """Return the value of a key in a run."""
+        return getattr(self.settings, name)
+
+    def _set_key(self, name: str, value: Any) -> None:
+        raise AttributeError(
+            f"setting {name} here would have no effect on a run. Pass it to the "
+            f"constructor, or use scenario.replace(set={{PATH: value}})."
+        )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {getattr(self.settings, 'name', '')}>".replace(" >", ">")
 
 
-def _misspelt_overrides(kind: type, base: type[Part]) -> Iterator[str]:
-    """Yield a warning for each near miss of a method's name, in a subclass that overrides none."""
-    if all(getattr(kind, name) is getattr(base, name) for name in base._hooks):
-        for own in sorted(set(dir(kind)) - set(dir(base))):
-            for name in get_close_matches(own.lower(), base._hooks, 1, 0.8):
-                yield f"{kind.__name__}.{own} is never called.\n  Did you mean {name}?"
+class _NotRunning(InputError, AttributeError):
+    """An attribute of a run was asked of a description. `hasattr` says that it has none."""
 
 
-def own_state(template: Part | None) -> dict[str, Any]:
-    """Return the attributes that a user's subclass has given an object."""
-    state = {} if template is None else vars(template)
-    ours = "given", "settings", "_arguments"
-    return {name: value for name, value in state.items() if name not in ours}
+def part_for(kind: type[SomePart], settings: ClassSettings) -> SomePart:
+    """Return an object for a run: of the user's class and with its attributes, if there is one."""
+    template = settings.template
+    if template is None:
+        part = kind.__new__(kind)
+    else:
+        part = copy.deepcopy(template, {id(template._arguments): {}})
+        _refuse_clashes(part, kind)
+    part._description = _Description({} if template is None else template.given, settings)
+    return part
 
 
-def sound(
-    values: Any, shape: tuple[int, ...], source: str, world: World, most: float = 1e300
-) -> Array:
-    """Return what a user's method gave as an array of this shape, or say what is wrong with it."""
-    if type(values) is float and 0 <= values <= most:
-        return np.full(shape, values)
-    try:
-        if values is None or isinstance(values, str):
-            raise TypeError
-        array = np.asarray(values, dtype=float)
-        if array.shape != shape:
-            array = np.array(np.broadcast_to(array, shape), order="C")
-    except (TypeError, ValueError):
-        axes = "(trials, populations)" if len(shape) > 1 else "one for each trial"
-        found = f"shape {values.shape}" if hasattr(values, "shape") else repr(values)[:60]
-        raise InputError(
-            f"{source} returned {found}.", f"Return a number, or an array of shape {shape}: {axes}."
-        ) from None
-    if not (np.minimum.reduce(array, None) >= 0 and np.maximum.reduce(array, None) <= most):
-        at = tuple(np.argwhere(~((array >= 0) & (array <= most)))[0])
-        allowed = "from 0 to 1" if most == 1 else "finite and not negative"
-        raise BadValue(
-            f"{source} returned {'NaN' if np.isnan(array[at]) else format(array[at], 'g')}",
-            allowed,
-            world.trials[at[0]],
-        )
-    return array
+def attach(part: Part[Running], running: Running | None) -> None:
+    """Make an object's attributes show this piece of a run, or none."""
+    part._running = running
 
 
-class BadValue(InputError):
-    """A user's method gave an impossible number in one trial."""
+def _overrides_a_hook(part: Part[Any]) -> bool:
+    return any(Hook(part, name).overridden for name in hooks_of(type(part)))
 
-    def __init__(self, cause: str, allowed: str = "", trial: int = 0) -> None:
-        fix = "A history is NaN where unobserved, and empty in the first year."
-        super().__init__(
-            f"{cause}, but it must be {allowed}.",
-            fix if "NaN" in cause else "Keep it in that range, with np.clip if need be.",
-        )
-        self.trial = trial
+
+def _refuse_clashes(part: Part[Any], base: type) -> None:
+    """Stop if a subclass has its own value for a parameter, and no hook that could read it."""
+    for name in ("survival", "productivity", "capacity", "scale", "limits"):
+        ours = getattr(base, name, None)
+        is_own = name in own_state(part) or getattr(type(part), name, None) is not ours
+        if ours is not None and is_own and not _overrides_a_hook(part):
+            raise InputError(
+                f"{type(part).__name__} has its own {name}, which the engine never reads.",
+                f"Give the value as a key, or override {hooks_of(base)[0]} and use it there.",
+            )
+
+
+def never_called(part: Part[Any], base: type) -> Iterator[str]:
+    """Yield a warning for each method of a subclass that is meant as a hook, but is not one."""
+    kind, hooks = type(part), hooks_of(base)
+    if kind is base or _overrides_a_hook(part):
+        return
+    for own in sorted(set(dir(kind)) - set(dir(base))):
+        for name in get_close_matches(own.lower(), hooks, 1, 0.8):
+            yield f"{kind.__name__}.{own} is never called.\n  Did you mean {name}?"
+        if own in _NOT_HOOKS:
+            yield f"{kind.__name__}.{own} is never called.\n  Override {' or '.join(hooks)}."

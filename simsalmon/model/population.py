@@ -1,209 +1,192 @@
-"""Populations: the young that spawners produce. Arrays are (trials, populations)."""
+"""`Population`: the young that spawners produce. Arrays are (trials, populations)."""
 
-import math
-from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
-from simsalmon.arrays import Array, add, read_only
-from simsalmon.errors import InputError
-from simsalmon.model.changes import Changes
-from simsalmon.model.parameters import Parameters
-from simsalmon.model.part import Part, own_state
-from simsalmon.model.stages import Stage, size_key, stages_of
+from simsalmon.arrays import Array, Numbers, read_only
+from simsalmon.curves.stock_recruit import Curve
+from simsalmon.model.biology.fresh_water import Production, Stage
+from simsalmon.model.environment.values import Value
+from simsalmon.model.hooks import Clock, hook
+from simsalmon.model.keys import PopulationKeys
+from simsalmon.model.part import Part
+from simsalmon.model.running_stock import RunningStock
 from simsalmon.settings.populations import PopulationSettings
 
 
-class Population(Part):
+@dataclass(slots=True)
+class RunningPopulations:
+    """A group of populations in a run."""
+
+    stock: RunningStock
+    production: Production
+
+
+class RunningStage:
+    """One step of life in fresh water, as a user's code reads and changes it."""
+
+    __slots__ = ("_clock", "_stage")
+
+    def __init__(self, stage: Stage, clock: Clock) -> None:
+        self._stage, self._clock = stage, clock
+
+    @property
+    def name(self) -> str:
+        """Its name."""
+        return self._stage.name
+
+    @property
+    def curve(self) -> Curve | None:
+        """Its curve, or None for a fixed survival."""
+        return self._stage.curve
+
+    @property
+    def productivity(self) -> Array:
+        """The slope at the origin, which is the survival if there is no curve."""
+        return self._stage.productivity.for_user(self._clock.year)
+
+    @productivity.setter
+    def productivity(self, value: Numbers) -> None:
+        _set(self._stage.productivity, value, self._clock)
+
+    @property
+    def capacity(self) -> Array:
+        """The largest output of its curve."""
+        if self._stage.size_key == "capacity":
+            return self._stage.size.for_user(self._clock.year)
+        return read_only(np.asarray(self._stage.at(self._clock.year)[1]))
+
+    @capacity.setter
+    def capacity(self, value: Numbers) -> None:
+        _set(self._stage.size, value, self._clock)
+        self._stage.size_key = "capacity"
+
+    size = capacity
+
+
+def _set(value: Value, numbers: Numbers, clock: Clock) -> None:
+    value.set(np.zeros(np.shape(value.written)) + numbers, clock.year)
+
+
+class Population(PopulationKeys, Part[RunningPopulations]):
     """A spawning stream, or `count` of them drawn alike. It takes a scenario file's keys.
 
     In a run, the populations of a stock that have one class and curve step as one object, whose
-    parameters are (trials, populations) arrays. Override `smolts` to change how they breed.
-
-    Attributes:
-        labels: In a run, the label of each column.
-        productivity: The slope of the curve at the origin.
-        capacity: The curve's largest output.
-        scale: What the whole curve is multiplied by.
-        stages: The steps of life in fresh water.
+    parameters are (trials, populations) arrays. Inside a hook they are that year's, after any
+    `changes`. Between steps they are as written. Override `smolts` to change how they breed.
     """
 
     _settings_class = PopulationSettings
-    _hooks = ("smolts",)
-    labels: list[str]
-    columns: Array
-    stages: list[Stage]
-    scale: Any
-    allee_offset: Array | None
-    quasi_extinction: Array | None
-    lagged_b: list[Array]
-    past_spawners: list[Array]
-    eggs: Any
-    _changes: Changes
-    _source: Parameters
 
+    @hook
     def smolts(self, spawners: Array, year: int) -> Array:
         """Return the smolts that the brood of `year` is expected to give, before noise.
 
         For a stock without ``marine`` they are adults. `spawners` are weighted by their relative
         fecundity and success. It is also called for the broods before the first year.
         """
-        self._check_running()
-        young = self.production(year)(spawners)
-        if self.lagged_b:
-            lags = zip(self.lagged_b, reversed(self.past_spawners), strict=False)
-            young = young * np.exp(-add(b * past for b, past in lags))
-        return young
+        return self._run.production.young(spawners, self._run.stock.state.past_spawners, year)
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
-        source = self._source
-        return self.world.normal(source.owner, process, source.width, year).take(
-            self.columns, axis=1
-        )
+        stock = self._run.stock.parameters
+        draws = stock.environment.normal(stock.owner, process, stock.width, year)
+        return self._run.production.own(draws)
+
+    @property
+    def labels(self) -> list[str]:
+        """In a run, the label of each column."""
+        return self._run.production.labels
+
+    @property
+    def stages(self) -> list[RunningStage]:
+        """The steps of life in fresh water, each with its `productivity` and `capacity`."""
+        return [RunningStage(stage, self._run.stock.clock) for stage in self._run.production.stages]
 
     @property
     def productivity(self) -> Any:
         """The slope of the curve at the origin; over all stages if there are several."""
-        if "world" not in vars(self):
-            return self.settings.productivity
-        if len(self.stages) == 1:
-            return self.stages[0].productivity
-        return math.prod(stage.productivity for stage in self.stages)
+        production = self._run.production
+        if len(production.stages) == 1:
+            return self._only_stage().productivity
+        return read_only(production.productivity(self._year))
 
     @productivity.setter
-    def productivity(self, value: Any) -> None:
-        stage = self._only_stage()
-        stage.productivity = self._filled(value)
+    def productivity(self, value: Numbers) -> None:
+        self._only_stage().productivity = value
 
     @property
     def capacity(self) -> Any:
         """The largest output of the curve; with several stages, a bound on it."""
-        if "world" not in vars(self):
-            return self.settings.capacity
-        stage, *others = self.stages
-        is_held = not others and stage.curve is not None and stage.size_key == "capacity"
-        return stage.size if is_held else read_only(self.largest(None))
+        production = self._run.production
+        if len(production.stages) == 1 and production.stages[0].curve is not None:
+            return self._only_stage().capacity
+        return production.capacity(self._year)
 
     @capacity.setter
-    def capacity(self, value: Any) -> None:
-        stage = self._only_stage()
-        stage.size_key, stage.size = "capacity", self._filled(value)
-
-    def _check_running(self) -> None:
-        if "world" not in vars(self):
-            raise InputError(
-                f"{self!r} only describes a population: a run steps a copy of it.",
-                "Give keys to its constructor. To try or change the copy, take it from "
-                "Simulation(scenario).unit.stocks[0].populations.",
-            )
-
-    def _only_stage(self) -> Stage:
-        self._check_running()
-        if len(self.stages) > 1:
-            raise AttributeError("this population has several stages: change one in .stages")
-        return self.stages[0]
-
-    def _filled(self, value: Any) -> Array:
-        return np.zeros((self.world.size, len(self.labels))) + value
-
-    def production(self, year: int | None) -> Callable[[Array], Array]:
-        """Return the young as a function of spawners, without Larkin's lagged terms."""
-        steps = [stage.function(year) for stage in self.stages]
-        scale = self.scale_at(year)
-        offset, threshold, eggs = self.allee_offset, self.quasi_extinction, self.eggs
-
-        def young(fish: Array) -> Array:
-            if threshold is not None:
-                fish = np.where(fish < threshold, 0.0, fish)
-            if offset is not None:
-                fish = np.maximum(fish - offset, 0.0)
-            if eggs is not None:
-                fish = fish * eggs
-            for step in steps:
-                fish = step(fish)
-            return fish if isinstance(scale, float) and scale == 1 else fish * scale
-
-        return young
-
-    def scale_at(self, year: int | None) -> Any:
-        """Return `scale` for the brood of `year`. No year means as written."""
-        return self._changes.at("scale", self.scale, year)
-
-    def largest(self, year: int | None) -> Array:
-        """Return a bound on the output of the stages, before `scale`."""
-        most: Any = np.inf
-        for stage in self.stages:
-            slope, capacity = stage.at(year)
-            most = np.minimum(np.where(slope > 0, most, 0.0) * slope, capacity)
-        return most if len(self.stages) > 1 else self._filled(capacity)
+    def capacity(self, value: Numbers) -> None:
+        self._only_stage().capacity = value
 
     @property
-    def changing(self) -> bool:
-        """Whether its curve changes over the years."""
-        return bool(self._changes) or any(stage.changes for stage in self.stages)
+    def scale(self) -> Any:
+        """What the whole curve is multiplied by."""
+        return self._run.production.scale.for_user(self._year)
 
-    def remember(self, spawners: Array) -> None:
-        """Keep this year's spawners for Larkin's lagged terms."""
-        self.past_spawners = [*self.past_spawners, spawners][-len(self.lagged_b) :]
+    @scale.setter
+    def scale(self, value: Numbers) -> None:
+        if self._running is None:
+            self._set_key("scale", value)
+        self._run.production.scale.set(value, self._year)
 
-    def _prepare(
-        self,
-        source: Parameters,
-        entries: Sequence[PopulationSettings],
-        columns: Array,
-        eggs: Any,
-        spawners_per_smolt: Array,
-    ) -> None:
-        first = entries[0]
-        length_km = source.gather(entries, "length_km", np.nan)
-        scales = [entry.scale for entry in entries]
-        lags = [
-            source.gather(entries, f"lagged_b.{lag + 1}", read=lambda p, lag=lag: p.lagged_b[lag])  # type: ignore[misc]
-            for lag in range(len(first.lagged_b or ()))
-        ]
-        labels = [label for entry in entries for label in entry.labels]
-        vars(self).update(
-            _source=source,
-            _entries=entries,
-            _changes=Changes(self.world, source.owner, "", first.changes),
-            labels=labels,
-            count=len(labels),
-            columns=columns,
-            stages=[Stage(source, entries, i, length_km) for i in range(len(stages_of(first)))],
-            scale=1.0 if all(scale == 1 for scale in scales) else source.gather(entries, "scale"),
-            allee_offset=source.gather(entries, "allee_offset"),
-            quasi_extinction=source.gather(entries, "quasi_extinction"),
-            lagged_b=lags,
-            past_spawners=[],
-            eggs=eggs,
-        )
-        if length_km is not None:
-            vars(self)["length_km"] = length_km
-        if first.equilibrium is not None:
-            stage = self.stages[0]
-            breeding = stage.size - (0.0 if self.allee_offset is None else self.allee_offset)
-            young = stage.size / spawners_per_smolt * np.exp(add(lags) * stage.size)
-            stage.through = np.maximum(breeding, 1e-100) * (1.0 if eggs is None else eggs), young
+    @property
+    def _year(self) -> int | None:
+        return self._run.stock.clock.year
 
+    def _only_stage(self) -> RunningStage:
+        stage, *others = self._run.production.stages
+        if others:
+            raise AttributeError("this population has several stages: change one in .stages")
+        return RunningStage(stage, self._run.stock.clock)
 
-def grouped(populations: Sequence[PopulationSettings]) -> list[list[PopulationSettings]]:
-    """Sort entries into the groups that can step as one object."""
-    groups: dict[Any, list[PopulationSettings]] = {}
-    for population in populations:
-        template = population.template
-        stages = tuple(
-            (stage.name if population.stages else "", type(stage.curve), size_key(stage))
-            + (_state(stage.curve.parameters if stage.curve else {}), repr(stage.changes))
-            for stage in stages_of(population)
-        )
-        kind = Population if template is None else type(template)
-        key = kind, _state(own_state(template)), stages, repr(population.changes)
-        groups.setdefault((key, len(population.lagged_b or ())), []).append(population)
-    return list(groups.values())
+    def _key(self, name: str) -> Any:
+        production, year = self._run.production, self._year
+        if name == "count":
+            return len(production.labels)
+        if name == "lagged_b":
+            return [b.for_user(year) for b in production.lagged_b]
+        if name in ("length_km", "allee_offset", "quasi_extinction"):
+            value: Value | None = getattr(production, name)
+            return None if value is None else value.for_user(year)
+        written = [getattr(entry, name) for entry in production.entries]
+        is_plain = all(own == written[0] and isinstance(own, float) for own in written)
+        if name in _OF_THE_CURVE and written[0] is not None:
+            if production.stages[0].changing or not is_plain:
+                return self._of_the_curve(name)
+        if any(own != written[0] for own in written):
+            raise AttributeError(
+                f"this object steps several populations at once, and their {name} differs. "
+                f"Its columns are in self.labels: np.where(np.array(self.labels) == 'a', ...)."
+            )
+        return written[0]
+
+    def _of_the_curve(self, name: str) -> Array:
+        """Return another way of writing this year's productivity or capacity."""
+        productivity, capacity = self._run.production.stages[0].at(self._year)
+        if name == "ln_alpha":
+            return np.log(productivity)
+        if name == "capacity_per_km":
+            return capacity / self.length_km
+        b = self.curve.capacity_from_b(productivity, 1.0) / capacity
+        return b if name == "b" else 1 / b
+
+    def _set_key(self, name: str, value: Any) -> None:
+        if self._running is None or name not in ("allee_offset", "quasi_extinction"):
+            return super()._set_key(name, value)
+        production = self._running.production
+        setattr(production, name, getattr(production, name) or Value(0.0))
+        getattr(production, name).set(value, self._year)
 
 
-def _state(attributes: dict[str, Any]) -> bytes:
-    return cloudpickle.dumps(attributes) if attributes else b""
+_OF_THE_CURVE = ("ln_alpha", "b", "smax", "capacity_per_km")

@@ -1,21 +1,34 @@
 """What a harvest policy is."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self
+import inspect
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack
 
 from simsalmon.arrays import Array
-from simsalmon.configurable import Configurable, Remembering, signature_of
+from simsalmon.configurable import Configurable, Remembering, signature_of, state_of, with_options
+from simsalmon.model.fishing.decision import Decision
+from simsalmon.model.management.season import Season
+from simsalmon.model.series import Series
 from simsalmon.settings.base import checked
 from simsalmon.settings.values import Name
-
-if TYPE_CHECKING:
-    from simsalmon.model.management.season import Season
 
 Control = Literal["rate", "catch", "escapement"]
 #: A number or one for each trial, or a mapping of those by fishery.
 Target = Any
 #: An indicator's name, rising values of it, and the target rate at each.
 Shape = tuple[str, Array, Array]
+
+
+class NameOption(TypedDict, total=False):
+    """What every policy takes besides its parameters, if `control` is one of those."""
+
+    name: str | None
+
+
+class Options(NameOption, total=False):
+    """What every policy takes besides its parameters."""
+
+    control: Control | None
 
 
 class _TakingOptions(Remembering):
@@ -25,8 +38,14 @@ class _TakingOptions(Remembering):
         policy = super().__call__(*args, **keys)
         for key, value in options.items():
             if value is not None:
-                vars(policy)[key] = checked(Name if key == "name" else Control, value, key)
+                object.__setattr__(
+                    policy, key, checked(Name if key == "name" else Control, value, key)
+                )
         return policy
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        return with_options(signature_of(cls), "name", "control")
 
 
 class HarvestPolicy(Configurable, metaclass=_TakingOptions):
@@ -45,10 +64,14 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
     name: str | None = None
     control: Control = "rate"
 
-    def start(self, season: "Season") -> None:
+    if TYPE_CHECKING:
+
+        def __init__(self, **_options: Unpack[Options]) -> None: ...
+
+    def start(self, season: Season) -> None:
         """Set up state. It is called once, with the first season, before `target_rate`."""
 
-    def target_rate(self, season: "Season") -> Target:
+    def target_rate(self, season: Season) -> Target:
         """Return this year's target for total fishing mortality, from 0 to 1.
 
         Return one number, or an array with one for each trial, or a mapping of those by fishery.
@@ -67,13 +90,27 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
         """
         return None
 
-    def _told(self, target: Target, forecast: Array) -> None:
-        """Learn the latest target of the policy that this one is part of."""
+    def on_decision(self, decision: Decision) -> None:
+        """Learn what was decided this year, which a policy around this one may have changed.
+
+        A policy that holds others passes it on to them.
+        """
+
+    def possible_controls(self) -> set[Control]:
+        """Return every control that it may fish under, so that a mix can be refused beforehand."""
+        return {self.control}
+
+    def series_needed(self) -> Iterable[Series] | None:
+        """Return the past series that it reads from a season, so that no others are kept.
+
+        Return None, as this does, to have them all, which is slower with many populations.
+        """
+        return None
 
     @property
     def options(self) -> Mapping[str, Any]:
         """`name` and `control`, where they were set on this policy and are not parameters."""
-        state = vars(self)
+        state = state_of(self)
         return {k: state[k] for k in ("name", "control") if k in state.keys() - self.parameters}
 
     def replace(self, **changes: Any) -> Self:

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from simsalmon.arrays import ROUNDING, Array, add
-from simsalmon.model.management.season import COUNTS, Season
+from simsalmon.model.management.observation import COUNTS
+from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Span
 from simsalmon.settings.values import (
     ANY,

@@ -1,14 +1,16 @@
 """Policies inside policies: reading them, their control, and their answers."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
+from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
+from simsalmon.model.series import Series, needed_by
 from simsalmon.policies.arguments import Arguments, reader
 from simsalmon.policies.base import Control, HarvestPolicy, Target
 from simsalmon.settings.base import refuse, shown
@@ -50,14 +52,11 @@ Rule = Annotated[Any, read_by(_rule, float | str | dict)]
 
 
 def controls_of(rule: Any) -> set[Control]:
-    """Return the controls that a rule uses. A closure is the same under all, so it has none.
-
-    A policy whose control changes over the years lists them all in ``_controls``.
-    """
+    """Return the controls that a rule uses. A closure is the same under all, so it has none."""
     if isinstance(rule, Mapping):
         return {control for inner in rule.values() for control in controls_of(inner)}
     if isinstance(rule, HarvestPolicy):
-        return vars(rule).get("_controls") or {rule.control}
+        return rule.possible_controls()
     return {"rate"} if rule else set()
 
 
@@ -82,13 +81,58 @@ def started(rule: Any, season: Season) -> Any:
     return rule
 
 
-def tell(rule: Any, target: Target, forecast: Array) -> None:
-    """Let a rule know the target that was set in its place, and the forecast that it met."""
+def tell(rule: Any, decision: Decision) -> None:
+    """Let a rule know the decision that was made in its place."""
     if isinstance(rule, HarvestPolicy):
-        rule._told(target, forecast)
-    elif isinstance(rule, Mapping) and isinstance(target, Mapping):
-        for name in rule.keys() & target.keys():
-            tell(rule[name], target[name], forecast)
+        rule.on_decision(decision)
+    elif isinstance(rule, Mapping) and isinstance(decision.target, Mapping):
+        for name in rule.keys() & decision.target.keys():
+            own = Decision(decision.target[name], decision.control_of(name), decision.forecast)
+            tell(rule[name], own)
+
+
+def policies_in(rules: Iterable[Any]) -> Iterator[HarvestPolicy]:
+    """Yield the policies among some rules."""
+    for rule in rules:
+        if isinstance(rule, Mapping):
+            yield from policies_in(rule.values())
+        elif isinstance(rule, HarvestPolicy):
+            yield rule
+
+
+class Wrapper(HarvestPolicy):
+    """A policy made of other rules. Its control is the one it was given, or else follows theirs."""
+
+    _given: Control | None = None
+
+    def rules(self) -> Iterable[Any]:
+        """Return the rates and policies that it holds."""
+        raise NotImplementedError
+
+    def inner_control(self) -> Any:
+        """Return the control of the rule in force, or those by fishery."""
+        raise NotImplementedError
+
+    @property
+    def control(self) -> Any:
+        """How its target meets the true run."""
+        return self._given or self.inner_control()
+
+    @control.setter
+    def control(self, control: Control | None) -> None:
+        self._given = control
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        parameters = super().parameters
+        return parameters | {"control": self._given} if "control" in parameters else parameters
+
+    def possible_controls(self) -> set[Control]:
+        inner = {control for rule in self.rules() for control in controls_of(rule)}
+        return {self._given} if self._given else inner or {"rate"}
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return needed_by(policies_in(self.rules()))
 
 
 def answer(rule: Any, season: Season) -> Target:

@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError
 from simsalmon.model.management.season import Season
-from simsalmon.model.part import BadValue
+from simsalmon.model.validation import BadValue
 from simsalmon.policies.base import HarvestPolicy, Target
 from simsalmon.policies.nesting import each_target
 
@@ -28,8 +28,10 @@ class TrialSeason:
     _memo: dict[Any, Any]
 
     def __init__(self, season: Season, index: int, memo: dict[Any, Any]) -> None:
-        trial = season._unit.world.trials[index]
-        vars(self).update(trial=trial, _season=season, _index=index, _memo=memo)
+        object.__setattr__(self, "trial", season.trial_numbers[index])
+        object.__setattr__(self, "_season", season)
+        object.__setattr__(self, "_index", index)
+        object.__setattr__(self, "_memo", memo)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -86,7 +88,7 @@ class PerTrialPolicy(HarvestPolicy):
         copies: In a run, the policy of each trial.
     """
 
-    copies: list["PerTrialPolicy"]
+    copies: Sequence["PerTrialPolicy"] = ()
 
     def __init_subclass__(cls, **keys: Any) -> None:
         super().__init_subclass__(**keys)
@@ -95,7 +97,7 @@ class PerTrialPolicy(HarvestPolicy):
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
         if name != "copies":  # A change between the steps of a simulation must reach each trial.
-            for own in vars(self).get("copies", ()):
+            for own in self.copies:
                 setattr(own, name, copy.deepcopy(value))
 
 
@@ -111,7 +113,7 @@ def _dispatching(for_one: Callable[..., Any], for_all: Callable[..., Any]) -> Ca
     def method(self: PerTrialPolicy, season: Any) -> Any:
         return (for_all if isinstance(season, Season) else for_one)(self, season)
 
-    vars(method)["for_all"] = for_all
+    method.for_all = for_all  # type: ignore[attr-defined]
     return method
 
 
@@ -127,20 +129,20 @@ def _in_each(policy: PerTrialPolicy, season: Season, method: str) -> list[Any]:
     if any(own.control != policy.copies[0].control for own in policy.copies):
         cause = f"{type(policy).__name__} sets a control that differs between trials."
         raise InputError(cause, "One year is fished under one control: set the same in all.")
-    vars(policy)["control"] = policy.copies[0].control
+    object.__setattr__(policy, "control", policy.copies[0].control)  # The copies have it.
     return answers
 
 
 def _start_all(policy: PerTrialPolicy, season: Season) -> None:
-    vars(policy).pop("copies", None)
-    vars(policy)["copies"] = [copy.deepcopy(policy) for _ in range(season.trials)]
+    policy.copies = ()
+    policy.copies = [copy.deepcopy(policy) for _ in range(season.trials)]
     _in_each(policy, season, "start")
 
 
 def _target_all(policy: PerTrialPolicy, season: Season) -> Target:
-    if "copies" not in vars(policy):  # A user's policy holds this one, and has not started it.
+    if not policy.copies:  # A user's policy holds this one, and has not started it.
         _start_all(policy, season)
-    source, trials = f"{type(policy).__name__}.target_rate", season._unit.world.trials
+    source, trials = f"{type(policy).__name__}.target_rate", season.trial_numbers
 
     def joined(*rates: Any) -> Any:
         for rate, trial in zip(rates, trials, strict=True):

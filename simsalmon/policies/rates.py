@@ -1,15 +1,16 @@
 """Rules that set a rate from the latest value of one indicator, usually the forecast."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
 from simsalmon.curves.stock_recruit import UNLIMITED
 from simsalmon.model.management.season import Season
+from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments, Goal, ends_of, is_below, written
-from simsalmon.policies.base import HarvestPolicy, Shape, Target
+from simsalmon.policies.base import HarvestPolicy, Options, Shape, Target
 from simsalmon.policies.indicators import AnyThreshold, threshold_kind
 from simsalmon.settings.values import Multiple, Name, Rate, Share, Threshold, is_list
 
@@ -52,6 +53,9 @@ class IndicatorRule(HarvestPolicy):
     def target_rate(self, season: Season) -> Target:
         return self._rate(season.latest(self.indicator), season.threshold)
 
+    def series_needed(self) -> Iterable[Series] | None:
+        return [Series(self.indicator)]
+
     def shape(self, x_range: tuple[float, float] | None = None) -> Shape | None:
         if type(self).target_rate is not IndicatorRule.target_rate:
             return None  # A subclass has changed the rule.
@@ -82,7 +86,7 @@ class FixedRate(IndicatorRule):
         rate: The share of the run to kill, or a multiple of ``umsy``.
     """
 
-    def __init__(self, rate: Rate | str) -> None:
+    def __init__(self, rate: Rate | str, **_options: Unpack[Options]) -> None:
         with Arguments() as read:
             self.rate = read(Rate, rate, "rate")
 
@@ -108,6 +112,7 @@ class Ramp(IndicatorRule):
         min_rate: Rate | str = 0.0,
         max_rate: Rate | str | None = None,
         indicator: str = "forecast",
+        **_options: Unpack[Options],
     ) -> None:
         with Arguments() as read:
             self.indicator = read(Name, indicator, "indicator")
@@ -140,6 +145,7 @@ class Stepped(IndicatorRule):
         thresholds: Sequence[AnyThreshold],
         rates: Sequence[Rate | str],
         indicator: str = "forecast",
+        **_options: Unpack[Options],
     ) -> None:
         with Arguments() as read:
             self.indicator = read(Name, indicator, "indicator")
@@ -192,6 +198,7 @@ class EscapementGoal(IndicatorRule):
         max_rate: Rate | str = 1.0,
         min_rate: Rate | str = 0.0,
         surplus_share: Share | None = None,
+        **_options: Unpack[Options],
     ) -> None:
         with Arguments() as read:
             self.goal = read(Goal, goal, "goal")
@@ -224,7 +231,9 @@ class Quota(IndicatorRule):
 
     control = "catch"
 
-    def __init__(self, quota: Threshold | str, max_rate: Rate | str = 1.0) -> None:
+    def __init__(
+        self, quota: Threshold | str, max_rate: Rate | str = 1.0, **_options: Unpack[Options]
+    ) -> None:
         with Arguments() as read:
             self.quota = read(Threshold, quota, "quota")
             self.max_rate = read(Rate, max_rate, "max_rate")

@@ -1,22 +1,25 @@
 """A rule in tiers, which combine conditions over several years."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationError
 
 from simsalmon.arrays import Array, add
+from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
+from simsalmon.model.series import Series, needed_by
 from simsalmon.policies import indicators
 from simsalmon.policies.arguments import Arguments, Years, reader
-from simsalmon.policies.base import Control, HarvestPolicy, Target
+from simsalmon.policies.base import Control, HarvestPolicy, NameOption, Target
 from simsalmon.policies.nesting import (
     Policy,
     Rule,
     answer,
     each_target,
+    policies_in,
     shared_control,
     started,
     tell,
@@ -109,7 +112,12 @@ class Tiers(HarvestPolicy):
         control: By default, the one that its tiers have.
     """
 
-    def __init__(self, tiers: Sequence[Mapping[str, Any]], control: Control | None = None) -> None:
+    def __init__(
+        self,
+        tiers: Sequence[Mapping[str, Any]],
+        control: Control | None = None,
+        **_options: Unpack[NameOption],
+    ) -> None:
         with Arguments() as read:
             self.tiers = tiers
             listed: list[Tier] = read(_Tiers, tiers, "tiers") or []
@@ -140,12 +148,19 @@ class Tiers(HarvestPolicy):
         chosen = self.tier(season), np.arange(season.trials)
         targets = [answer(rule, season) for rule in self._rules]
         target = each_target(lambda *rates: np.array(rates)[chosen], *targets)
-        self._told(target, season.forecast)
+        self.on_decision(Decision(target, self.control, season.forecast))
         return target
 
-    def _told(self, target: Target, forecast: Array) -> None:
+    def on_decision(self, decision: Decision) -> None:
         for rule in self._rules:
-            tell(rule, target, forecast)
+            tell(rule, decision)
+
+    def series_needed(self) -> Iterable[Series] | None:
+        tiers: list[Tier] = reader(_Tiers)(self.tiers)
+        inner = needed_by(policies_in(tier.policy or tier.rate for tier in tiers))
+        conditions = (condition for tier in tiers for condition in tier.conditions())
+        own = {Series(indicator, one.every or "unit") for _, indicator, one in conditions}
+        return None if inner is None else inner | own
 
 
 _Tiers = Annotated[list[Tier], Field(min_length=1)]

@@ -1,13 +1,15 @@
 """A rule that follows the weak parts of a unit, and not their total."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Literal, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.model.management.season import Season
+from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments, Years
-from simsalmon.policies.base import HarvestPolicy, Target
+from simsalmon.policies.base import HarvestPolicy, Options, Target
 from simsalmon.policies.indicators import FORECASTS, geometric_mean, last_years
 from simsalmon.policies.rates import ramp, rate_range
 from simsalmon.settings.values import Amount, Rate, Share, Threshold
@@ -46,6 +48,7 @@ class Weakest(HarvestPolicy):
         indicator: Count = "natural_forecast",
         reference: Threshold | str = "limit",
         years: Years = 1,
+        **_options: Unpack[Options],
     ) -> None:
         with Arguments() as read:
             self.floor = read(Amount, floor, "floor")
@@ -72,6 +75,9 @@ class Weakest(HarvestPolicy):
         with np.errstate(over="ignore"):
             each = np.minimum(fish / np.where(reference > 0, reference, np.nan), 1e100)
         return quantile_of(each, self.quantile)
+
+    def series_needed(self) -> Iterable[Series] | None:
+        return [Series(self.indicator, self.by)]
 
     def target_rate(self, season: Season) -> Target:
         rates = rate_range(self.min_rate, self.max_rate, season.threshold)

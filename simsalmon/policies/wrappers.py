@@ -1,20 +1,23 @@
 """Rules made of other rules: by fishery, by year, and with a cap on their change."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError
+from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Arguments, reader
-from simsalmon.policies.base import Control, HarvestPolicy, Target
+from simsalmon.policies.base import Control, HarvestPolicy, NameOption, Target
 from simsalmon.policies.nesting import (
     Policy,
     Rule,
     Rules,
+    Wrapper,
     answer,
     controls_of,
     each_target,
@@ -40,7 +43,7 @@ _Series = Annotated[dict[int, float], by_year(SHARE)]
 Basis = Literal["rate", "catch"]
 
 
-class ByFishery(HarvestPolicy):
+class ByFishery(Wrapper):
     """A target for each fishery, as a share of the fish that reach it.
 
     Args:
@@ -48,32 +51,35 @@ class ByFishery(HarvestPolicy):
         control: One for all the fisheries. By default, each has that of its own policy.
     """
 
-    def __init__(self, rates: Mapping[str, Any], control: Control | None = None) -> None:
+    def __init__(
+        self,
+        rates: Mapping[str, Any],
+        control: Control | None = None,
+        **_options: Unpack[NameOption],
+    ) -> None:
         with Arguments() as read:
             self.rates = read(Rules, rates, "rates")
-            self._given = read.optional(Control, control, "control")
-        self._controls = set() if self._given else controls_of(self.rates)
-        self._follow_controls()
+            self.control = read.optional(Control, control, "control")
+
+    def rules(self) -> Iterable[Any]:
+        return self.rates.values()
 
     def start(self, season: Season) -> None:
         self.rates = started(self.rates, season)
 
     def target_rate(self, season: Season) -> Target:
-        target = answer(self.rates, season)
-        self._follow_controls()
-        return target
+        return answer(self.rates, season)
 
-    def _told(self, target: Target, forecast: Array) -> None:
-        tell(self.rates, target, forecast)
+    def on_decision(self, decision: Decision) -> None:
+        tell(self.rates, decision)
 
-    def _follow_controls(self) -> None:
-        each: Any = {name: getattr(rule, "control", "rate") for name, rule in self.rates.items()}
-        if len(self._controls) < 2:
-            each = min(self._controls, default="rate")
-        self.control = self._given or each
+    def inner_control(self) -> Any:
+        if len(controls := controls_of(self.rates)) < 2:
+            return min(controls, default="rate")
+        return {name: getattr(rule, "control", "rate") for name, rule in self.rates.items()}
 
 
-class Schedule(HarvestPolicy):
+class Schedule(Wrapper):
     """Rates or policies by year.
 
     Args:
@@ -87,6 +93,7 @@ class Schedule(HarvestPolicy):
         rates: Mapping[int, Any] | None = None,
         series: Mapping[int, float] | None = None,
         control: Control | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         rates, series = (x.to_dict() if hasattr(x, "to_dict") else x for x in (rates, series))  # type: ignore[union-attr]
         with Arguments() as read:
@@ -96,16 +103,20 @@ class Schedule(HarvestPolicy):
                 read.refuse((), "needs one of: rates, series.", "Add rates: {2025: 0.1}.")
             elif rates is not None and series is not None:
                 read.refuse("series", "cannot be given with rates.", "Keep one of them.")
-            self._given = read.optional(Control, control, "control")
+            self.control = read.optional(Control, control, "control")
             rules = list((self.rates or {}).values())
             for rule in rules:
                 if isinstance(rule, Mapping) and control is None:
                     shared_control(read, None, [rule], "rates")
-        self._controls = set() if self._given else set().union(*map(controls_of, rules))
-        self.control = self._given or "rate"
         self._since: int | None = None
         self._rule: Any = None
-        self._last: tuple[Target, Array] | None = None
+        self._last: Decision | None = None
+
+    def rules(self) -> Iterable[Any]:
+        return (self.rates or {}).values()
+
+    def inner_control(self) -> Any:
+        return getattr(self._rule, "control", min(controls_of(self._rule), default="rate"))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -121,20 +132,18 @@ class Schedule(HarvestPolicy):
         if (since := self._start_of(season)) != self._since:
             self._since, self._rule = since, started(self.rates[since], season)
             if self._last is not None:
-                tell(self._rule, *self._last)
+                tell(self._rule, self._last)
         target = answer(self._rule, season)
-        self._last = target, season.forecast
-        usual = min(controls_of(self._rule), default="rate")
-        self.control = self._given or getattr(self._rule, "control", usual)
+        self._last = Decision(target, self.control, season.forecast)
         return target
 
-    def _told(self, target: Target, forecast: Array) -> None:
-        self._last = target, forecast
-        tell(self._rule, target, forecast)
+    def on_decision(self, decision: Decision) -> None:
+        self._last = decision
+        tell(self._rule, decision)
 
     def _start_of(self, season: Season) -> int:
         years, first = sorted(self.rates), season.first_year
-        far_off = years[-1] >= season._unit.world.settings.calendar[-1] + FAR_OFF
+        far_off = years[-1] >= season.last_year + FAR_OFF
         if years[0] > season.year or far_off or (len(years) > 1 and years[-1] < first):
             raise InputError(
                 f"the schedule's years go from {years[0]} to {years[-1]}, but the run starts "
@@ -144,7 +153,7 @@ class Schedule(HarvestPolicy):
         return int(years[bisect_right(years, season.year) - 1])
 
 
-class ChangeCap(HarvestPolicy):
+class ChangeCap(Wrapper):
     """Another policy, with a cap on how far its target moves from one year to the next.
 
     Args:
@@ -165,6 +174,7 @@ class ChangeCap(HarvestPolicy):
         relative_to: Basis | None = None,
         initial_rate: Share | None = None,
         control: Control | None = None,
+        **_options: Unpack[NameOption],
     ) -> None:
         with Arguments() as read:
             self.policy = read(Policy, policy, "policy")
@@ -172,40 +182,41 @@ class ChangeCap(HarvestPolicy):
             self.max_decrease = read.optional(Share, max_decrease, "max_decrease")
             self.relative_to = read.optional(Basis, relative_to, "relative_to")
             self.initial_rate = read.optional(Share, initial_rate, "initial_rate")
-            self._given = read.optional(Control, control, "control")
-        self.control = self._given or self.policy.control
-        self._controls = set() if self._given else controls_of(self.policy)
+            self.control = read.optional(Control, control, "control")
+
+    def rules(self) -> Iterable[Any]:
+        return [self.policy]
+
+    def inner_control(self) -> Any:
+        return self.policy.control
 
     def start(self, season: Season) -> None:
         self.policy = started(self.policy, season)
-        self._last: Target = None
-        self._last_forecast = season.forecast
-        self._set: tuple[Target, Array] | None = None
+        self._last: Decision | None = None
 
     def target_rate(self, season: Season) -> Target:
-        target = answer(self.policy, season)
-        self.control = self._given or self.policy.control
-        if self._last is None and self.initial_rate is not None:
-            self._last = each_target(lambda _: np.full(season.trials, self.initial_rate), target)
-        elif self._set is not None and fisheries_of(self._set[0]) == fisheries_of(target):
-            self._last, self._last_forecast = self._set
-        if self._last is not None:
-            target = each_target(lambda *pair: self._capped(season, *pair), target, self._last)
-        self._last, self._last_forecast = target, season.forecast.copy()
-        self._told(target, self._last_forecast)
+        target, last = answer(self.policy, season), self._last
+        if last is None and self.initial_rate is not None:
+            initial = each_target(lambda _: np.full(season.trials, self.initial_rate), target)
+            last = Decision(initial, self.control, season.forecast)
+        if last is not None:
+            target = each_target(partial(self._capped, season, last.forecast), target, last.target)
+        self._last = Decision(target, self.control, season.forecast)
+        tell(self.policy, self._last)
         return target
 
-    def _told(self, target: Target, forecast: Array) -> None:
-        self._set = target, forecast
-        tell(self.policy, target, forecast)
+    def on_decision(self, decision: Decision) -> None:
+        if self._last is None or fisheries_of(decision.target) == fisheries_of(self._last.target):
+            self._last = decision
+        tell(self.policy, decision)
 
-    def _capped(self, season: Season, wanted: Array, last: Array) -> Array:
+    def _capped(self, season: Season, last_forecast: Array, wanted: Array, last: Array) -> Array:
         up = self.max_change
         down = up if self.max_decrease is None else self.max_decrease
         sound = (wanted >= 0) & (wanted <= 1)  # An impossible target goes on, to be refused.
         if self.relative_to is None:
             return np.where(sound, np.clip(wanted, last - down, last + up), wanted)
         if self.relative_to == "catch":
-            last = np.minimum(ratio(last * self._last_forecast, season.forecast), 1e100)
+            last = np.minimum(ratio(last * last_forecast, season.forecast), 1e100)
         capped = np.minimum(np.clip(wanted, last * (1 - down), last * (1 + up)), 1.0)
         return np.where(sound & (last > 0), capped, wanted)

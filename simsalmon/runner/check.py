@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simsalmon.curves.reference_points import ReferencePoints
-from simsalmon.engine import Block, Simulation
+from simsalmon.engine import Block
+from simsalmon.engine.build import parameters_of
 from simsalmon.errors import InputError
-from simsalmon.model.thresholds import Thresholds
-from simsalmon.policies import FixedRate
+from simsalmon.model.environment.environment import Environment
+from simsalmon.model.management.benchmarks import Benchmarks, TruePoints
 from simsalmon.results.layout import Layout, trials_per_block, units_of
 from simsalmon.results.parts import Task
 from simsalmon.runner.notices import Notices, entries_of, misleading
@@ -202,13 +203,14 @@ def _implied(layout: Layout) -> Iterator[Implied]:
         most = trials_per_block(case, layout.wanted, scenario.trials)
         for unit in case.settings.units:
             trials = max(1, min(most, _DRAWS // len(unit.labels)))
-            for stock in Simulation(
-                scenario, FixedRate(0), trials, case.name, unit.name
-            ).unit.stocks:
-                where, labels = (case.name, unit.name, stock.settings.name), stock.settings.labels
+            environment = Environment(case.settings, case.base, range(trials))
+            for settings in unit.stocks:
+                where, labels = (case.name, unit.name, settings.name), settings.labels
+                stock = parameters_of(environment, unit, settings)
+                truth = Benchmarks([stock], [TruePoints(stock)])
                 try:
                     whole, each = (
-                        _medians(Thresholds([stock]).points(scenario.first_year, level))
+                        _medians(truth.points(scenario.first_year, level))
                         for level in ("stock", "population")
                     )
                 except InputError:  # It has no curve.

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from simsalmon.engine.block import has_users_code
+from simsalmon.engine.build import has_users_code
 from simsalmon.errors import SimsalmonWarning
 from simsalmon.runner.tasks import users_classes
 from simsalmon.runner.threshold_checks import missed_goals, moving_bars

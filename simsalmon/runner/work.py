@@ -33,8 +33,9 @@ class Runner:
     def run(self, task: Task, case: Case, entries: Sequence[Entry]) -> Part:
         """Run `entries`, which are the task's policies."""
         block, part, scores = self._block(task, case), Part(task), []
-        for index, entry in enumerate(entries):
-            outcome = block.run(task.unit, entry.policy, entry.label)
+        policies, labels = [entry.policy for entry in entries], [entry.label for entry in entries]
+        outcomes = block.run_all(task.unit, policies, labels)
+        for index, (entry, outcome) in enumerate(zip(entries, outcomes, strict=True)):
             scores.append(outcome.scores)
             for key, values in self._arrays(outcome).items():
                 if key not in part.arrays:

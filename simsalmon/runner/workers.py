@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Self
 
 from simsalmon.engine import RunError
-from simsalmon.engine.block import has_users_code
+from simsalmon.engine.build import has_users_code
 from simsalmon.errors import InputError, import_extra
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results.layout import Wanted

@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from simsalmon.scenario.files import FORMAT
 from simsalmon.settings.base import Settings, refuse, shown
 from simsalmon.settings.distributions import Distribution, Lognormal
+from simsalmon.settings.life_history import Marine
 from simsalmon.settings.populations import (
     SIZES,
     CurveSettings,
     HatcherySettings,
     PopulationSettings,
 )
-from simsalmon.settings.stocks import Marine
 from simsalmon.settings.units import FisherySettings
 from simsalmon.settings.values import Name, Range, read_by
 

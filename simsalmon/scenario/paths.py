@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from simsalmon.configurable import Configurable, signature_of
+from simsalmon.configurable import arguments_given, signature_of
 from simsalmon.errors import InputError, suggest
 from simsalmon.policies import POLICIES
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
@@ -282,7 +282,7 @@ def _prepared(document: Block, location: Location, place: Place) -> Block:
 def as_class(node: Block) -> Block:
     """Return the block of an object as its class and the arguments of its constructor."""
     template = node["class"]
-    arguments = vars(Configurable)["parameters"].fget(template)
+    arguments = arguments_given(template)
     given = adopt(template.given)
     block = Block({k: adopt(v) for k, v in arguments.items() if k not in given}, node.place)
     for key, value in node.items():

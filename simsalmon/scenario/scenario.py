@@ -2,14 +2,16 @@
 
 import copy
 import dataclasses
+import inspect
 import os
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric
+from simsalmon.model.keys import ScenarioKeys
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario.cases import Case, build_cases
 from simsalmon.scenario.code import Loader
@@ -22,12 +24,12 @@ from simsalmon.scenario.overrides import Overrides, combined, overridden, resolv
 from simsalmon.scenario.paths import targets
 from simsalmon.scenario.policies import Search, build_metrics, build_policies
 from simsalmon.scenario.sources import Sources
-from simsalmon.settings.base import SettingsError
+from simsalmon.settings.base import SettingsError, keyword_help, keyword_signature
 from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.units import ManagementUnitSettings
 
 
-class Scenario:
+class Scenario(ScenarioKeys):
     """A world, its cases, and the policies to try in them.
 
     It takes the keys of a scenario file, and checks them in the same way. `units` may hold
@@ -54,10 +56,14 @@ class Scenario:
     tables: dict[str, str]
     files: list[Path]
 
-    def __init__(self, **keys: Any) -> None:
-        inputs = Inputs()
-        layers = extended(adopt(keys), inputs.report, inputs.files)
-        self._build(combined(layers, inputs), None, inputs)
+    if not TYPE_CHECKING:  # Type checkers and editors take its keys from ScenarioKeys.
+        __signature__ = keyword_signature(RunSettings, CaseSettings)
+        __doc__ = f"{inspect.cleandoc(__doc__ or '')}\n\n{keyword_help(RunSettings, CaseSettings)}"
+
+        def __init__(self, **keys: Any) -> None:
+            inputs = Inputs()
+            layers = extended(adopt(keys), inputs.report, inputs.files)
+            self._build(combined(layers, inputs), None, inputs)
 
     @classmethod
     def from_document(

@@ -1,14 +1,17 @@
 """How settings are checked: every fault at once, each with its key, cause and fix."""
 
 import functools
+import inspect
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from difflib import get_close_matches
+from keyword import iskeyword
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from simsalmon.configurable import signature_of
 from simsalmon.errors import InputError, Problem, suggest
 
 Location = tuple[str | int, ...]
@@ -171,7 +174,7 @@ class Settings(BaseModel):
                 f"is {shown(data)}, but must be a block of keys.",
                 f"Its keys are: {', '.join(keys)}.",
             )
-        faults = [_unknown(key, keys) for key in data if key not in keys]
+        faults = [unknown_key(key, keys) for key in data if key not in keys]
         meant = {
             close
             for key in data
@@ -228,46 +231,6 @@ class Settings(BaseModel):
             yield Fault((), f"needs one of: {', '.join(keys)}.", f"Add {keys[0]}, for example.")
 
 
-class ClassSettings(Settings):
-    """The settings of an object that users may subclass."""
-
-    template: Any = Field(None, alias="class", repr=False)
-    """Your subclass, as `my_file.py:Class`. Other keys go to its constructor."""
-
-    @classmethod
-    def _adopt(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and isinstance(data.get("class"), type):
-            data = cls._made(data["class"], {k: v for k, v in data.items() if k != "class"})
-            if not isinstance(getattr(data, "settings", None), cls):
-                base = cls.__name__.removesuffix("Settings")
-                fix = f"Subclass simsalmon.{base}, and call super().__init__(**keys)."
-                raise refuse_all([Fault(("class",), f"is not a {base}.", fix)])
-        if isinstance(getattr(data, "settings", None), cls):
-            return data.settings.model_copy(update={"template": data})
-        if isinstance(data, Mapping) and data.get("class") is not None:
-            if not isinstance(getattr(data["class"], "settings", None), cls):
-                cause = f"is {shown(data['class'])}, but must be a class."
-                raise refuse_all([Fault(("class",), cause, "Write my_file.py:Class.")])
-        return data
-
-    @classmethod
-    def _made(cls, kind: type, keys: dict[Any, Any]) -> Any:
-        from simsalmon.settings.arguments import all_as_meant  # It imports this module.
-
-        takes, usual = signature_of(kind).parameters, cls.keys()
-        own = {key: value for key, value in keys.items() if key not in usual}
-        try:
-            return kind(**keys | all_as_meant(own, takes))
-        except SettingsError as error:
-            known = [*usual, *(name for name, p in takes.items() if p.kind is not p.VAR_KEYWORD)]
-            unknown = {(str(key),): _unknown(key, known) for key in own if key not in known}
-            raise refuse_all(unknown.get(f.location, f) for f in error.faults) from None  # type: ignore[arg-type]
-        except Exception as error:
-            cause = f"cannot be made: {type(error).__name__}: {error}"
-            fix = "Check its constructor, which must pass the usual keys to super().__init__."
-            raise refuse_all([Fault(("class",), cause, fix)]) from None
-
-
 def repeated_names(entries: Any, key: str) -> Iterator[Fault]:
     """Yield a fault for each entry of a list that has the name of an earlier one."""
     seen = set()
@@ -280,7 +243,7 @@ def repeated_names(entries: Any, key: str) -> Iterator[Fault]:
             seen.add(str(name))
 
 
-def _unknown(key: Any, keys: Iterable[str]) -> Fault:
+def unknown_key(key: Any, keys: Iterable[str]) -> Fault:
     if str(key).isdigit():
         fix = "If it is the end of a number such as 1,200, write that without the comma."
         return Fault((str(key),), "is not a key here.", fix)
@@ -307,3 +270,36 @@ def field_adapter(cls: type[Settings], name: str) -> TypeAdapter[Any]:
     field = cls.model_fields[name]
     kind: Any = Annotated[(field.annotation, None, *field.metadata)]
     return TypeAdapter(kind)
+
+
+def keyword_signature(*blocks: type[Settings]) -> inspect.Signature:
+    """Return the signature of a constructor that takes the keys of these blocks.
+
+    None is required by it, since ``extends`` or a subclass may give any of them.
+    """
+    fields = sorted(_keywords(blocks).items(), key=lambda item: not item[1].is_required())
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [inspect.Parameter(n, keyword, default=_default(f)) for n, f in fields]
+    )
+
+
+def keyword_help(*blocks: type[Settings]) -> str:
+    """Return each key of these blocks with its meaning, as a section of a docstring."""
+    meanings = {name: field.description or "" for name, field in _keywords(blocks).items()}
+    lines = ["Keyword Args:"]
+    for name in keyword_signature(*blocks).parameters:
+        text = " ".join(f"{name}: {meanings[name]}".split())
+        lines += textwrap.wrap(text, 92, initial_indent="    ", subsequent_indent="        ")
+    return "\n".join(lines)
+
+
+def _keywords(blocks: Iterable[type[Settings]]) -> dict[str, FieldInfo]:
+    fields = (item for block in blocks for item in block.model_fields.items())
+    return {f.alias or name: f for name, f in fields if not iskeyword(f.alias or name)}
+
+
+def _default(field: FieldInfo) -> object:
+    return (
+        ... if field.is_required() or isinstance(field.default, Settings | list) else field.default
+    )

@@ -1,16 +1,16 @@
 """Settings of a population: its curve or stages, its start, its limit and its hatchery."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
+import cloudpickle
 from pydantic import Field
 
-from simsalmon.configurable import signature_of
+from simsalmon.configurable import is_built_in, own_state, signature_of
 from simsalmon.curves.stock_recruit import CURVES, Curve, Larkin, SchnuteKronlund
 from simsalmon.errors import suggest
 from simsalmon.settings.arguments import Verbatim, all_as_meant
 from simsalmon.settings.base import (
-    ClassSettings,
     Fault,
     Settings,
     SettingsError,
@@ -18,6 +18,7 @@ from simsalmon.settings.base import (
     refuse_all,
     shown,
 )
+from simsalmon.settings.classes import ClassSettings
 from simsalmon.settings.distributions import (
     AmountParameter,
     AnyParameter,
@@ -299,3 +300,36 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     def _check_series(self) -> Iterator[Fault]:
         ranges = {"productivity": AMOUNT, "capacity": POSITIVE, "scale": AMOUNT}
         return series_outside(self.changes, ranges)
+
+
+def stages_of(population: PopulationSettings) -> list[Any]:
+    """Return the settings of each stage. A population with one curve is its own stage."""
+    return population.stages or [population]
+
+
+def size_key(stage: CurveSettings) -> str:
+    """Return which of ``capacity``, ``b`` and ``equilibrium`` a stage's size was written as."""
+    if getattr(stage, "equilibrium", None) is not None:
+        return "equilibrium"
+    return "b" if stage.given("b", "smax") else "capacity"
+
+
+def grouped(populations: Sequence[PopulationSettings]) -> list[list[PopulationSettings]]:
+    """Sort entries into the groups that can step as one object."""
+    groups: dict[object, list[PopulationSettings]] = {}
+    for population in populations:
+        template = population.template
+        stages = tuple(
+            (stage.name if population.stages else "", type(stage.curve), size_key(stage))
+            + (_pickled(stage.curve.parameters if stage.curve else {}), repr(stage.changes))
+            for stage in stages_of(population)
+        )
+        subclass = None if template is None or is_built_in(template) else type(template)
+        own = subclass, _pickled({} if template is None else own_state(template))
+        key = own, stages, repr(population.changes), len(population.lagged_b or ())
+        groups.setdefault(key, []).append(population)
+    return list(groups.values())
+
+
+def _pickled(attributes: dict[str, Any]) -> bytes:
+    return cloudpickle.dumps(attributes) if attributes else b""

@@ -1,249 +1,204 @@
-"""Settings of a stock: the life history and the ocean that its populations share."""
+"""Settings of a stock, with the faults that only show when it is read with its populations."""
 
-import math
+from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import Field
+from pydantic import ValidationError
 
-from simsalmon.settings.base import (
-    ClassSettings,
-    Fault,
-    Settings,
-)
-from simsalmon.settings.distributions import Parameter, ShareParameter, Uncertain
-from simsalmon.settings.populations import AgeSettings, PopulationSettings
-from simsalmon.settings.stock_checks import life_history_faults, population_faults
-from simsalmon.settings.values import (
-    AGE,
-    AMOUNT,
-    POSITIVE,
-    ROUNDING,
-    SHARE,
-    Name,
-    Number,
-    Positive,
-    Range,
-    Sd,
-    Share,
-    by_age,
-    read_by,
-    read_list,
-    read_mapping,
-)
-from simsalmon.settings.variation import Change, Noise, series_outside
+from simsalmon.errors import suggest
+from simsalmon.settings.base import Fault, Location, Settings, faults_of, field_adapter
+from simsalmon.settings.life_history import StockKeys
+from simsalmon.settings.populations import PopulationSettings
+from simsalmon.settings.values import DRAWS
 
 
-def _lengths(value: Any) -> dict[int, tuple[float, ...]]:
-    return read_mapping(value, AGE, lambda row: read_list(row, POSITIVE), "{2: [260, 510]}")
-
-
-_Lengths = Annotated[dict[int, tuple[float, ...]], read_by(_lengths, dict[int | str, list[float]])]
-
-
-class Growth(Settings):
-    """Ocean survival from growth: ln s = -(a / b) (W2^b - W1^b), after McGurk (1996)."""
-
-    smolt_length: Positive
-    """Fork length in mm on entering the sea."""
-    lengths: _Lengths
-    """For each ocean age at return, the length in mm at each age up to it."""
-    female_lengths: _Lengths | None = None
-    """The same for females, if they differ. Survival is then the mean of the sexes."""
-    a: Positive = 0.6
-    """The scale of mortality."""
-    b: Annotated[float, read_by(Range(-2, 0, below=True))] = -0.05
-    """The exponent of weight."""
-    ln_weight_intercept: Annotated[float, read_by(Range(-30, 0))] = -12.5
-    """Weight in g is exp(ln_weight_intercept) times length to the `weight_exponent`."""
-    weight_exponent: Annotated[float, read_by(Range(1, 5))] = 3.2
-    """See `ln_weight_intercept`."""
-
-    def _check_lengths(self) -> Iterator[Fault]:
-        for key in self.given("lengths", "female_lengths"):
-            for age, row in getattr(self, key).items():
-                if len(row) != age:
-                    yield Fault((key, age), f"has {len(row)} lengths.", f"Give {age}, one an age.")
-                elif [self.smolt_length, *row] != sorted([self.smolt_length, *row]):
-                    yield Fault((key, age), "has a fish that shrinks.", "List lengths by age.")
-
-
-class Marine(Noise):
-    """Survival at sea. Its noise goes by the year of entering the sea."""
-
-    survival: Annotated[Parameter, read_by(Uncertain(Range(0, 1, above=True)))] | None = None
-    """Survival from smolt to return; with `later_survival`, to ocean age 1."""
-    later_survival: Annotated[dict[int, float], by_age(Range(0, 1, above=True), 2)] = {}
-    """Survival to each later ocean age from the one before, as `{2: 0.7, 3: 0.8}`; otherwise 1."""
-    maturation: Annotated[dict[int, float], by_age(SHARE)] | None = None
-    """The share of the fish of each ocean age that return, instead of `ocean_years`."""
-    growth: Growth | None = None
-    """Survival at each age from growth, instead of `survival` and `later_survival`."""
-    changes: dict[Literal["survival"], Change] = {}
-    """How `survival` changes, by the year of entering the sea."""
-
-    def _check_survival(self) -> Iterator[Fault]:
-        yield from self.one_of("survival", "growth")
-        if self.growth is not None and (self.later_survival or self.maturation):
-            cause = "sets survival at every age, and takes its ages from ocean_years."
-            yield Fault(("growth",), cause, "Leave out later_survival and maturation.")
-        yield from series_outside(self.changes, {"survival": SHARE})
-
-    def _check_maturation(self) -> Iterator[Fault]:
-        if self.maturation and self.maturation[oldest := max(self.maturation)] != 1:
-            cause = "leaves fish at sea for ever."
-            yield Fault(("maturation", oldest), cause, "Make it 1 at the oldest age.")
-
-
-class RepeatSpawning(Settings):
-    """Spawners that go back to sea and return the next year."""
-
-    survival: Annotated[float | dict[int, float], by_age(SHARE, or_number=True)]
-    """The share of spawners that return next year: a number, or by the ocean age at spawning."""
-    fecundity: Annotated[float | dict[int, float], by_age(AMOUNT, or_number=True)] | None = None
-    """Their eggs for each female, by ocean age; by default those of first-time spawners."""
-    max_spawnings: Annotated[int, read_by(Range(2, 10, whole=True))] = 2
-    """The most times that a fish spawns."""
-
-
-class Upstream(Settings):
-    """Deaths on the way upstream, after the fisheries."""
-
-    loss: ShareParameter
-    """The mean share that dies."""
-    sd: Sd = 0.0
-    """Its log standard deviation between years. The stock's populations vary together."""
-    changes: dict[Literal["loss"], Change] = {}
-    """How `loss` changes over the years."""
-
-    def _check_series(self) -> Iterator[Fault]:
-        return series_outside(self.changes, {"loss": SHARE})
-
-
-class Straying(Settings):
-    """Fish that spawn in another of the stock's populations."""
-
-    rate: Share = 0.0
-    """The share of each population's spawners that stray."""
-    to: dict[Name, dict[Name, Share]] = {}
-    """Where a population's strays go, as `{A: {B: 0.7, C: 0.3}}`; by default to all alike."""
-
-    def _check_shares(self) -> Iterator[Fault]:
-        for source, shares in self.to.items():
-            if abs((whole := math.fsum(shares.values())) - 1) > ROUNDING:
-                yield Fault(("to", source), f"has shares that add to {whole:g}.", "Make it 1.")
-            if source in shares:
-                yield Fault(("to", source, source), "is the home stream.", "Leave it out.")
-
-
-class Fitness(Settings):
-    """Loss of fitness from breeding with hatchery fish, after Ford (2002)."""
-
-    stream_optimum: Number = 100.0
-    """The best value of the trait in the stream. All fish start there."""
-    hatchery_optimum: Number = 80.0
-    """The best value in the hatchery."""
-    selection_variance: Positive = 100.0
-    """The width of selection, omega squared."""
-    trait_variance: Positive = 10.0
-    """The variance of the trait, sigma squared."""
-    heritability: Share = 0.5
-    """The heritability of the trait."""
-
-
-class StockSettings(AgeSettings, ClassSettings):
+class StockSettings(StockKeys):
     """Populations that share a life history and an ocean."""
 
-    _named_lists = ("populations",)
-
-    name: Name
-    """Its label in results and paths. Its random draws depend on it."""
-    populations: Annotated[list[PopulationSettings], Field(min_length=1)]
-    """Its populations, or a file with a row for each."""
-    recruitment: Noise | None = None
-    """Noise in the output of the curves, by brood year."""
-    marine: Marine | None = None
-    """Survival at sea. Without it, curves go from spawners to adults."""
-    age_sd: Sd = 0.0
-    """Yearly noise in the shares of every age key (multivariate logistic)."""
-    fecundity: Annotated[float | dict[int, float], by_age(POSITIVE, or_number=True)] | None = None
-    """Eggs for each female: a number, or by ocean age. Curves then take eggs, not spawners."""
-    female_share: Annotated[float, read_by(Range(0, 1, above=True))] = 0.5
-    """The share of spawners that lay eggs."""
-    repeat_spawning: RepeatSpawning | None = None
-    """Spawners that live to spawn again."""
-    upstream: Upstream | None = None
-    """Deaths on the way upstream."""
-    straying: Straying | None = None
-    """Straying between its populations."""
-    fitness: Fitness | None = None
-    """Loss of fitness from its hatcheries."""
-    whole_fish: bool = False
-    """Count whole fish, each with its own luck. For runs of a few dozen; it is much slower."""
-    draws: dict[Name, list[Any]] | None = None
-    """A file of joint parameter draws, a row for each trial, used in turn. A parameter written
-    as `draws` takes the column of its name. With a `population` column, each has its own rows."""
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """The label of each population, in order."""
-        return [label for population in self.populations for label in population.labels]
-
-    @cached_property
-    def hatcheries(self) -> list[Any]:
-        """The settings of its hatcheries."""
-        return [p.hatchery for p in self.populations if p.hatchery is not None]
-
-    def ages_of(self, population: PopulationSettings) -> tuple[dict[int, float], dict[int, float]]:
-        """Return a population's shares by freshwater age, and by ocean age in an unfished run."""
-        if self.marine is None:
-            return {0: 1.0}, population.return_age or self.return_age or {}
-        ocean = population.ocean_years or self.ocean_years or {}
-        if not ocean and self.marine.maturation:
-            at_sea = 1.0
-            for age in range(1, max(self.marine.maturation) + 1):
-                at_sea *= self.marine.later_survival.get(age, 1.0)
-                if returning := at_sea * self.marine.maturation.get(age, 0.0):
-                    ocean = {**ocean, age: returning}
-                    at_sea -= returning
-            ocean = {age: share / sum(ocean.values()) for age, share in ocean.items()}
-        return population.freshwater_years or self.freshwater_years or {}, ocean
-
-    def generation_of(self, population: PopulationSettings) -> int:
-        """Return the oldest age at which a population's fish first return."""
-        return sum(max(ages) for ages in self.ages_of(population))
-
-    @cached_property
-    def generations(self) -> list[int]:
-        """The generation of each population, in order."""
-        return [age for p in self.populations for age in [self.generation_of(p)] * p.count]
-
-    @cached_property
-    def generation(self) -> int:
-        """The oldest age at which any of its fish first return."""
-        return max(map(self.generation_of, self.populations))
-
-    @cached_property
-    def ocean_ages(self) -> list[int]:
-        """The ocean ages at which fish first return."""
-        return sorted({age for p in self.populations for age in self.ages_of(p)[1]})
-
-    def rows_of(self, population: PopulationSettings, column: str) -> list[Any]:
-        """Return a population's values in a column of the table of draws."""
-        table = self.draws or {}
-        if "population" not in table:
-            return table.get(column, [])
-        rows = zip(table["population"], table.get(column, []), strict=False)
-        return [value for name, value in rows if str(name) == population.name]
-
-    def _check_females(self) -> Iterator[Fault]:
-        if self.female_share != 0.5 and self.fecundity is None:
-            cause = "changes nothing without a fecundity."
-            yield Fault(("female_share",), cause, "Add fecundity, or leave this key out.")
-
     def _check_life_history(self) -> Iterator[Fault]:
-        return life_history_faults(self)
+        return _life_history_faults(self)
 
     def _check_populations(self) -> Iterator[Fault]:
-        return population_faults(self)
+        return _population_faults(self)
+
+
+def _life_history_faults(stock: StockKeys) -> Iterator[Fault]:
+    """Yield the faults in a stock's ages, and in what is given by age."""
+    if faults := list(_age_key_faults(stock)):
+        yield from faults
+        return
+    marine, repeats, ages = stock.marine, stock.repeat_spawning, stock.ocean_ages
+    tables: dict[Location, Any] = {("fecundity",): stock.fecundity}
+    if marine is not None and marine.growth is not None:
+        for key in ("lengths", "female_lengths"):
+            tables["marine", "growth", key] = getattr(marine.growth, key)
+    for location, table in tables.items():
+        if isinstance(table, dict) and (missing := [age for age in ages if age not in table]):
+            yield Fault(location, f"has nothing for ocean age {missing[0]}.", "Give every age.")
+    for age in marine.later_survival if marine else ():
+        if age > ages[-1]:
+            cause = f"is for an ocean age that no fish reaches: the oldest is {ages[-1]}."
+            fix = "Each key is the ocean age that the fish survive to."
+            yield Fault(("marine", "later_survival", age), cause, fix)
+    if repeats is not None and repeats.fecundity is not None and stock.fecundity is None:
+        cause = "needs the fecundity of first-time spawners to compare with."
+        yield Fault(("repeat_spawning", "fecundity"), cause, "Add fecundity to the stock.")
+    if repeats is not None and isinstance(repeats.survival, dict):
+        if not set(repeats.survival) & set(ages):
+            cause = f"has none of the ocean ages at which fish spawn: {ages}."
+            yield Fault(("repeat_spawning", "survival"), cause, "Use ocean ages, not total ages.")
+    for index, population in enumerate(stock.populations):
+        yield from (f.under("populations", index) for f in _start_faults(stock, population))
+
+
+def _age_key_faults(stock: StockKeys) -> Iterator[Fault]:
+    needed = ["freshwater_years", "ocean_years"] if stock.marine else ["return_age"]
+    wrong = ["return_age"] if stock.marine else ["freshwater_years", "ocean_years"]
+    cause = f"is not for a stock {'with' if stock.marine else 'without'} marine."
+    fix = f"Give {' and '.join(needed)} instead{'' if stock.marine else ', or add marine'}."
+    misplaced = [Fault((key,), cause, fix) for key in stock.given(*wrong)]
+    for index, population in enumerate(stock.populations):
+        misplaced += [
+            Fault(("populations", index, k), cause, fix) for k in population.given(*wrong)
+        ]
+    yield from misplaced
+    if stock.marine and stock.marine.maturation:
+        needed.remove("ocean_years")
+        if stock.ocean_years:
+            yield Fault(("ocean_years",), "cannot be given with marine.maturation.", "Keep one.")
+    for key in needed:
+        if (
+            not misplaced
+            and not stock.given(key)
+            and not all(p.given(key) for p in stock.populations)
+        ):
+            yield Fault((), f"needs {key}.", f"Add {key}: a number, or shares by age.")
+
+
+def _start_faults(stock: StockKeys, population: PopulationSettings) -> Iterator[Fault]:
+    youngest = sum(min(ages) for ages in stock.ages_of(population))
+    oldest = stock.generation_of(population)
+    if 1 < len(population.initial_spawners or ()) < youngest:
+        cause = f"has too few years: fish return at age {youngest} and over."
+        yield Fault(("initial_spawners",), cause, f"Give {oldest} years, or one number for all.")
+    if len(population.initial_run or ()) > 1:
+        if youngest != oldest:
+            yield Fault(
+                ("initial_run",), "can be a list only with one return age.", "Give one number."
+            )
+        elif len(population.initial_run or ()) != oldest:
+            yield Fault(("initial_run",), "does not cover one generation.", f"Give {oldest} years.")
+
+
+def _population_faults(stock: StockKeys) -> Iterator[Fault]:
+    """Yield the faults in what a stock says about its populations, and they about it."""
+    size = sum(population.count for population in stock.populations)
+    if size > 100_000:
+        yield Fault(("populations",), f"are {size:,} in all.", "Keep a stock to 100,000.")
+        return
+    if len({p.name for p in stock.populations}) == len(stock.populations):
+        for label, times in Counter(stock.labels).items():
+            if times > 1:
+                yield Fault(("populations",), f"has two labelled {label!r}.", "Rename one.")
+    for key in stock.given("recruitment", "marine"):
+        matrix = getattr(stock, key).correlation
+        if isinstance(matrix, tuple) and len(matrix) != size:
+            cause = f"has {len(matrix)} rows, but the stock has {size} populations."
+            yield Fault((key, "correlation"), cause, "Give a row for each, in order.")
+    for key in stock.given("marine", "upstream"):
+        for name in ("survival", "loss"):
+            if getattr(getattr(stock, key), name, None) == DRAWS:
+                yield Fault((key, name), "cannot be taken from draws.", "Give a distribution.")
+    if stock.straying is not None:
+        if size == 1 and stock.straying.rate:
+            yield Fault(("straying",), "needs another population to stray to.", "Leave it out.")
+        for source, shares in stock.straying.to.items():
+            for name in (source, *shares):
+                if name not in stock.labels:
+                    fix = suggest(name, stock.labels, "populations")
+                    yield Fault(("straying", "to", source), f"names no population: {name!r}.", fix)
+    yield from _misspelt_draws(stock)
+    if stock.fitness is not None and not stock.hatcheries:
+        yield Fault(("fitness",), "needs a hatchery.", "Add one to a population, or leave it out.")
+    for index, population in enumerate(stock.populations):
+        for fault in _faults_in(stock, population, size):
+            yield fault.under("populations", index)
+
+
+def _misspelt_draws(stock: StockKeys) -> Iterator[Fault]:
+    """A table may hold other populations too, but a few rows under a near name are a slip."""
+    rows = Counter(map(str, (stock.draws or {}).get("population", ())))
+    names = {population.name for population in stock.populations} if rows else set()
+    for label in (label for label in rows if label not in names):
+        fuller = [name for name in names if rows[name] > 2 * rows[label]]
+        if (fix := suggest(label, sorted(fuller))).startswith("Did"):
+            yield Fault(("draws",), f"has a few rows for {label!r}, which is no population.", fix)
+
+
+def _faults_in(stock: StockKeys, population: PopulationSettings, size: int) -> Iterator[Fault]:
+    if population.recruitment_sd and not (stock.recruitment and stock.recruitment.centered_on):
+        cause = "needs the stock to say whether its curves are means or medians."
+        yield Fault(("recruitment_sd",), cause, "Add recruitment: {centered_on: median}, or mean.")
+    change = stock.upstream.changes.get("loss") if stock.upstream else None
+    if population.upstream_loss is not None and change is not None and change.series:
+        cause = "would be replaced by the stock's series of losses."
+        yield Fault(("upstream_loss",), cause, "Write the series as factors, or leave this out.")
+    first = population.stages[0] if population.stages else population
+    slope = first.productivity
+    if stock.fecundity is not None and isinstance(slope, float) and slope > 1:
+        at: Location = ("stages", 0) if population.stages else ()
+        cause = f"is {slope:g}, but with a fecundity it is the survival of an egg."
+        yield Fault((*at, "productivity"), cause, "Divide it by the eggs for each spawner.")
+    if hatchery := population.hatchery:
+        if hatchery.stray_rate and size == 1:
+            cause = "needs another population in the stock to stray to."
+            yield Fault(("hatchery", "stray_rate"), cause, "Leave it out.")
+        if stock.marine is None:
+            for key in hatchery.given("relative_survival", "release_age"):
+                fix = "Leave it out, and give survival: that from release to return."
+                yield Fault(("hatchery", key), "needs a stock with marine.", fix)
+    for location, column, holder in drawn_keys(population):
+        rows = stock.rows_of(population, column)
+        if not rows:
+            cause = f"is to be drawn, but the stock's draws have no {column} for {population.name}."
+            yield Fault(location, cause, f"Give the stock a draws table with a column {column}.")
+        # Whatever the key would accept as a number, it accepts as a draw.
+        read = field_adapter(type(holder), str(location[2 if holder is not population else 0]))
+        inner = location[3 if holder is not population else 1 :]
+        for row, value in enumerate(rows):
+            if isinstance(value, bool) or not isinstance(value, int | float):
+                yield Fault(location, f"has no number in row {row + 1} of the draws.", "Mend it.")
+                break
+        else:
+            for value in {min(rows), max(rows), *(v for v in rows if v != v)} if rows else ():
+                try:
+                    read.validate_python(value if not inner else _wrapped(inner[0], value))
+                except ValidationError as error:
+                    cause = f"has a draw that {faults_of(error)[0].cause}"
+                    yield Fault(location, cause, f"Mend the column {column}.")
+
+
+def _wrapped(key: str | int, value: Any) -> Any:
+    return [value] if isinstance(key, int) else {key: value}
+
+
+def drawn_keys(population: PopulationSettings) -> Iterator[tuple[Location, str, Settings]]:
+    """Yield each key that is written as ``draws``: its place, its column and its block."""
+    blocks: list[tuple[Location, str, Settings]] = [((), "", population)]
+    blocks += [(("stages", i), f"{s.name}.", s) for i, s in enumerate(population.stages or ())]
+    for at, prefix, block in blocks:
+        for key in sorted(block.model_fields_set - {"name"}):
+            value = getattr(block, key)
+            if isinstance(value, str) and value == DRAWS:
+                yield (*at, key), prefix + key, block
+            elif key == "covariates":
+                yield from (((key, k), f"{key}.{k}", block) for k, v in value.items() if v == DRAWS)
+            elif isinstance(value, tuple):
+                for index in (i for i, entry in enumerate(value) if entry == DRAWS):
+                    yield (key, index), list_column(key, index, len(value)), block
+
+
+def list_column(key: str, index: int, length: int) -> str:
+    """Return the name of an entry of a list, as a parameter and as a column of draws."""
+    return key if length == 1 and key != "lagged_b" else f"{key}.{index + 1}"

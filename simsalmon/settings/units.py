@@ -9,7 +9,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from simsalmon.errors import suggest
-from simsalmon.settings.base import ClassSettings, Fault, Settings
+from simsalmon.settings.base import Fault, Settings
+from simsalmon.settings.classes import ClassSettings
 from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.values import (
     AMOUNT,

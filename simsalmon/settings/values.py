@@ -1,17 +1,18 @@
 """The kinds of value that settings hold: numbers, names, ages and thresholds."""
 
+import functools
 import math
 import numbers
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationError
 
 from simsalmon.errors import suggest
-from simsalmon.settings.base import faults_of, refuse, refuse_all, shown
+from simsalmon.settings.base import Settings, faults_of, refuse, refuse_all, shown
 
 Reader = Callable[[Any], Any]
 
@@ -90,6 +91,15 @@ class Range:
         high_enough = number > self.low if self.above else number >= self.low
         return high_enough and (number < self.high if self.below else number <= self.high)
 
+    def clip(self, numbers: Any) -> Any:
+        """Return numbers, or an array of them, brought into the range."""
+        low = np.nextafter(self.low, np.inf) if self.above and self.low else self.low
+        high = np.nextafter(self.high, -np.inf) if self.below else self.high
+        low, high = (-np.inf if low <= -LARGEST else low), (np.inf if high >= LARGEST else high)
+        return (
+            np.clip(numbers, low, high) if np.ndim(numbers) else float(min(max(numbers, low), high))
+        )
+
     def words(self, number: float) -> str:
         """Describe the range to someone who gave `number`."""
         low = f"above {self.low:g}" if self.above else f"at least {self.low:g}"
@@ -113,7 +123,38 @@ class Range:
 def read_by(reader: Reader, schema: Any = None) -> PlainValidator:
     """Return the annotation of a value that `reader` reads, and editors see as `schema`."""
     written = schema or reader.schema  # type: ignore[attr-defined]
-    return PlainValidator(lambda value: reader(value), json_schema_input_type=written)
+    return PlainValidator(_Reading(reader), json_schema_input_type=written)
+
+
+class _Reading:
+    """A reader as pydantic calls it, which `range_of` can look into."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader, self.__name__ = reader, "read"
+
+    def __call__(self, value: Any) -> Any:
+        return self.reader(value)
+
+
+@functools.cache
+def reader_of(block: type[Settings], key: str) -> Reader | None:
+    """Return what reads a key, or each of its entries."""
+    field = block.model_fields.get(key)
+    waiting: list[Any] = [*field.metadata, field.annotation] if field else []
+    while waiting:
+        part = waiting.pop()
+        if isinstance(getattr(part, "func", None), _Reading):
+            return part.func.reader
+        waiting += get_args(part)
+    return None
+
+
+def range_of(block: type[Settings], key: str) -> Range:
+    """Return the numbers that a key, or each of its entries, may be."""
+    reader: object = reader_of(block, key)
+    while reader is not None and not isinstance(reader, Range):
+        reader = getattr(reader, "allowed", None)
+    return reader or ANY
 
 
 def read_each(items: Any, reader: Reader) -> dict[Any, Any]:

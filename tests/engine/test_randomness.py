@@ -7,7 +7,7 @@ from scipy import stats
 import simsalmon as ss
 from simsalmon.engine import Block
 from simsalmon.metrics import with_standard
-from simsalmon.model.draws import Draws
+from simsalmon.model.environment.random_streams import RandomStreams
 from simsalmon.model.recording.trajectories import worth_storing
 from tests import worlds
 from tests.worlds import noisy_unit, path_of, simulate
@@ -93,7 +93,7 @@ def test_listed_populations_are_those_of_a_count():
 
 def test_no_two_streams_share_draws():
     streams = [
-        Draws(seed, range(40), 50).normal(owner, process, 4)
+        RandomStreams(seed, range(40), 50).normal(owner, process, 4)
         for seed in (1, 2)
         for owner in (("stock", "a"), ("unit", "a"), ("stock", "ab"))
         for process in ("b", "")
@@ -105,7 +105,7 @@ def test_no_two_streams_share_draws():
 
 
 def test_draws_have_their_distributions():
-    draws = Draws(1, range(200), 100)
+    draws = RandomStreams(1, range(200), 100)
     normal, uniform = draws.normal(("a", "b"), "c", 51), draws.uniform(("a", "b"), "d", 51)
     assert stats.kstest(normal.ravel(), "norm").pvalue > 1e-4
     assert stats.kstest(uniform.ravel(), "uniform").pvalue > 1e-4

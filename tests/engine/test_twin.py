@@ -9,7 +9,7 @@ import pytest
 import simsalmon as ss
 from simsalmon.engine import Block
 from simsalmon.metrics import with_standard
-from simsalmon.model.draws import Draws
+from simsalmon.model.environment.random_streams import RandomStreams
 
 STREAMS, YEARS, BURN_IN, SEED = 6, 30, 5, 2007
 UNIT, STOCK = ("unit", "Georgia Basin West"), ("stock", "coho")
@@ -24,7 +24,7 @@ def logistic_hockey_stick(spawners, alpha, beta):
 
 
 def twin(trial, rule):
-    draws = Draws(SEED, [trial], YEARS)
+    draws = RandomStreams(SEED, [trial], YEARS)
 
     def yearly(owner, process, width=1, before=0):
         return dict(enumerate(draws.normal(owner, process, width, before)[:, 0].tolist(), -before))

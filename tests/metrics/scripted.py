@@ -9,12 +9,15 @@ from tests import worlds
 class Scripted(ss.Population):
     """A population whose runs are given: a row for each trial, and a column for each year."""
 
+    first_year = None
+
     def __init__(self, runs, age, **keys):
         super().__init__(**keys)
         self.runs, self.age = np.array(runs, dtype=float, ndmin=2), age
 
     def smolts(self, spawners, year):
-        index = year + self.age - self.world.first_year
+        self.first_year = self.first_year or year + self.age  # Its first brood is a generation old.
+        index = year + self.age - self.first_year
         return self.runs[:, [index]] if 0 <= index < self.runs.shape[1] else 0 * spawners
 
 

@@ -13,7 +13,7 @@ from simsalmon.engine import Block
 from simsalmon.metrics.standard import with_standard
 from simsalmon.model.recording.trajectories import OF_FISHERIES, RATIOS, TRAJECTORIES, exists
 from tests.model.mixes import LONGEST, mixes
-from tests.worlds import path_of
+from tests.worlds import parameters_in, path_of
 
 LEVELS = "unit", "stock", "population", "fishery"
 EVERY = {level: [name for name in TRAJECTORIES if exists(name, level)] for level in LEVELS}
@@ -53,8 +53,10 @@ def assert_same(ours, theirs, what):
 
 
 #: The fish without which each ratio has no value.
-FISH_OF = {"harvest_rate": "run", "pnob": "broodstock"}
-FISH_OF |= dict.fromkeys(["phos", "phos_effective", "pni"], "escapement")
+FISH_OF = {"harvest_rate": "run", "pnob": "broodstock", "phos": "escapement"}
+FISH_OF |= dict.fromkeys(
+    ["phos_effective", "pni"], "natural_escapement effective_hatchery_escapement"
+)
 FISH_OF |= {f"{x}exploitation_rate": f"{x}terminal_run" for x in ("", "natural_")}
 
 
@@ -70,7 +72,7 @@ def scores(simulation):
 def check_sound(path):
     for (name, level), values in path.items():
         if name in RATIOS:
-            has_fish = path[FISH_OF[name], level] > 0
+            has_fish = sum(path[count, level] for count in FISH_OF[name].split()) > 0
             assert np.isnan(values[~has_fish]).all() or "exploitation" in name, (name, level)
             values = values[has_fish]
         if name != "marine_survival":  # A stock without `marine` has none.
@@ -134,39 +136,44 @@ def check_populations(path, unit):
                 assert (own["natural_broodstock"] <= hatchery.max_natural_take * home + 1e-7).all()
 
 
-def watch_the_sea(stock):
+def run_watching_the_sea(simulation):
     """Check each year that the fish at sea were caught, came home, are still there, or died."""
-    begin, go_to_sea, before = stock.begin, stock.go_to_sea, {}
+    unit, harvest, left = simulation.unit, simulation.unit.harvest, []
 
-    def noting(*args):
-        before.update(fish=dict(stock.at_sea))
-        begin(*args)
+    def noting(target, year):
+        harvest(target, year)
+        left[:] = [dict(stock.at_sea) for stock in unit.stocks]
 
-    def checking(year):
-        left, counts = dict(stock.at_sea), stock.counts
-        assert all((fish >= 0).all() for fish in left.values())
-        gone = {kind: fish - left.get(kind, 0) for kind, fish in before["fish"].items()}
-        assert_same(sum(gone.values()), counts["run"], "fish that left the sea")
-        natural = sum(fish for kind, fish in gone.items() if kind.origin == "natural")
-        assert_same(natural, counts.get("natural_run", counts["run"]), "natural fish that left")
-        go_to_sea(year)
-        for kind, fish in left.items():
-            older = stock.at_sea[kind._replace(age=kind.age + 1)]
-            if stock.settings.whole_fish:
-                assert (older <= fish).all()
-            else:
-                assert_same(older, fish * stock.life.survival_to.get(kind.age + 1, 1), "survivors")
+    unit.harvest = noting
+    while not simulation.finished:
+        before = [dict(stock.at_sea) for stock in unit.stocks]
+        simulation.step()
+        for stock, at_first, at_last in zip(unit.stocks, before, left, strict=True):
+            check_the_sea(stock, at_first, at_last, simulation)
+    return simulation
 
-    vars(stock).update(begin=noting, go_to_sea=checking)
+
+def check_the_sea(stock, before, left, simulation):
+    assert all((fish >= 0).all() for fish in left.values())
+    gone = {kind: fish - left.get(kind, 0) for kind, fish in before.items()}
+    assert_same(sum(gone.values()), stock.counts["run"], "fish that left the sea")
+    natural = sum(fish for kind, fish in gone.items() if kind.origin == "natural")
+    assert_same(natural, stock.counts["natural_run"], "natural fish that left")
+    life = parameters_in(simulation, stock).life
+    for kind, fish in left.items():
+        older = stock.at_sea[kind._replace(age=kind.age + 1)]
+        if stock.settings.whole_fish:
+            assert (older <= fish).all()
+        else:
+            survival = life.at_sea(kind, simulation.year - 1).survival_to.get(kind.age + 1, 1)
+            assert_same(older, fish * survival, "survivors")
 
 
 @over_mixes(25)
 def test_every_fish_is_accounted_for(mix):
     keys, policies = mix
     simulation = ss.Simulation(built(keys), policies[0], trials=3)
-    for stock in simulation.unit.stocks:
-        watch_the_sea(stock)
-    path, unit = paths(simulation.run()), simulation.unit.settings
+    path, unit = paths(run_watching_the_sea(simulation)), simulation.unit.settings
     check_sound(path)
     check_fates(path)
     check_levels(path)
@@ -188,11 +195,11 @@ def test_a_trial_alone_is_the_same_as_in_company(mix):
 
 
 @over_mixes(6)
-def test_each_policy_on_a_block_gets_the_numbers_of_a_simulation(mix):
+def test_each_policy_of_a_batch_gets_the_numbers_of_a_simulation(mix):
     keys, policies = mix
     scenario = built(keys)
     block = Block(scenario.cases[0], [2, 3, 4], with_standard([], scenario.units), EVERY, 3, 2)
-    outcomes = [block.run(0, policy, "probe") for policy in policies]
+    outcomes = list(block.run_all(0, policies, ["probe"] * 3))
     for policy, outcome in zip(policies, outcomes, strict=True):
         simulation = ss.Simulation(scenario, policy, trials=[2, 3, 4]).run()
         for (name, level), values in paths(simulation).items():
@@ -218,7 +225,7 @@ def test_all_of_these_hold_in_many_more_mixes(mix):
     for test in (
         test_every_fish_is_accounted_for,
         test_a_trial_alone_is_the_same_as_in_company,
-        test_each_policy_on_a_block_gets_the_numbers_of_a_simulation,
+        test_each_policy_of_a_batch_gets_the_numbers_of_a_simulation,
         test_a_longer_run_begins_as_the_shorter,
     ):
         test.hypothesis.inner_test(mix)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 import simsalmon as ss
-from tests.worlds import path_of, population, scenario, simulate, stock, unit
+from tests.worlds import parameters_in, path_of, population, scenario, simulate, stock, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no usable fit yet")
 NOISE = {"sd": 0.4, "centered_on": "mean", "autocorrelation": 0.5}
@@ -127,9 +127,9 @@ def test_the_assessment_is_least_squares_on_the_observed_broods(keys, observatio
     error = error * season.observed("run", "population")
     # Each run is 0.3 of one brood and 0.7 of the one before; the engine's noise gives the broods.
     true_spawners = path_of(simulation, "escapement", "population")
-    noise = simulation.unit.stocks[0].conditions.recruitment
+    noise = parameters_in(simulation, simulation.unit.stocks[0]).recruitment
     broods = 4 * true_spawners * np.exp(-1e-3 * true_spawners)
-    broods = broods * np.stack([noise[year] for year in range(1, 29)], axis=1)
+    broods = broods * np.stack([noise.at(year) for year in range(1, 29)], axis=1)
     assert_allclose(run[:, 4:], 0.3 * broods[:, 1:-3] + 0.7 * broods[:, :-4])
     recruits = broods[:, :23] * (0.3 * error[:, 3:26] + 0.7 * error[:, 4:27])
     truth, refused = ricker_points(math.log(4 * 0.9), 1e-3), 0

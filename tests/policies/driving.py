@@ -15,7 +15,7 @@ class Scripted(ss.ManagementUnit):
         self.forecasts = np.array(forecasts, dtype=float)
 
     def forecast(self, year):
-        return self.forecasts[year - self.world.first_year]
+        return self.forecasts[year - self.season.first_year]
 
 
 def simulate(policy, forecasts, *stocks, scenario=(), **keys):

@@ -2,10 +2,10 @@
 
 import pytest
 
-from simsalmon.model.management import season
 from simsalmon.settings.base import SettingsError, checked
 from simsalmon.settings.case import INDICATORS, CaseSettings
 from simsalmon.settings.values import Ages, Multiple, Rate, Threshold
+from tests import worlds
 from tests.worlds import population, stock, unit
 
 MARINE = {"survival": 0.1}
@@ -102,4 +102,6 @@ def test_a_multiple_keeps_every_digit():
 
 
 def test_the_names_kept_from_covariates_are_those_of_the_season():
-    assert set(INDICATORS) == set(season.INDICATORS)
+    assert set(worlds.simulate(worlds.noisy_unit()).season.indicators) - {"marine_survival"} == set(
+        INDICATORS
+    )

@@ -1,26 +1,16 @@
 """What a manager can know when a year's target is set."""
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from simsalmon.arrays import Array, add, ratio, read_only, total
+from simsalmon.arrays import Array, read_only
 from simsalmon.curves.reference_points import ReferencePoints
-from simsalmon.errors import InputError, suggest
-from simsalmon.model.forecasts import from_the_past
-from simsalmon.model.life_cycle import MARKED, Fish
-from simsalmon.model.noise import errors
-from simsalmon.model.thresholds import at_level
-
-if TYPE_CHECKING:
-    from simsalmon.model.unit import ManagementUnit
-
-#: What is counted each year, and so known from the next year on.
-COUNTS = ("escapement", "natural_escapement", "catch", "run", "smolts")
-#: The indicators of every unit.
-INDICATORS = ("forecast", "natural_forecast", *COUNTS, "target")
+from simsalmon.errors import suggest
+from simsalmon.model.management.benchmarks import as_threshold
+from simsalmon.model.management.outlook import Outlook
+from simsalmon.settings.values import Multiple
 
 
 class Season:
@@ -28,102 +18,120 @@ class Season:
 
     A `level` is ``unit``, ``stock`` or ``population``. Below the unit, arrays have a last axis
     of stocks or populations.
-
-    Attributes:
-        year: The label of this year.
     """
 
-    year: int
-    _forecast: Array | None
-    _unit: "ManagementUnit"
-    _due: list[Array]
-    _classes: list[Fish]
+    __slots__ = ("_outlook", "_policy")
+    _outlook: Outlook
+    #: The position of its policy in a batch of several.
+    _policy: int | None
 
-    def __init__(self, unit: "ManagementUnit", year: int, forecast: Array | None) -> None:
-        due = [stock.due for stock in unit.stocks]
-        classes = [stock.due_by_class for stock in unit.stocks]
-        vars(self).update(_unit=unit, _due=due, _classes=classes, year=year)
-        vars(self)["_forecast"] = None if forecast is None else read_only(forecast)
+    def __init__(self, outlook: Outlook, policy: int | None = None) -> None:
+        object.__setattr__(self, "_outlook", outlook)
+        object.__setattr__(self, "_policy", policy)
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a season is read-only: keep state on your policy, as self.name")
+
+    def __deepcopy__(self, memo: object) -> "Season":
+        return self
 
     def __repr__(self) -> str:
         return f"<Season {self.year} of {self.unit}: {self.trials} trials>"
 
     @property
-    def forecast(self) -> Array:
-        """The forecast of the unit's run, (trials,)."""
-        if self._forecast is None:
-            fix = "Start from super().forecast(year), or from past counts."
-            raise InputError("this year's forecast is not made until forecast returns.", fix)
-        return self._forecast
-
-    @property
-    def trials(self) -> int:
-        """The number of trials in hand, which is the length of every array."""
-        return self._unit.world.size
+    def year(self) -> int:
+        """The label of this year."""
+        return self._outlook.year
 
     @property
     def first_year(self) -> int:
         """The label of the first year."""
-        return self._unit.world.first_year
+        return self._outlook.manager.environment.first_year
+
+    @property
+    def last_year(self) -> int:
+        """The label of the last year."""
+        return self._outlook.manager.environment.settings.calendar[-1]
+
+    @property
+    def trials(self) -> int:
+        """The number of trials in hand, which is the length of every array."""
+        return self._outlook.manager.environment.size
+
+    @property
+    def trial_numbers(self) -> Sequence[int]:
+        """The numbers of those trials in the whole run."""
+        return self._outlook.manager.environment.trials
 
     @property
     def unit(self) -> str:
         """The name of the unit."""
-        return str(self._unit.settings.name)
+        return self._outlook.manager.settings.name
 
     @property
     def stocks(self) -> list[str]:
         """The names of its stocks."""
-        return [stock.settings.name for stock in self._unit.stocks]
+        return [stock.name for stock in self._outlook.manager.settings.stocks]
 
     @property
     def populations(self) -> list[str]:
         """The labels of its populations."""
-        return list(self._unit.settings.labels)
+        return list(self._outlook.manager.settings.labels)
 
     @property
     def fisheries(self) -> list[str]:
         """The names of the fisheries that the policy controls."""
-        return [f.name for f in self._unit.settings.fisheries if f.under_policy]
+        return [f.name for f in self._outlook.manager.settings.fisheries if f.under_policy]
 
     @property
     def generation(self) -> int:
         """The oldest age at which the unit's fish first return."""
-        return int(self._unit.settings.generation)
+        return self._outlook.manager.settings.generation
+
+    @property
+    def forecast(self) -> Array:
+        """The forecast of the unit's run, (trials,)."""
+        return self._own(self._outlook.forecast)
 
     @property
     def population_forecast(self) -> Array:
         """Each population's run, times the unit's error and its own: (trials, populations)."""
-        return self._forecast_by("population")
+        return self.latest("forecast", "population")
 
     @property
     def stock_forecast(self) -> Array:
         """The sum of the forecasts of each stock's populations: (trials, stocks)."""
-        return self._forecast_by("stock")
+        return self.latest("forecast", "stock")
 
     @property
     def limits(self) -> Array:
         """Each population's limit, or NaN if it has none: (trials, populations)."""
-        return self._unit.estimates.limits(self.year)
+        limits = self._outlook.manager.estimates.limits(self.year)
+        self._check_estimates(Multiple(1.0, "limit"))
+        return self._own_if_estimated(limits, "population")
 
     def reference_points(self, level: str = "unit") -> ReferencePoints:
         """Return `smsy`, `umsy`, `sgen`, `equilibrium` and `msy`.
 
         They are estimates if the unit has an ``assessment``, and otherwise the true ones.
         """
-        return self._unit.estimates.points(self.year, level)
+        points = self._outlook.manager.estimates.points(self.year, level)
+        self._check_estimates(Multiple(1.0, "smsy"))
+        return ReferencePoints(*(self._own_if_estimated(point, level) for point in points))
 
     def threshold(self, value: Any, level: str = "unit") -> Any:
         """Return a number as it is, and a multiple such as ``"0.8 * smsy"`` as an array."""
-        return self._unit.estimates.of(value, self.year, level)
+        if not isinstance(value, Multiple | str):
+            return value
+        value = as_threshold(value)
+        values = self._outlook.manager.estimates.of(value, self.year, level)
+        self._check_estimates(value)
+        return self._own_if_estimated(values, level) if isinstance(values, np.ndarray) else values
 
     @property
     def indicators(self) -> Mapping[str, Array]:
         """The latest known value of everything in `observed`, each (trials,), or NaN."""
-        return _Indicators(self)
+        return _Indicators(self, self._outlook.indicators)
 
     def observed(self, name: str, level: str = "unit") -> Array:
         """Return a history, (trials, years, ...), oldest first, with NaN where unobserved.
@@ -133,21 +141,7 @@ class Season:
         ``marine_survival`` and the covariates have the value that became known in each season,
         ending with this one.
         """
-        unit, past = self._unit, self.year - self.first_year
-        if name in unit.sightings.names:
-            return unit.sightings.up_to(self.year, name, level)
-        if name == "smolts" and not unit.counts_smolts:
-            fix = "Give a stock a marine stage, or use another indicator."
-            raise InputError(f"the unit {self.unit!r} has no smolts to count.", fix)
-        if name in COUNTS:
-            return unit.seen.get(name, level)[:, :past]
-        if name == "natural_forecast":
-            raise InputError(f"{name} has no history.", "Use natural_escapement for past years.")
-        if name not in ("forecast", "target"):
-            fix = suggest(name, self.indicators, "indicators of this unit")
-            raise InputError(f"{name!r} is not something that a manager sees.", fix)
-        earlier = unit.record.get(name, level)[:, :past]
-        return earlier if name == "target" else read_only(np.column_stack([earlier, self.forecast]))
+        return self._own(self._outlook.observed(name, level))
 
     def recent(self, name: str, years: int, level: str = "unit") -> Array:
         """Return the last `years` of `observed`, led by NaN until there are that many."""
@@ -161,51 +155,31 @@ class Season:
         ``forecast`` is there at every level. So is ``natural_forecast``, which leaves out the
         marked share of the run.
         """
-        if name == "forecast":
-            return self.forecast if level == "unit" else self._forecast_by(level)
-        if name == "natural_forecast":
-            if not any(stock.hatcheries for stock in self._unit.stocks):
-                return self.latest("forecast", level)
-            unmarked = [add(n for c, n in f.items() if c.origin != MARKED) for f in self._classes]
-            share = ratio(at_level(unmarked, level), at_level(self._due, level), 1.0)
-            return read_only(self.latest("forecast", level) * share)
-        return self.recent(name, 1, level)[:, 0]
+        return self._own(self._outlook.latest(name, level))
 
     def normal(self, process: str) -> Array:
         """Return this year's standard normal draws for a process of your own, (trials,)."""
-        return self._unit.world.normal(self._unit.owner, process, 1, self.year)[:, 0]
+        return self._outlook.manager.normal(process, self.year)
 
-    def _forecast_by(self, level: str) -> Array:
-        forecasts, keys = at_level(self._forecasts, level), self._unit.settings.forecast
-        if keys.population_sd is None and keys.method == "run" and forecasts.shape[1] > 1:
-            self._unit.world.notices[
-                f"a policy reads forecasts by stock or population in {self.unit!r}, where "
-                f"forecast.population_sd is not set, so it is handed the true composition of the "
-                f"run. Set forecast.population_sd, to 0 if that is what you mean."
-            ] = None
-        return read_only(forecasts)
+    def _own(self, of_batch: Array) -> Array:
+        return of_batch if self._policy is None else of_batch[self._policy]
 
-    @cached_property
-    def _forecasts(self) -> list[Array]:
-        unit, keys, parts = self._unit, self._unit.settings.forecast, self._due
-        if keys.method != "run":
-            every = from_the_past(keys, self.observed("run", "population"), np.hstack(parts))
-            parts = [every[:, columns] for columns in unit.columns]
-        current = keys.method == "run" and parts[0] is unit.stocks[0].due
-        whole = unit.due if current else total(at_level(parts, "stock"))
-        error, forecasts = ratio(self.forecast, whole)[:, None], []
-        for stock, part in zip(unit.stocks, parts, strict=True):
-            own = errors(unit.world, stock.owner, "forecast", keys.population_sd, width=stock.width)
-            forecasts.append(part * error if own is None else part * error * own[self.year])
-        return forecasts
+    def _own_if_estimated(self, values: Array, level: str) -> Array:
+        """True values are the same for all policies, and have no axis for them."""
+        return self._own(values) if values.ndim > 1 + (level != "unit") else values
+
+    def _check_estimates(self, value: float | Multiple) -> None:
+        manager, outlook = self._outlook.manager, self._outlook
+        is_scored = self.year >= self.first_year + manager.environment.settings.burn_in
+        if manager.assessors and is_scored and manager.estimates.follows_points(value):
+            for assessor, run in zip(manager.assessors, outlook.runs, strict=True):
+                if self._own(assessor.unfitted(self.year) & (run > 0)).any():
+                    assessor.warn_of_true_points()
 
 
 class _Indicators(Mapping[str, Array]):
-    def __init__(self, season: Season) -> None:
-        self._season = season
-        self._names = dict.fromkeys([*INDICATORS, *season._unit.sightings.names])
-        if not season._unit.counts_smolts:
-            del self._names["smolts"]
+    def __init__(self, season: Season, names: Sequence[str]) -> None:
+        self._season, self._names = season, names
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._names:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simsalmon.arrays import Array, read_only
-from simsalmon.model.recording.trajectories import TRAJECTORIES
-from simsalmon.model.unit import ManagementUnit
+from simsalmon.model.recording.recorder import Recorder
+from simsalmon.model.recording.trajectories import TRAJECTORIES, check_name
 from simsalmon.settings.units import ManagementUnitSettings
 
 
@@ -26,12 +26,15 @@ class History:
         settings: The unit's settings.
     """
 
-    def __init__(self, unit: ManagementUnit) -> None:
-        self._unit, self._record, case = unit, unit.record, unit.world.settings
-        self._scored = slice(min(case.burn_in, unit.record.years), unit.record.years)
-        self.settings: ManagementUnitSettings = unit.settings
-        self.trials, self.generation = unit.world.size, self.settings.generation
-        self.all_years = np.array(case.calendar[: unit.record.years], dtype=int)
+    def __init__(self, recorder: Recorder, policies: range = range(1)) -> None:
+        # Built-in metrics score several policies at once, as if they were more trials.
+        self._recorder, self._policies, case = recorder, policies, recorder.environment.settings
+        self._scored = slice(min(case.burn_in, recorder.years), recorder.years)
+        self._first_year, self._handed_out = case.first_year, dict[tuple[str, str], Array]()
+        self.settings: ManagementUnitSettings = recorder.unit
+        self.trials = len(policies) * recorder.environment.size
+        self.generation = self.settings.generation
+        self.all_years = np.array(case.calendar[: recorder.years], dtype=int)
         self.years = self.all_years[self._scored]
 
     def __getattr__(self, name: str) -> Array:
@@ -49,26 +52,32 @@ class History:
 
     def get(self, name: str, level: str = "unit", burn_in: bool = False) -> Array:
         """Return a trajectory, (trials, years, ...): the scored years, or all with `burn_in`."""
-        values = self._record.get(name, level)
+        if (name, level) not in self._handed_out:
+            self._handed_out[name, level] = read_only(self.last(name, len(self.all_years), level))
+        values = self._handed_out[name, level]
         return values if burn_in else values[:, self._scored]
 
     def last(self, name: str, years: int, level: str = "unit") -> Array:
         """Return only the last `years` of a trajectory, which is faster than cutting `get`."""
-        end = self._record.years
-        rows = self._record.by_year(name, level, slice(max(end - years, 0), end))
-        return np.ascontiguousarray(rows.swapaxes(0, 1))
+        check_name(name, level)
+        end, trials = len(self.all_years), self._recorder.environment.size
+        positions = range(max(end - years, 0), end)
+        rows = self._recorder.by_year(name, level, positions, self._policies, trials)
+        # C order, so that a sum over years rounds alike whatever the number of trials.
+        rows = np.array(np.moveaxis(rows, 0, 2), order="C")
+        return rows.reshape(self.trials, *rows.shape[2:])
 
     @property
     def limits(self) -> Array:
         """Each population's true limit, or NaN: (trials, scored years, populations)."""
-        return self._yearly(self._unit.truth.limits, False)
+        return self._yearly(self._recorder.truth.limits, False)
 
     def threshold(self, value: Any, level: str = "unit", burn_in: bool = False) -> Any:
         """Return a number as it is, and a multiple like ``"0.8 * smsy"`` shaped as by `get`."""
-        truth = self._unit.truth
-        if isinstance(first := truth.of(value, self._unit.world.first_year, level), int | float):
+        truth = self._recorder.truth
+        if not isinstance(first := truth.of(value, self._first_year, level), np.ndarray):
             return first
-        return self._yearly(lambda year: truth.of(value, year, level), burn_in)
+        return self._yearly(lambda year: np.asarray(truth.of(value, year, level)), burn_in)
 
     @cached_property
     def failures(self) -> Array:
@@ -76,13 +85,14 @@ class History:
 
         It is NaN for a population without a limit.
         """
-        failures = np.hstack(self._unit.failures, dtype=float)
-        failures[:, np.isnan(self._unit.truth.limits(self._unit.world.first_year)[0])] = np.nan
-        return read_only(failures)
+        own = slice(self._policies.start, self._policies.stop)
+        failures = np.concatenate([each[own] for each in self._recorder.failures], -1, dtype=float)
+        failures[..., np.isnan(self._recorder.truth.limits(self._first_year)[0])] = np.nan
+        return read_only(failures.reshape(self.trials, -1))
 
     def _yearly(self, of: Callable[[int], Array], burn_in: bool) -> Array:
         years = (self.all_years if burn_in else self.years).tolist()
-        if years and any(stock.changing for stock in self._unit.stocks):
-            return read_only(np.stack([of(year) for year in years], axis=1))
-        value = of(self._unit.world.first_year)[:, None]
-        return np.broadcast_to(value, (self.trials, len(years), *value.shape[2:]))
+        changing = years and self._recorder.truth.changing
+        values = np.stack([of(year) for year in years] if changing else [of(self._first_year)], 1)
+        values = np.concatenate([values] * len(self._policies))
+        return np.broadcast_to(values, (self.trials, len(years), *values.shape[2:]))

@@ -1,5 +1,6 @@
 """The quantities that a run keeps for each year: their names, and how some follow from others."""
 
+import functools
 from collections.abc import Callable, Iterable
 from typing import Literal
 
@@ -82,8 +83,23 @@ RATIOS: dict[str, Callable[[Getter], Array]] = {
 }
 
 
+@functools.cache
+def counts_in(name: str) -> list[str]:
+    """Return the counts that a trajectory is made of: itself, unless it is a ratio."""
+    if name not in RATIOS:
+        return [name]
+    counts: list[str] = []
+
+    def note(part: str) -> Array:
+        counts.extend(counts_in(part))
+        return np.ones(1)
+
+    RATIOS[name](note)
+    return list(dict.fromkeys(counts))
+
+
 def stand_ins(name: str) -> tuple[str, ...]:
-    """Return the counts that add up to `name` where it was not counted itself. None means 0."""
+    """Return the counts that add up to `name` in a file that does not store it. None means 0."""
     if name.startswith("natural_"):
         return (name.removeprefix("natural_"),)
     return {"terminal_run": ("run",), "adult_equivalents": ("catch", "incidental_deaths")}.get(

@@ -1,0 +1,172 @@
+"""The true reference points and limits of a stock's populations, year by year.
+
+They come from the curves and the life cycle as written, without noise, hatcheries or straying.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from simsalmon.arrays import Array, Numbers, add, ratio
+from simsalmon.curves.reference_points import (
+    ReferencePoints,
+    reference_points,
+    ricker_reference_points,
+)
+from simsalmon.curves.stock_recruit import UNLIMITED, Larkin, Ricker
+from simsalmon.errors import InputError
+from simsalmon.model.biology.fresh_water import Production
+from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.environment.environment import Environment
+from simsalmon.settings.stocks import StockSettings
+from simsalmon.settings.values import Multiple
+
+
+def true_points(stock: StockParameters, year: int | None) -> ReferencePoints:
+    """Return a stock's reference points, (trials, populations). No year means as written."""
+    year = year if stock.changing else None
+
+    def work_out() -> ReferencePoints:
+        groups = [_points_of(stock, group, year) for group in stock.groups]
+        return ReferencePoints(*map(stock.assemble, zip(*groups, strict=True)))
+
+    return stock.environment.keep((stock.owner, "points", year), work_out, stock.inputs)
+
+
+def written_points(stock: StockParameters, base: bool) -> ReferencePoints:
+    """Return a stock's points before any change; with `base`, also before any case or sweep."""
+    return true_points(as_written(stock) if base else stock, None)
+
+
+def limits_of(
+    stock: StockParameters, points: Callable[[bool], ReferencePoints], year: int | None
+) -> Array:
+    """Return every limit, or NaN. `points` gives those of the case (False) or the base (True)."""
+    limits = stock.limits.at(None)
+    for multiple, columns in stock.relative_limits.items():
+        applies = np.isin(np.arange(stock.width), columns)
+        limits = np.where(applies, in_fish(multiple, points(multiple.base)), limits)
+    return stock.limits.changed(limits, year)
+
+
+def as_written(stock: StockParameters) -> StockParameters:
+    """Return the parameters that a stock has before any case or sweep."""
+    environment = stock.environment
+
+    def make() -> StockParameters:
+        settings = _written_settings(stock)
+        if settings is None or settings.labels != stock.settings.labels:
+            raise InputError(
+                f"stock {stock.settings.name!r} has other populations in this case than as "
+                f"written, so it has no base_ reference points.",
+                "Leave base_ out, or give every case the same populations.",
+            )
+        # Its covariates are as written too, but its draws are those of this case.
+        case = environment.settings.model_copy(update={"covariates": environment.base.covariates})
+        base = Environment(case, environment.base, environment.trials)
+        return StockParameters(base, settings, stock.owner)
+
+    return environment.keep((stock.owner, "as written"), make)
+
+
+def _written_settings(stock: StockParameters) -> StockSettings | None:
+    owners = stock.environment.settings.stock_owners
+    unit, name = next(key for key, own in owners.items() if own == stock.owner[1])
+    stocks = (s for u in stock.environment.base.units if u.name == unit for s in u.stocks)
+    return next((settings for settings in stocks if settings.name == name), None)
+
+
+def warn_of_fixed_equilibria(stock: StockParameters) -> None:
+    """Warn if a case changes a survival, which a written equilibrium then makes up for."""
+    settings = stock.settings
+    sizes = [p.equilibrium for p in settings.populations]
+    written = _written_settings(stock) if any(sizes) else None
+    if not written or [p.equilibrium for p in written.populations] != sizes:
+        return
+    before, now = _survivals(written), _survivals(settings)
+    for name in (name for name in now if now[name] != before[name]):
+        stock.environment.warn(
+            f"a case changes the {name} of {settings.name!r}, whose curves are sized by "
+            f"equilibrium. That stays fixed, so the unfished spawners are the same in every "
+            f"case. Give capacity instead if lower survival should mean fewer fish."
+        )
+
+
+def _survivals(settings: StockSettings) -> dict[str, object]:
+    marine, repeats = settings.marine, settings.repeat_spawning
+    loss = settings.upstream.loss if settings.upstream else 0.0
+    return {
+        "marine survival": marine and (marine.survival, marine.later_survival, marine.growth),
+        "upstream loss": [
+            loss if p.upstream_loss is None else p.upstream_loss
+            for p in settings.populations
+            if p.equilibrium
+        ],
+        "survival of repeat spawners": repeats.survival if repeats else 0.0,
+    }
+
+
+def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UNLIMITED) -> Array:
+    """Return a multiple of a reference point.
+
+    Fish that cannot replace themselves have no such point, and no number of them is enough.
+    """
+    value = getattr(points, multiple.point)
+    if multiple.point == "umsy":
+        return np.minimum(multiple.factor * value, 1.0)
+    return multiple.factor * np.where(points.smsy > 0, value, unreachable)
+
+
+def _points_of(stock: StockParameters, group: Production, year: int | None) -> ReferencePoints:
+    def own(value: Numbers) -> Array:
+        return group.own(stock.spread(value))
+
+    life, passing = stock.life.at(year), stock.upstream.passing(year)
+    returns = life.returns(passing)
+    run = own(add(returns.values()))
+    # Spawners for each smolt, and how their mean fecundity compares with the written one.
+    covariates = stock.recruitment.covariates.typical(year)
+    gain = own(stock.adults_per_smolt(year) * covariates * passing) * run
+    weight = own(life.mean_fecundity(passing) / stock.mean_fecundity)
+    largest = np.minimum(group.capacity(year), UNLIMITED) * group.scale.at(year) * gain
+    if not np.isfinite(group.capacity(year)).all():
+        raise InputError(
+            f"population {group.labels[0]!r} has no curve, and so no reference points.",
+            "Give one of its stages a curve, or write its limits and rules as numbers.",
+        )
+    lagged, stage = group.summed_lags(year), group.stages[0]
+    if len(group.stages) == 1 and type(stage.curve) in (Ricker, Larkin):
+        productivity, capacity = stage.at(year)
+        slope = productivity * weight * (1.0 if group.eggs is None else group.eggs)
+        b, offset = slope / (math.e * capacity), group.allee_offset
+        if not (offset or group.quasi_extinction or stock.settings.repeat_spawning):
+            ln_alpha = np.log(np.maximum(slope * group.scale.at(year) * gain, 1e-300))
+            points = ricker_reference_points(ln_alpha, b + lagged * weight)
+            return points._replace(msy=ratio(points.msy, own(passing)))
+        lift = np.maximum(-lagged, 0.0)  # Lagged terms below 0 raise the curve's peak.
+        largest = largest * ratio(b, b - lift * weight, 1.0)
+        largest = largest if offset is None else largest * np.exp(lift * offset.at(year))
+
+    production = group.curve(year)
+    times = range(1 + max(fish.spawnings for fish in returns))
+    by_time = [[(fish, n) for fish, n in returns.items() if fish.spawnings == t] for t in times]
+    runs = [own(add(n for _, n in some)) / run for some in by_time]
+    eggs = [own(add(n * life.fecundity(fish) for fish, n in some)) for some in by_time]
+    eggs = [part / add(eggs) for part in eggs]
+
+    def replacement(spawners: Array) -> Array:
+        breeding = spawners * weight
+        return production(breeding) * np.exp(-lagged * breeding) * gain
+
+    def per_recruit(needed: Array) -> tuple[Array, Array, Array]:
+        # A fish on its nth spawning has escaped n fisheries: solve for the share that escapes one.
+        left = needed if len(eggs) == 1 else np.ones_like(needed)
+        for _ in range(0 if len(eggs) == 1 else 10):
+            spawning = add(part * left ** (t + 1) for t, part in enumerate(eggs))
+            slope = add((t + 1) * part * left**t for t, part in enumerate(eggs))
+            left = left - (spawning - needed) / slope
+        returning = add(part * left**t for t, part in enumerate(runs))
+        return 1 - left, left * returning, ratio((1 - left) * returning, own(passing))
+
+    return reference_points(replacement, np.maximum(largest, 1e-100), per_recruit)

@@ -1,0 +1,93 @@
+"""Which of a stock's fish a fishery meets, keeps and kills.
+
+A class of fish with the weight w meets w times the effort that the fishery's rate h refers to, so
+a share 1 - (1 - h)^w of it dies. Keeping and dying on release are competing risks inside w.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simsalmon.arrays import Numbers, is_exactly, side_by_side
+from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.state import MARKED, FishClass
+from simsalmon.model.environment.environment import Memo
+from simsalmon.model.environment.values import Value, Values
+from simsalmon.settings.units import RELEASE_MORTALITY, FisherySettings
+
+
+class Retention:
+    """What becomes of the fish that a fishery catches."""
+
+    def __init__(self, values: Values) -> None:
+        settings: FisherySettings = values.blocks[0]
+        self._of_marked, self._selective = settings.rate_of == "marked", settings.mark_selective
+        self._retention, self._unmarked = values.of("retention"), values.of("unmarked_retention")
+        by_gear = RELEASE_MORTALITY.get(settings.gear or "", 0.0)
+        self._release_mortality = values.of("release_mortality", default=by_gear)
+        self.changing = any(
+            value.changing for value in (self._retention, self._unmarked, self._release_mortality)
+        )
+
+    def kept(self, marked: bool, year: int) -> Numbers:
+        """Return the share of caught fish that is kept."""
+        return (self._unmarked if self._selective and not marked else self._retention).at(year)
+
+    def killed(self, marked: bool, year: int) -> Numbers:
+        """Return the share of caught fish that die, kept or not."""
+        kept = self.kept(marked, year)
+        return kept + (1 - kept) * self._release_mortality.at(year)
+
+    def relative_deaths(self, fish: FishClass, year: int) -> Numbers:
+        """Return the deaths of a class that is caught, over those of the fish of its rate."""
+        return self.killed(fish.origin == MARKED, year) / self.killed(self._of_marked, year)
+
+
+class Selectivity:
+    """The weight of each class of one stock in one fishery.
+
+    Args:
+        values: The values of the fishery.
+        retention: What it does with its catch.
+        stock: The stock.
+        unit_labels: The labels that its populations have in the unit.
+    """
+
+    def __init__(
+        self,
+        values: Values,
+        retention: Retention,
+        stock: StockParameters,
+        unit_labels: Iterator[str],
+    ) -> None:
+        vulnerability, self._retention = values.within("vulnerability"), retention
+        self._life, self._at_sea = stock.life, values.blocks[0].where == "ocean"
+        self._by_age = vulnerability.by_member("age")
+        self._of_stock = vulnerability.of("stock", stock.settings.name, default=1.0)
+        named, one = vulnerability.by_member("population"), Value(1.0)
+        self._by_population = [
+            named.get(next(unit_labels), named.get(population.name, one))
+            for population in stock.settings.populations
+            for _ in range(population.count)
+        ]
+        parts = [*self._by_age.values(), self._of_stock, *named.values()]
+        self._changing = retention.changing or stock.life.changing or any(p.changing for p in parts)
+        self._memo = Memo()
+
+    def weight(self, fish: FishClass, year: int) -> Numbers:
+        """Return the effort that a class meets, relative to that of the fishery's rate."""
+        when = [float(year)] if self._changing else []
+        return self._memo.keep(fish, lambda: self._weight(fish, year), when)
+
+    def _weight(self, fish: FishClass, year: int) -> Numbers:
+        if fish.age in self._by_age:
+            by_age = self._by_age[fish.age].at(year)
+        else:
+            by_age = self._life.at_sea(fish, year).may_return_by(fish.age) if self._at_sea else 1.0
+        weight = by_age * self._retention.relative_deaths(fish, year)
+        if is_exactly(weight, 0):
+            return 0.0
+        each = [value.at(year) for value in self._by_population]
+        alike = all(isinstance(own, float) and own == each[0] for own in each)
+        own = each[0] if alike else side_by_side([np.atleast_1d(one) for one in each])
+        return weight * (self._of_stock.at(year) * own)

@@ -1,0 +1,16 @@
+"""Bases that tell editors and type checkers of each key, through the generated keys.pyi."""
+
+
+class PopulationKeys: ...
+
+
+class HatcheryKeys: ...
+
+
+class StockKeys: ...
+
+
+class ManagementUnitKeys: ...
+
+
+class ScenarioKeys: ...

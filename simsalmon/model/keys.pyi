@@ -1,0 +1,119 @@
+# Written by `python -m simsalmon.scenario docs`, from simsalmon/settings.
+# ruff: noqa
+# fmt: off
+from typing import Any
+
+class PopulationKeys:
+    name: Any
+    curve: Any
+    productivity: Any
+    ln_alpha: Any
+    capacity: Any
+    capacity_per_km: Any
+    b: Any
+    smax: Any
+    shape: Any
+    freshwater_years: Any
+    ocean_years: Any
+    return_age: Any
+    count: Any
+    length_km: Any
+    equilibrium: Any
+    lagged_b: Any
+    stages: Any
+    scale: Any
+    allee_offset: Any
+    quasi_extinction: Any
+    changes: Any
+    covariates: Any
+    recruitment_sd: Any
+    upstream_loss: Any
+    initial_spawners: Any
+    initial_run: Any
+    limit: Any
+    limit_per_km: Any
+    hatchery: Any
+    def __init__(
+        self, *,
+        name: Any = ..., curve: Any = ..., productivity: Any = ..., ln_alpha: Any = ...,
+        capacity: Any = ..., capacity_per_km: Any = ..., b: Any = ..., smax: Any = ...,
+        shape: Any = ..., freshwater_years: Any = ..., ocean_years: Any = ...,
+        return_age: Any = ..., count: Any = ..., length_km: Any = ..., equilibrium: Any = ...,
+        lagged_b: Any = ..., stages: Any = ..., scale: Any = ..., allee_offset: Any = ...,
+        quasi_extinction: Any = ..., changes: Any = ..., covariates: Any = ...,
+        recruitment_sd: Any = ..., upstream_loss: Any = ..., initial_spawners: Any = ...,
+        initial_run: Any = ..., limit: Any = ..., limit_per_km: Any = ..., hatchery: Any = ...
+    ) -> None: ...
+
+class HatcheryKeys:
+    release: Any
+    smolts_per_spawner: Any
+    max_natural_take: Any
+    natural_share: Any
+    survival: Any
+    relative_survival: Any
+    mark_rate: Any
+    surplus_removal: Any
+    stray_rate: Any
+    relative_success: Any
+    release_age: Any
+    first_year: Any
+    last_year: Any
+    def __init__(
+        self, *,
+        release: Any = ..., smolts_per_spawner: Any = ..., max_natural_take: Any = ...,
+        natural_share: Any = ..., survival: Any = ..., relative_survival: Any = ...,
+        mark_rate: Any = ..., surplus_removal: Any = ..., stray_rate: Any = ...,
+        relative_success: Any = ..., release_age: Any = ..., first_year: Any = ...,
+        last_year: Any = ...
+    ) -> None: ...
+
+class StockKeys:
+    name: Any
+    populations: Any
+    freshwater_years: Any
+    ocean_years: Any
+    return_age: Any
+    recruitment: Any
+    marine: Any
+    age_sd: Any
+    fecundity: Any
+    female_share: Any
+    repeat_spawning: Any
+    upstream: Any
+    straying: Any
+    fitness: Any
+    whole_fish: Any
+    draws: Any
+    def __init__(
+        self, *,
+        name: Any = ..., populations: Any = ..., freshwater_years: Any = ...,
+        ocean_years: Any = ..., return_age: Any = ..., recruitment: Any = ..., marine: Any = ...,
+        age_sd: Any = ..., fecundity: Any = ..., female_share: Any = ...,
+        repeat_spawning: Any = ..., upstream: Any = ..., straying: Any = ..., fitness: Any = ...,
+        whole_fish: Any = ..., draws: Any = ...
+    ) -> None: ...
+
+class ManagementUnitKeys:
+    name: Any
+    stocks: Any
+    forecast: Any
+    implementation: Any
+    fisheries: Any
+    observation: Any
+    assessment: Any
+    def __init__(
+        self, *,
+        name: Any = ..., stocks: Any = ..., forecast: Any = ..., implementation: Any = ...,
+        fisheries: Any = ..., observation: Any = ..., assessment: Any = ...
+    ) -> None: ...
+
+class ScenarioKeys:
+    def __init__(
+        self, *,
+        years: Any = ..., units: Any = ..., format: Any = ..., name: Any = ...,
+        description: Any = ..., extends: Any = ..., set: Any = ..., trials: Any = ...,
+        policies: Any = ..., metrics: Any = ..., record: Any = ..., sweep: Any = ...,
+        cases: Any = ..., burn_in: Any = ..., first_year: Any = ..., seed: Any = ...,
+        covariates: Any = ...
+    ) -> None: ...

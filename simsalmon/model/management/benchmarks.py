@@ -1,0 +1,159 @@
+"""A unit's reference points and limits, true or estimated, for the unit or for its parts."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from simsalmon.arrays import ROUNDING, Array, Numbers, read_only, side_by_side, total
+from simsalmon.curves.reference_points import ReferencePoints
+from simsalmon.curves.stock_recruit import UNLIMITED
+from simsalmon.errors import InputError, suggest
+from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.reference_points import (
+    as_written,
+    in_fish,
+    limits_of,
+    true_points,
+    written_points,
+)
+from simsalmon.model.environment.environment import Memo
+from simsalmon.settings.base import checked
+from simsalmon.settings.values import Multiple, Rate, Threshold
+
+LEVELS = ("unit", "stock", "population")
+#: Gives a stock's reference points in a year, by population.
+PointsOf = Callable[[int], ReferencePoints]
+
+
+def check_level(level: str) -> None:
+    """Refuse anything but a level of a unit."""
+    if level not in LEVELS:
+        raise InputError(f"{level!r} is not a level here.", suggest(level, LEVELS, "levels"))
+
+
+def at_level(parts: Sequence[Array], level: str) -> Array:
+    """Join one array by population from each stock, and add it up to `level`."""
+    check_level(level)
+    if level == "population":
+        return side_by_side(parts)
+    by_stock = side_by_side([total(part)[..., None] for part in parts])
+    return by_stock if level == "stock" else total(by_stock)
+
+
+def as_threshold(value: float | str | Multiple) -> float | Multiple:
+    """Return a number or a multiple, reading one that is written as text."""
+    if isinstance(value, str):
+        return checked(Rate if "umsy" in value.lower() else Threshold, value, "a threshold")
+    return value
+
+
+class TruePoints:
+    """A stock's true reference points. `on_use` is called whenever they are asked for."""
+
+    def __init__(self, stock: StockParameters, on_use: Callable[[], None] | None = None) -> None:
+        self._stock, self._on_use = stock, on_use
+
+    def __call__(self, year: int) -> ReferencePoints:
+        if self._on_use is not None:
+            self._on_use()
+        return true_points(self._stock, year)
+
+
+class Benchmarks:
+    """The reference points and limits of some stocks, from the points that each source gives.
+
+    Arrays are (trials,) for the unit, and (trials, stocks) or (trials, populations) below it.
+    Estimates have a leading axis of policies when several step together.
+    """
+
+    def __init__(self, stocks: Sequence[StockParameters], sources: Sequence[PointsOf]) -> None:
+        self._stocks, self._sources, self._memo = stocks, sources, Memo()
+
+    @property
+    def changing(self) -> bool:
+        """Whether the true values change over the years."""
+        return any(stock.changing or stock.limits.changing for stock in self._stocks)
+
+    def points(self, year: int, level: str, base: bool = False) -> ReferencePoints:
+        """Return the reference points. Those of several populations are their sums."""
+        parts = [self._points_of(index, year, base) for index in range(len(self._stocks))]
+
+        def join() -> ReferencePoints:
+            check_level(level)
+            each = ReferencePoints(*map(side_by_side, zip(*parts, strict=True)))
+            if level == "unit":
+                each = each.summed()
+            elif level == "stock":
+                sums = zip(*(part.summed() for part in parts), strict=True)
+                each = ReferencePoints(*(side_by_side([s[..., None] for s in one]) for one in sums))
+            return ReferencePoints(*map(read_only, each))
+
+        return self._memo.keep(("points", level, base), join, parts)
+
+    def limits(self, year: int, level: str = "population") -> Array:
+        """Return the limits, with NaN for a population without one."""
+        parts = [self._limits_of(index, year) for index in range(len(self._stocks))]
+        return self._memo.keep(
+            ("limits", level), lambda: read_only(_limits_at(parts, level)), parts
+        )
+
+    def of(self, value: float | str | Multiple, year: int, level: str) -> Numbers:
+        """Return a number as it is, and a multiple such as ``0.8 * smsy`` as an array."""
+        multiple = as_threshold(value)
+        if not isinstance(multiple, Multiple):
+            return multiple
+        if multiple.point != "limit":
+            points = self.points(year, level, multiple.base)
+            return self._memo.keep(
+                (multiple, level), lambda: read_only(in_fish(multiple, points)), [points]
+            )
+        if not any(stock.has_limits for stock in self._stocks):
+            raise InputError(
+                f"a threshold is {multiple}, but no population of the unit has a limit.",
+                "Give the populations a limit, or write the threshold as a number.",
+            )
+        if multiple.base:
+            written = map(as_written, self._stocks)
+            parts = [limits_of(one, partial(_as_written, one), None) for one in written]
+            return multiple.factor * _limits_at(parts, level)
+        return multiple.factor * self.limits(year, level)
+
+    def follows_points(self, value: float | Multiple) -> bool:
+        """Say whether a threshold depends on the points of the year in hand."""
+        if not isinstance(value, Multiple) or value.base:
+            return False
+        limits = (limit for stock in self._stocks for limit in stock.relative_limits)
+        return value.point != "limit" or any(not limit.base for limit in limits)
+
+    def failure_level(self, index: int, year: int) -> Array:
+        """Return the spawners below which a stock's populations fail, allowing for rounding."""
+        limits = self._limits_of(index, year)
+        return self._memo.keep(("failure", index), lambda: limits * (1 - ROUNDING), [limits])
+
+    def _points_of(self, index: int, year: int, base: bool) -> ReferencePoints:
+        return written_points(self._stocks[index], base) if base else self._sources[index](year)
+
+    def _limits_of(self, index: int, year: int) -> Array:
+        stock = self._stocks[index]
+        bases = sorted({multiple.base for multiple in stock.relative_limits})
+        points = {base: self._points_of(index, year, base) for base in bases}
+        inputs = [stock.limits.written, *points.values(), float(year * stock.limits.changing)]
+        return self._memo.keep(
+            index, lambda: read_only(np.array(limits_of(stock, points.__getitem__, year))), inputs
+        )
+
+
+def _as_written(stock: StockParameters, base: bool) -> ReferencePoints:
+    return true_points(stock, None)
+
+
+def _limits_at(parts: Sequence[Array], level: str) -> Array:
+    """Add up limits. One that is missing or out of reach adds nothing, unless all are."""
+    if level == "population":
+        return at_level(parts, level)
+    most = 1e-10 * UNLIMITED  # A limit that is out of reach is a multiple of UNLIMITED.
+    sums = at_level([np.where(part < most, part, 0.0) for part in parts], level)
+    in_reach = at_level([1.0 * (part < most) for part in parts], level) > 0
+    any_limit = at_level([1.0 - np.isnan(part) for part in parts], level) > 0
+    return np.where(in_reach, sums, np.where(any_limit, UNLIMITED, np.nan))

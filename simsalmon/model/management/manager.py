@@ -1,0 +1,169 @@
+"""All that a unit's manager has seen and concluded. It is the only source of a `Season`."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from simsalmon.arrays import Array, read_only, spread, total
+from simsalmon.errors import InputError
+from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.state import Flows
+from simsalmon.model.environment.values import Values
+from simsalmon.model.management.assessment import Assessor
+from simsalmon.model.management.benchmarks import Benchmarks, at_level
+from simsalmon.model.management.forecast import ForecastErrors
+from simsalmon.model.management.indicators import Indicators
+from simsalmon.model.management.observation import (
+    COUNTED,
+    COUNTS,
+    Counts,
+    Survey,
+    YearlyValues,
+    catch_by_fishery,
+    reconstructed_run,
+)
+from simsalmon.model.series import Series
+from simsalmon.settings.units import ManagementUnitSettings
+
+
+class ManagerState:
+    """A unit's observations and assessments.
+
+    Attributes:
+        shape: (trials,), or (policies, trials) when several step together.
+        truth: The true reference points and limits.
+        estimates: Those that policies are given.
+        counts_smolts: Whether there are smolts to count.
+    """
+
+    def __init__(self, unit: Values, stocks: Sequence[StockParameters], truth: Benchmarks) -> None:
+        self.environment, self.owner = unit.draws.environment, unit.draws.owner
+        self.settings: ManagementUnitSettings = unit.blocks[0]
+        self.stocks, self.forecast_errors = stocks, ForecastErrors(unit, stocks)
+        self.survey, self.indicators = Survey(unit, stocks), Indicators(unit, stocks)
+        ends = accumulate((stock.width for stock in stocks), initial=0)
+        self.columns = [slice(*pair) for pair in pairwise(ends)]
+        self.counts_smolts = any(stock.settings.marine for stock in stocks)
+        assessment = self.settings.assessment
+        self.assessors = [Assessor(stock, assessment) for stock in stocks if assessment]
+        self.truth = truth
+        self.estimates = Benchmarks(stocks, self.assessors) if assessment else truth
+        self.shape: tuple[int, ...] = (self.environment.size,)
+        #: Each stock's true mean survival, by the year in which its smolts entered the sea.
+        self.survivals: list[dict[int, Array]] = [{} for _ in stocks]
+        #: The levels at which each series is kept.
+        self._kept: dict[str, set[str]] = {}
+        self._counts: dict[str, list[list[Array]]] = {}
+        self._of_unit: dict[str, list[Array]] = {"forecast": [], "target": [], "catch": []}
+        self._histories: dict[tuple[str, str], YearlyValues] = {}
+
+    def open(self, shape: tuple[int, ...], needed: Collection[Series] | None) -> None:
+        """Get ready to keep the series that some policies have declared, or else all."""
+        self.shape = shape
+        if needed is None:
+            needed = [Series(name, "population") for name in (*COUNTS, "marine_survival")]
+            needed += [Series("catch", "fishery")]
+        if self.settings.forecast.method != "run":
+            needed = [*needed, Series("run", "population")]
+        for series in needed:
+            self._kept.setdefault(series.name, set()).add(series.level)
+
+    def normal(self, process: str, year: int) -> Array:
+        """Return standard normal draws for a process of the user's, (trials,)."""
+        return self.environment.normal(self.owner, process, 1, year)[:, 0]
+
+    def count(
+        self,
+        flows: Sequence[Flows],
+        counts: Counts | None,
+        forecast: Array,
+        target: Array,
+        year: int,
+    ) -> None:
+        """Take in a year. `counts` are a user's, for the whole unit, in place of the survey's."""
+        self._of_unit["forecast"].append(forecast)
+        self._of_unit["target"].append(target)
+        seen = [self._counts_of(index, own, counts, year) for index, own in enumerate(flows)]
+        for name in self._kept.keys() & set(COUNTS):
+            parts = [own[name] for own in seen]
+            if "fishery" in self._kept[name] and name == "catch":
+                names = [fishery.name for fishery in self.settings.fisheries]
+                if len(names) > 1:
+                    self._of_unit["catch"].append(catch_by_fishery(flows, parts, names))
+            if "population" not in self._kept[name]:
+                parts = [own.total(part)[..., None] for own, part in zip(flows, parts, strict=True)]
+            self._counts.setdefault(name, []).append(parts)
+        if "marine_survival" in self._kept:
+            for index, own in enumerate(flows):
+                if (survival := own.find("marine_survival")) is not None:
+                    self.note_survival(index, survival, year)
+
+    def note_survival(self, stock: int, survival: Array, year: int) -> None:
+        """Keep the true survival of one stock's smolts, which becomes known later."""
+        self.survivals[stock][year] = total(survival) / survival.shape[-1]
+
+    def _counts_of(self, index: int, flows: Flows, counts: Counts | None, year: int) -> Counts:
+        """Return those of one stock's counts that anything needs."""
+        wanted = set(self._kept) | ({"run"} if self.assessors else set())
+        wanted |= {"escapement", "catch"} if "run" in wanted else set()
+        wanted |= {"escapement"} if "natural_escapement" in wanted else set()
+        seen = {
+            name: self.survey.count(name, index, flows, year)
+            if counts is None
+            else counts[name][:, self.columns[index]]
+            for name in wanted.intersection(COUNTED)
+        }
+        if "natural_escapement" in wanted:
+            natural = self.survey.natural_escapement(index, flows, seen["escapement"])
+            seen["natural_escapement"] = natural
+        if "run" in wanted:
+            seen["run"] = reconstructed_run(flows, seen["escapement"], seen["catch"])
+        if self.assessors:
+            self.assessors[index].note(year, flows, seen["escapement"], seen["run"])
+        return seen
+
+    def value(self, name: str, level: str, index: int) -> Array:
+        """Return one value of a series, by its position from the first year."""
+        if name in self.indicators.names:
+            year = self.environment.first_year + index
+            values = self.indicators.observed(name, level, self.survivals, year)
+        elif name not in COUNTS:
+            values = self._of_unit[name][index]
+        elif level != "fishery":
+            values = at_level(self._counts[name][index], level)
+        elif len(self.settings.fisheries) > 1:
+            values = self._of_unit[name][index]
+        else:
+            values = self.value(name, "unit", index)[..., None]
+        return read_only(spread(values, self.shape_at(level)))
+
+    def history(self, name: str, level: str, years: int) -> Array:
+        """Return the first `years` of a series, with the years after the trials."""
+        if (name, level) not in self._histories:
+            shape, most = self.shape_at(level), self.environment.settings.years
+            self._histories[name, level] = YearlyValues(shape, len(self.shape), most)
+        return self._histories[name, level].first(years, partial(self.value, name, level))
+
+    def shape_at(self, level: str) -> tuple[int, ...]:
+        """Return the shape of one year's values at a level."""
+        unit = self.settings
+        widths = {"stock": len(unit.stocks), "population": len(unit.labels)}
+        return (
+            self.shape if level == "unit" else (*self.shape, widths.get(level, len(unit.fisheries)))
+        )
+
+    def check_kept(self, name: str, level: str) -> None:
+        """Refuse a series that the policies' declarations have left out."""
+        levels = self._kept.get(name, set())
+        is_kept = level in levels or (bool(levels) and level in ("unit", "stock"))
+        if not is_kept and name in (*COUNTS, "marine_survival"):
+            cause = f"a policy reads {name} by {level}, but its series_needed leaves that out."
+            fix = f"Add Series({name!r}, {level!r}) to it, or remove the method."
+            self.environment.warn(f"{cause}\n  {fix}")  # In case the error is swallowed.
+            raise InputError(cause, fix)
+
+    def unknown(self, level: str) -> Array:
+        """Return the values of a year that was not observed."""
+        return read_only(np.full(self.shape_at(level), np.nan))
