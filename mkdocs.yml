@@ -43,6 +43,7 @@ nav:
   - Results:
       - results.md
       - deciding.md
+      - value-of-information.md
       - report.md
       - weak-populations.md
   - Reference:

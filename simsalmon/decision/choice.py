@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,12 @@ def against(
     reach = interval[1] - value if limit.bound > value else value - interval[0]
     rare = max(reach - multiplier(int(scored), level) * se, 0)
     return LimitVerdict(holds, True, trials_to_tell(limit.bound - value, se, rare, trials, level))
+
+
+def narrowness(verdicts: Iterable[LimitVerdict]) -> dict[str, bool | int | None]:
+    """Return the columns that say whether any of a policy's limits is too close to call."""
+    needs = [verdict.trials_needed for verdict in verdicts if verdict.narrowly]
+    return {"narrowly": bool(needs), "limit_trials_needed": max(filter(None, needs), default=None)}
 
 
 def trials_to_tell(gap: float, se: float, rare: float, trials: int, level: float) -> int | None:

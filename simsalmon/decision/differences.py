@@ -47,8 +47,8 @@ def check_level(level: float) -> float:
 def level_among(policies: int, level: float) -> float:
     """Return the level of each interval against a policy that was picked from so many.
 
-    This is Bonferroni's bound on multiple comparisons with the best (Hsu 1984), and holds however
-    the policies are correlated. For two policies it is `level`.
+    This is Bonferroni's bound on multiple comparisons with the best, and holds however the
+    policies are correlated. For two policies it is `level`.
     """
     return 1 - (1 - level) / max(policies - 1, 1)
 

@@ -278,15 +278,19 @@ class Results:
         axes, along = self._axes("population", self.trials), self._along("population")
         return lazy_array("failures", read, axes, along, "Scored years below the limit")
 
-    def parameters(self) -> "xr.Dataset":
-        """Return the populations' main parameters, and all that are drawn, for each trial."""
+    def parameters(self, case: str | None = None) -> "xr.Dataset":
+        """Return the populations' main parameters, and all that are drawn, for each trial.
+
+        With a `case`, only that one is read.
+        """
         import xarray as xr
 
         axes = self._axes("population", self.trials)
+        at = slice(None) if case is None else chosen(case, axes.pop("case"), "case")
         del axes["policy"]
         with self._open() as file:
             names, values = texts(file, "populations/parameter"), file["populations/parameters"]
-            data = {name: (tuple(axes), values[index]) for index, name in enumerate(names)}
+            data = {name: (tuple(axes), values[index, at]) for index, name in enumerate(names)}
         return xr.Dataset(data, coords=axes | self._along("population"))
 
     def _axes(self, level: str, trials: int) -> dict[str, Any]:
@@ -343,10 +347,11 @@ class Results:
         simulation = Simulation(scenario, rule, [trial], self.cases[at[0]], self.units[at[1]]).run()
         with self._open() as file:
             known = dict(zip(self._means, file["scores/value"][:, *at, trial], strict=True))
-            fills_ratios = "scores/scored" not in file  # Those with no fish were 0 or 1.
+            is_first_release = "scores/scored" not in file
         history, metrics = simulation.history, metrics_for(scenario.cases, scenario.metrics)
+        if is_first_release:  # It gave a ratio with no fish a value.
+            metrics = [m for m in metrics if getattr(m, "of", None) not in RATIOS]
         again = {k: v for m in metrics for k, v in m.columns(history).items() if k in known}
-        again = {k: v for k, v in again.items() if v.weights[0] or not fills_ratios}
         if changed := differences(known, again):
             warnings.warn(
                 f"the replay of trial {trial} differs from the run in {', '.join(changed)}. A "

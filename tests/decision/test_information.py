@@ -88,7 +88,9 @@ def test_the_command_prints_it_and_words_it_apart_from_the_cost_of_one_policy(re
     words = ["compare", str(results.path), "--table=information", "--format=json"]
     assert len(json.loads(CliRunner().invoke(app, words).stdout)) == 2
     world = settled(sweep={"productivity": [2.6, 6]})
-    text = " ".join(str(ss.compare(ss.run(world, [ss.FixedRate(0.4), ss.FixedRate(0.6)]))).split())
+    text = " ".join(
+        str(ss.compare(ss.run(world, [ss.FixedRate(0.4), ss.FixedRate(0.6)], trials=2))).split()
+    )
     assert "not the worth of a better forecast" in text and "--across each" in text
 
 

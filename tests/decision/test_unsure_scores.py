@@ -183,6 +183,7 @@ def test_a_margin_allows_for_an_event_that_no_trial_showed(trials, feasible):
     assert found[0].feasible == feasible != ("not inside by the margin" in words(found))
     (check,) = found[0].limits
     assert (check.holds, check.narrowly, check.trials_needed) == (True, True, 370)
+    assert found.scores()[["narrowly", "limit_trials_needed"]].values.tolist() == [[True, 370]]
 
 
 def test_a_better_policy_that_misses_narrowly_is_named(tmp_path):

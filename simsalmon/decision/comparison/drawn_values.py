@@ -27,13 +27,12 @@ class DrawnValues:
     """The drawn values of a run."""
 
     def __init__(self, results: Results) -> None:
-        parameters = results.parameters()
-        derived = _ALWAYS_STORED - set(_drawn_keys([results.document, results.case_values]))
-        self._parameters = parameters.drop_vars(derived, errors="ignore")
+        self._results = results
+        self._derived = _ALWAYS_STORED - set(_drawn_keys([results.document, results.case_values]))
 
     def of(self, case: str, unit: str) -> Iterator[DrawnValue]:
         """Yield those of one case and unit, and the mean of any that its populations draw apart."""
-        own = self._parameters.sel(case=case)
+        own = self._results.parameters(case).drop_vars(self._derived, errors="ignore")
         own = own.isel(population=own["unit"].to_numpy() == unit)
         for name, array in own.data_vars.items():
             rows, sharing = array.transpose("population", "trial").to_numpy(), defaultdict(list)

@@ -1,7 +1,7 @@
 """The value of information, from regressing each trial's scores on one of its drawn values.
 
 The share of variance is a first-order sensitivity index. The gain is the expected value of partial
-perfect information, by the regression method of Strong, Oakley and Brennan (2014).
+perfect information (EVPPI). Limits enter it at their shadow prices.
 Arrays are (trial,) or (trial, policy).
 """
 
@@ -155,11 +155,11 @@ def effects(
         yield Effect(share, p_value > chance, gain, se, not is_clear)
 
 
-def table(standings: Standings, name: str) -> pd.DataFrame:
-    """Return the rows of `Comparison.information`."""
+def table(standings: Standings, name: str, most_cases: int | None = None) -> pd.DataFrame:
+    """Return the rows of `Comparison.information`, for all cases or the first few."""
     metric, drawn = standings.results.definition(name).metric, DrawnValues(standings.results)
-    rows = []
-    for c, u in np.ndindex(standings.meets.shape[:2]) if standings.trials >= _LEAST_TRIALS else ():
+    rows, cases = [], len(standings.cases[:most_cases]) if standings.trials >= _LEAST_TRIALS else 0
+    for c, u in np.ndindex(cases, len(standings.units)):
         rows += sorted(_rows(standings, drawn, metric, c, u), key=lambda row: -row["share"])
     return pd.DataFrame(rows, columns=[*_LABELS, *Effect._fields]).astype(
         {"share_is_noise": bool, "gain_is_noise": bool}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simsalmon.decision.choice import ENOUGH
+from simsalmon.decision.comparison import information
 from simsalmon.decision.comparison.tables import Tables
 from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.objective import EXTIRPATION, FAILURE, cannot_judge
@@ -28,7 +29,8 @@ def summary(comparison: Tables) -> str:
             "winner having been picked."
         )
     ]
-    choices, frontier, drawn = comparison.choices(), comparison.frontier(), comparison.information()
+    choices, frontier = comparison.choices(), comparison.frontier()
+    drawn = information.table(comparison.standings, comparison.goal.metric, _CASES)
     for unit in comparison.units:
         for choice in choices[choices.unit == unit].to_dict("records")[:_CASES]:
             case = choice["case"]
@@ -193,7 +195,7 @@ def _across(comparison: Tables, unit: str) -> Iterator[str]:
                 f"Varying {name} changes the choice: the best single policy for all its values "
                 f"gives up {number(cost, is_fraction)} in {goal.metric} at one of them."
             )
-    if (changes[changes.unit == unit].cost > 0).any():
+    if ((changes.unit == unit) & (changes.changes_choice == "yes") & (changes.cost > 0)).any():
         yield paragraph(
             "That is the cost of one policy for all cases, and not the worth of a better forecast, "
             "count or control. For that, tune in each case: simsalmon optimize --across each."
@@ -222,7 +224,5 @@ def _information(comparison: Tables, drawn: pd.DataFrame) -> Iterator[str]:
     ]
     heads = [f"{len(rows)} of {len(drawn):,} drawn values", "share of variance"]
     yield columns(heads + ["gain if known"] * has_gain, rows)
-    gain = (
-        " The gain is that from learning the value first, and then choosing among these policies."
-    )
+    gain = " The gain comes from learning the value before choosing among these policies."
     yield paragraph(f"The variance is that of {metric} across trials.{gain * has_gain}")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simsalmon.decision.choice import narrowness
 from simsalmon.decision.comparison import across_cases, information
 from simsalmon.decision.comparison.standings import Standings
 from simsalmon.decision.differences import UNCLEAR, Difference
@@ -210,12 +211,10 @@ class Tables:
         return {column: estimates[name].scored[c, u, p] for name, column in self._partial.items()}
 
     def _limits(self, c: int, u: int, p: int) -> dict[str, Any]:
-        needs = [x.trials_needed for x in self.standings.verdicts(c, u, p).values() if x.narrowly]
         return {
             "meets_limits": self.standings.meets[c, u, p],
             "not_judged": self.standings.not_judged([c], u),
-            "narrowly": bool(needs),
-            "limit_trials_needed": max(filter(None, needs), default=None),
+            **narrowness(self.standings.verdicts(c, u, p).values()),
         }
 
     def _rival(self, c: int, u: int, p: int, rivals: list[int]) -> tuple[str | None, bool]:

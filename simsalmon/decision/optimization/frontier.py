@@ -10,8 +10,7 @@ import numpy as np
 
 from simsalmon.decision.objective import Goal, Limit, split_direction
 from simsalmon.decision.optimization.request import check_count
-from simsalmon.decision.optimization.search import Searcher
-from simsalmon.decision.optimization.space import Point
+from simsalmon.decision.optimization.search import Searcher, Winner
 from simsalmon.errors import InputError
 from simsalmon.results import MetricInfo
 
@@ -49,9 +48,7 @@ class Trace:
         """Return the candidates that the curve adds to a search with this budget."""
         return (self.count + (not self.bounds)) * _each(budget)
 
-    def winners(
-        self, goal: Goal, searchers: list[Searcher], budgets: list[int]
-    ) -> list[tuple[Searcher, Goal, Point]]:
+    def winners(self, goal: Goal, searchers: list[Searcher], budgets: list[int]) -> list[Winner]:
         """Return each search's best point at each limit, the strictest first."""
         bounds = sorted(self.bounds or self._spaced(goal, searchers, budgets), reverse=self.at_most)
         goals = [replace(goal, limits=(*goal.limits, self._limit(bound))) for bound in bounds]

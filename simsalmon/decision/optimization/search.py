@@ -218,3 +218,7 @@ class Searcher:
                 },
                 options={"maxiter": 40, "ftol": 1e-5},
             )
+
+
+#: A search, a goal, and the point that the search found for it.
+Winner = tuple[Searcher, Goal, Point]

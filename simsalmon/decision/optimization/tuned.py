@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from simsalmon.arrays import Array
-from simsalmon.decision.choice import shortfall
+from simsalmon.decision.choice import LimitVerdict, narrowness, shortfall
 from simsalmon.decision.differences import Difference, level_among, subtract
 from simsalmon.decision.objective import Goal, Limit, check_metrics
 from simsalmon.metrics import Weighted
@@ -257,10 +257,11 @@ class Winners(Sequence[Tuned]):
             | {f"policy.{name}": one.parameters.get(name, np.nan) for name in names}
             | {"feasible": one.feasible, "limits_hold": one.limits_hold}
             | {"not_judged": one.not_judged(row["case"], row["unit"]), **row}
+            | narrowness(LimitVerdict(x.holds, x.narrowly, x.trials_needed) for x in one.limits)
             | self._gain(one)
             for one in self
             for row in one.by_case
-        )
+        ).astype({"limit_trials_needed": "Int64"})
 
     def _gain(self, one: Tuned) -> dict[str, Any]:
         """Return the objective's difference from the first case, as columns of the scores."""
