@@ -15,6 +15,8 @@ from typing import TypeAlias
 
 Cell: TypeAlias = str | float
 
+UNCALCULATED = "(a formula with no saved value)"
+
 _MISSING = re.compile(
     r"[-–—−_.…?*]*|<?n[./ ]?[ad]\.?>?|-?nan|null|none|missing|unk(nown)?\.?|n/?s|n/[io]"
     r"|no (data|counts?|surveys?|weir|estimate|samples?)|incomplete|pending|tbd|\\n"
@@ -36,6 +38,17 @@ _FORMS = {
     )
     for decimal, thousands in (".,", ",.")
 }
+
+
+class Rescaled(float):
+    """A number that its workbook shows divided, as in thousands. NaN is a `divisor` not known."""
+
+    divisor: float
+
+    def __new__(cls, value: float, divisor: float = 1) -> "Rescaled":
+        number = super().__new__(cls, value)
+        number.divisor = divisor
+        return number
 
 
 def clean(text: str) -> str:

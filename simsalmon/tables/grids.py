@@ -1,18 +1,14 @@
-"""From delimited text or a workbook to rows of cells, each with its line in the file."""
+"""Rows of cells, each with its line in the file, and how delimited text is split into them."""
 
 import csv
-import io
 import re
-import warnings
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from simsalmon.errors import InputError, suggest
+from simsalmon.errors import InputError
 from simsalmon.tables.cells import Cell, clean, is_number
 
-UNCALCULATED = "(a formula with no saved value)"
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_RANGE = re.compile(r"([A-Z]{0,3})(\d{0,7})[:-]([A-Z]{0,3})(\d{0,7})")
 
 
 @dataclass
@@ -25,17 +21,44 @@ class Row:
 
 @dataclass
 class Grid:
-    """A file's rows that are not blank. A workbook has a `sheet` and no `separator`."""
+    """A file's rows that are not blank.
+
+    A workbook has a `sheet` and no `separator`. Its empty columns are left out, so `positions`
+    numbers the others. `cells` is the range that the rows were cut to.
+    """
 
     rows: list[Row]
     separator: str = ""
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
+    hidden: bool = False
+    positions: list[int] = field(default_factory=list)
+    cells: str = ""
+
+    def within(self, cells: str) -> "Grid":
+        """Return the part in a range such as ``B3:F40``, ``B:F`` or ``3:40``."""
+        if not (match := _RANGE.fullmatch(cells.replace("$", "").replace(" ", "").upper())):
+            raise InputError(f"{cells} is not a range of cells.", "Write it as B3:F40.")
+        left, right = _column_number(match[1] or "A"), _column_number(match[3] or "ZZZ")
+        top, bottom = int(match[2] or 1), int(match[4] or 10**9)
+        rows = []
+        for row in (row for row in self.rows if top <= row.line <= bottom):
+            placed = zip(self.positions or range(1, right + 1), row.cells, strict=False)
+            rows.append(Row(row.line, [cell for at, cell in placed if left <= at <= right]))
+        rows = [row for row in rows if any(cell != "" for cell in row.cells)]
+        return replace(self, rows=rows, notes=list(self.notes), cells=cells)
+
+
+def _column_number(letters: str) -> int:
+    return sum(26**n * (ord(letter) - 64) for n, letter in enumerate(reversed(letters)))
 
 
 def text_grid(text: str, place: str) -> Grid:
     """Split text at whichever separator it uses."""
-    lines = [re.sub(r"^\s*(```\w*|\|?[-:| ]*--[-:| ]*\|)\s*$", "", x) for x in text.split("\n")]
+    # Lines of separators alone, and Markdown's fences and rules, are blank.
+    lines = re.sub(r"(?m)^[ \t]*+([,;\t ]*|```\w*|\|?[-:| ]*--[-:| ]*\|)[ \t]*+$", "", text).split(
+        "\n"
+    )
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
@@ -82,7 +105,7 @@ def _split(lines: list[str], separator: str, place: str) -> list[Row]:
             skipinitialspace=True,
         )
         for cells in reader:
-            if cells:
+            if any(cells):
                 rows.append(Row(line, list(cells)))
             line = reader.line_num + 1
     except (csv.Error, ValueError) as error:
@@ -109,78 +132,3 @@ def _separator(lines: list[str], place: str) -> str:
         if max(widths, key=widths.__getitem__) > 1:
             return " "
     return max(",\t;|", key=split.__getitem__)
-
-
-def is_workbook(data: bytes, place: str) -> bool:
-    """Return whether `data` is an xlsx file, whatever its name ends with."""
-    if data.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument.spreadsheet" in data[:100]:
-        raise InputError(
-            "this is an xls or ods workbook, or one with a password, which cannot be read.",
-            "Save it as xlsx or CSV, with no password.",
-            place,
-        )
-    return data.startswith(b"PK\x03\x04")
-
-
-def workbook_grids(data: bytes, place: str, sheet: str | None = None) -> list[Grid]:
-    """Return the named sheet, or else each visible sheet that is not empty."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True, rich_text=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(data))
-    except Exception as error:  # A damaged archive can raise nearly anything.
-        raise InputError(
-            f"this is not a workbook that can be read ({error}).",
-            "Open it in a spreadsheet program and save it again as xlsx or CSV.",
-            place,
-        ) from error
-    sheets = [page for page in values.worksheets if page.sheet_state == "visible"]
-    if sheet is not None:
-        wanted = str(sheet).strip().casefold()
-        sheets = [page for page in values.worksheets if page.title.strip().casefold() == wanted]
-        if not sheets:
-            fix = suggest(sheet, values.sheetnames, "sheets")
-            raise InputError(f"there is no sheet called {sheet}.", fix, place)
-    grids = [_sheet_grid(page, formulas[page.title]) for page in sheets]
-    return [grid for grid in grids if grid.rows]
-
-
-def _sheet_grid(page: Any, formulas: Any) -> Grid:
-    # Only stored cells are visited: stray formatting can stretch a sheet to a million rows.
-    cells: dict[tuple[int, int], Cell] = {}
-    for at, cell in page._cells.items():
-        if cell.value is not None:
-            cells[at] = _sheet_cell(cell.value)
-        elif cell.data_type == "n" and formulas.cell(*at).data_type == "f":
-            cells[at] = UNCALCULATED
-    cells = {at: cell for at, cell in cells.items() if cell != ""}
-    lines = {line for line, _ in cells}
-    for merged in page.merged_cells.ranges:  # A name merged down its rows belongs to each of them.
-        name = cells.get((merged.min_row, merged.min_col))
-        if isinstance(name, str) and merged.min_col == merged.max_col:
-            for line in lines.intersection(range(merged.min_row, merged.max_row + 1)):
-                cells[line, merged.min_col] = name
-    used = sorted({column for _, column in cells})
-    rows = [Row(line, [cells.get((line, column), "") for column in used]) for line in sorted(lines)]
-    hidden = sum(page.row_dimensions[line].hidden for line in lines)
-    notes = [f"{hidden} hidden rows were read like the others."] if hidden else []
-    return Grid(rows, sheet=page.title, notes=notes)
-
-
-def _sheet_cell(value: object) -> Cell:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value)
-    if isinstance(value, list):  # Text in several fonts.
-        value = "".join(map(_as_shown, value))
-    return clean(str(value).replace("_x000D_", " ").removesuffix(" 00:00:00"))
-
-
-def _as_shown(part: object) -> str:
-    """Keep a superscript raised, so that a footnote's digit does not join the number before it."""
-    raised = getattr(getattr(part, "font", None), "vertAlign", None) == "superscript"
-    return str(part).translate(_RAISED) if raised else str(part)

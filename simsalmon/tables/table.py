@@ -12,10 +12,11 @@ import numpy as np
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.tables import cells
-from simsalmon.tables.cells import Cell
-from simsalmon.tables.grids import UNCALCULATED, Grid, is_workbook, text_grid, workbook_grids
+from simsalmon.tables.cells import UNCALCULATED, Cell, Rescaled
+from simsalmon.tables.grids import Grid, text_grid
 from simsalmon.tables.layout import lay_out
-from simsalmon.tables.text import PathLike, decode, read_bytes
+from simsalmon.tables.text import TABLE_BYTES, TOO_LARGE, PathLike, decode, read_bytes
+from simsalmon.tables.workbooks import is_workbook, workbook_grids
 
 #: A cell of a rearranged table: the (row, column) that it came from, or else its value.
 Origin: TypeAlias = tuple[int, str] | Cell
@@ -30,7 +31,7 @@ class Table:
 
     Attributes:
         path: The file.
-        name: The file as messages give it, with the sheet if there are several.
+        name: The file as messages give it, with its sheet or range if there are several.
         sheet: The sheet of a workbook, or None.
         columns: The headers. A blank one is ``column 7``, and a repeat is ``Total (2)``.
         labels: Each header with the words of any header rows above and below it.
@@ -45,7 +46,8 @@ class Table:
     ) -> None:
         if decimal not in _MARKS:
             raise InputError(f"{decimal} is not a decimal mark.", "Give point or comma.")
-        self.name = f"{path}[{grid.sheet}]" if several else str(path)
+        part = " ".join(filter(None, [grid.sheet, grid.cells]))
+        self.name = f"{path}[{part}]" if several and part else str(path)
         layout = lay_out(grid, self.name, header)
         self.path = Path(path)
         self.sheet = grid.sheet
@@ -106,6 +108,11 @@ class Table:
         chosen = range(len(self)) if rows is None else rows
         return np.array([self._number(at, row, mark) for row in chosen], dtype=float)
 
+    def divisors(self, column: str | int) -> list[float]:
+        """Return what a workbook divides each cell by to show it: 1000 if it shows thousands."""
+        values = self._cells[self.index(column)]
+        return [cell.divisor if isinstance(cell, Rescaled) else 1.0 for cell in values]
+
     def records(self) -> list[dict[str, Any]]:
         """Return a dict for each row: numbers in numeric columns, else text, and None if missing.
 
@@ -119,6 +126,11 @@ class Table:
         """Return a table of these `columns`, whose cells still know their lines in the file."""
         new, old = copy.copy(self), {name: at for at, name in enumerate(self.columns)}
         new.columns, new.notes, new._marks = list(columns), [*self.notes, note], {}
+        kept = {at[1] for origins in columns.values() for at in origins if isinstance(at, tuple)}
+        if lost := [name for name in old if name not in kept and self.is_numeric(name)]:
+            new.notes.append(
+                f"Not used, since they have no place in that shape: {', '.join(lost)}."
+            )
         new.labels = [self.labels[old[name]] if name in old else name for name in columns]
         new.groups = [self.groups[old[name]] if name in old else "" for name in columns]
         new._cells, new._cell_lines = [], {}
@@ -177,7 +189,7 @@ class Table:
             return next(iter(found.values()))
         name = self.columns[at]
         if cell == UNCALCULATED:
-            cause = f"{name} holds a formula whose value was never saved."
+            cause = f"{name} holds a formula that has never been calculated."
             fix = "Open the workbook in a spreadsheet program, and save it again."
         elif not found:
             cause = f'{name} is "{cell}", which is not a number.'
@@ -202,21 +214,27 @@ def _squeezed(name: str) -> str:
 
 
 def read_table(
-    path: PathLike, *, sheet: str | None = None, header: bool = True, decimal: str | None = None
+    path: PathLike,
+    *,
+    sheet: str | None = None,
+    header: bool = True,
+    decimal: str | None = None,
+    cells: str | None = None,
 ) -> Table:
-    """Read a CSV, TSV or xlsx file, leaving out its titles, totals and footnotes.
+    """Read delimited text or a workbook, leaving out its titles, totals and footnotes.
 
     Args:
         path: The file. Its kind, encoding and separator are told from what it holds.
         sheet: The sheet, which a workbook needs if more than one of them holds a table.
         header: False for a bare matrix, whose columns are then called "1", "2" and so on.
         decimal: "point" or "comma", for a file whose numbers could be read either way.
+        cells: The range that holds the table and its header, such as ``B3:F40``.
     """
-    grids = _grids(path, sheet)
+    grids, _ = read_grids(path, sheet, [cells] if cells else [])
     if len(grids) > 1:
         raise InputError(
             f"several sheets hold a table: {', '.join(str(grid.sheet) for grid in grids)}.",
-            "Save the one that you mean as a file of its own.",
+            f"Name one, as in {{file: {Path(path).name}, sheet: {grids[0].sheet}}}.",
             str(path),
         )
     return Table(path, grids[0], header, decimal)
@@ -226,17 +244,43 @@ def read_tables(
     path: PathLike, *, sheet: str | None = None, decimal: str | None = None
 ) -> list[Table]:
     """Read as `read_table` does, but return a table for each visible sheet that holds one."""
-    grids = _grids(path, sheet)
+    grids, _ = read_grids(path, sheet)
     return [Table(path, grid, True, decimal, several=len(grids) > 1) for grid in grids]
 
 
-def _grids(path: PathLike, sheet: str | None) -> list[Grid]:
-    data, place = read_bytes(path), str(path)
-    if not is_workbook(data, place):
-        return [text_grid(decode(data, place), place)]
-    grids = workbook_grids(data, place, sheet)
-    tables = [grid for grid in grids if _holds_numbers(grid)]
-    return tables or grids[:1] or [Grid([])]
+def read_grids(
+    path: PathLike, sheet: str | None, ranges: Sequence[str] = ()
+) -> tuple[list[Grid], list[Grid]]:
+    """Return the sheets or ranges that hold tables, and the other sheets that are not empty.
+
+    A range is read from every sheet, unless it names one: ``Heron!B3:F40``.
+    """
+    data, place = read_bytes(path, TABLE_BYTES + 1), str(path)
+    if len(data) > TABLE_BYTES:
+        raise InputError(*TOO_LARGE, place)
+    is_text = not is_workbook(data)
+    sheets = [text_grid(decode(data, place), place)] if is_text else workbook_grids(data, place)
+    found: list[Grid] = []
+    for name, _, part in (text.rpartition("!") for text in ranges or [""]):
+        grids = sheets if is_text else _sheets(sheets, name.strip("'") or sheet, place)
+        grids = [grid.within(part) for grid in grids] if part else grids
+        grids = [grid for grid in grids if grid.rows]
+        if part and not grids:
+            raise InputError(f"the cells {part} are empty.", "Give the table's range.", place)
+        found += [grid for grid in grids if _holds_numbers(grid)] or grids[:1]
+    read = {grid.sheet for grid in found}
+    return found or [Grid([])], [grid for grid in sheets if grid.rows and grid.sheet not in read]
+
+
+def _sheets(sheets: list[Grid], name: str | None, place: str) -> list[Grid]:
+    """Return the sheet with this name, or with none the visible ones."""
+    if name is None:
+        return [grid for grid in sheets if not grid.hidden]
+    for grid in sheets:
+        if str(grid.sheet).strip().casefold() == str(name).strip().casefold():
+            return [grid]
+    fix = suggest(name, [grid.sheet for grid in sheets], "sheets")
+    raise InputError(f"there is no sheet called {name}.", fix, place)
 
 
 def _holds_numbers(grid: Grid) -> bool:

@@ -11,6 +11,13 @@ from simsalmon.errors import InputError, suggest
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+#: The bytes of one table, and the cause and fix for a larger one.
+TABLE_BYTES = 50_000_000
+TOO_LARGE = (
+    f"the file holds more than the limit of {TABLE_BYTES // 10**6} MB.",
+    "Keep only the sheets, rows and columns that are used.",
+)
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,13 +36,14 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), str(path))
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """Return a file's bytes, or say why it cannot be opened."""
+def read_bytes(path: PathLike, most: int = -1) -> bytes:
+    """Return a file's bytes, up to `most`, or say why it cannot be opened."""
     file = Path(path)
     try:
         if file.is_dir():
             raise InputError("this is a folder.", "Name a file inside it.", str(path))
-        return file.read_bytes()
+        with file.open("rb") as opened:
+            return opened.read(most)
     except FileNotFoundError:
         try:
             nearest = suggest(file.name, sorted(os.listdir(file.parent)))
