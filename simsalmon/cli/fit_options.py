@@ -11,7 +11,7 @@ from typer import Argument, Option
 from simsalmon.errors import InputError
 
 DataFiles = Annotated[
-    list[Path], Argument(help="Brood tables, or tables by return year: CSV, TSV or xlsx.")
+    list[Path], Argument(help="Brood tables, or tables by return year: CSV or a workbook.")
 ]
 #: The options that are written KEY=VALUE: the flag, what the two parts are, and an example.
 _PAIRS = {
@@ -51,6 +51,22 @@ def _declared(
     sheet: Annotated[str | None, Option(metavar="NAME", help="The one sheet to read.")] = None,
     decimal: Annotated[
         str | None, Option(metavar="point|comma", help="For numbers that read either way.")
+    ] = None,
+    cells: Annotated[
+        list[str] | None,
+        Option(metavar="RANGE", help="A table's range, as in B3:F40 or Elk!A:C. Can be repeated."),
+    ] = None,
+    lag: Annotated[
+        list[str] | None,
+        Option(
+            metavar="YEARS",
+            help="Take each brood's recruits or smolts from so many years later. For the "
+            "covariate, write covariate=2.",
+        ),
+    ] = None,
+    unit: Annotated[
+        str | None,
+        Option(metavar="fish|thousands|millions", help="The unit of all counts in the files."),
     ] = None,
     female_spawners: Annotated[
         bool, Option("--female-spawners", help="Spawners are females: double them.")

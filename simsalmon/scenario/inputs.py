@@ -19,8 +19,9 @@ from simsalmon.tables import Table, read_table, read_text
 from simsalmon.tables.grids import text_grid
 
 SERIES_KEYS = ("series", "factors", "rate", "quota")
-_FILE_KEYS = ("file", "column", "sheet", "decimal")
-_TABLE_KEYS = ("table", "sheet", "decimal", "ignore")
+_READING_KEYS = ("sheet", "cells", "decimal")
+_FILE_KEYS = ("file", "column", *_READING_KEYS)
+_TABLE_KEYS = ("table", *_READING_KEYS, "ignore")
 
 
 def _is_frame(value: Any) -> bool:
@@ -112,7 +113,7 @@ class Inputs:
             if _is_table(entry) and not isinstance(entry, Mapping) or isinstance(value, str):
                 entry = Block({"table": entry}, at)
             if isinstance(entry, Block) and "table" in entry:
-                file = Block({k: entry[k] for k in ("sheet", "decimal") if k in entry}, at)
+                file = Block({k: entry[k] for k in _READING_KEYS if k in entry}, at)
                 file["file"], ignore = entry["table"], entry.get("ignore", [])
                 table = self._table("populations", file, place_of(entry, "table"))
                 shared = self.resolve("", entry.without(*_TABLE_KEYS), at)
@@ -132,7 +133,7 @@ class Inputs:
         with contextlib.suppress(InputError):
             headed = Inputs()._table("correlation", value, place)
             names = headed.columns if headed.lines == bare.lines else None
-        return tabular.matrix(bare, names)
+        return tabular.matrix(bare, names, self.report)
 
     def _table(self, key: str, value: Any, place: Place, header: bool = True) -> Table:
         options = value if isinstance(value, Mapping) else {"file": value}
@@ -159,15 +160,16 @@ class Inputs:
             fix = fix if fix.startswith("Did") else "Give its path from the scenario's folder."
             raise InputError(f"{key} names {source}, but there is no such file.", fix)
         refuse_large(path, limits.TABLE_BYTES, "Keep only the rows and columns that are used.")
-        sheet, decimal = (options.get(k) and str(options[k]) for k in ("sheet", "decimal"))
-        table = read_table(path, sheet=sheet or None, header=header, decimal=decimal or None)
+        sheet, cells, decimal = (str(options.get(k) or "") or None for k in _READING_KEYS)
+        table = read_table(path, sheet=sheet, header=header, decimal=decimal, cells=cells)
         if not len(table):
             raise InputError("the table has no rows.", "Add them below its header.", table.name)
         for note in table.notes:
             if re.search(r"skipped \((a summary|a note)", note):
                 self.report.warn(Place(table.name), note, "If it is not data, you may delete it.")
         self.files.append(path.resolve())
-        self._keep(source, read_text(path) if table.sheet is None else _as_csv(table, header))
+        is_whole_text = table.sheet is None and cells is None
+        self._keep(source, read_text(path) if is_whole_text else _as_csv(table, header))
         return table
 
     def _keep(self, name: str, text: str) -> str:

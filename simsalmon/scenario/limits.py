@@ -1,5 +1,7 @@
 """How large a scenario may be. Each limit is far above real use."""
 
+from simsalmon.tables import text
+
 #: The bytes of one scenario file. Long lists belong in tables.
 BYTES = 250_000
 #: Keys and values that are written in one file.
@@ -15,6 +17,6 @@ POLICIES = 20_000
 #: Cases, once the sweep is crossed.
 CASES = 2_000
 #: The bytes of one table.
-TABLE_BYTES = 50_000_000
+TABLE_BYTES = text.TABLE_BYTES
 #: Faults that are shown at once.
 PROBLEMS = 60

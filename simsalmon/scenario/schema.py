@@ -143,12 +143,13 @@ def _family(family: Family, summary: str, shared: dict[str, Schema]) -> dict[str
 def _tables() -> dict[str, Schema]:
     options = {
         "sheet": {"description": "The sheet, if a workbook has several tables."},
+        "cells": _said(_TEXT, "The table's range, such as B3:F40, if other things surround it."),
         "decimal": _said({"enum": ["point", "comma"]}, "The decimal mark, if it is unclear."),
         "beta_scale": _said(
             {"type": "number"}, "For draws: what makes a posterior's beta per fish."
         ),
     }
-    file = _said(_TEXT, "A CSV or xlsx file. Its path starts at the scenario's folder.")
+    file = _said(_TEXT, "A CSV file or a workbook. Its path starts at the scenario's folder.")
     return {
         "Table": {
             "description": "Draws, correlations or yearly values in a file. Its path will do.",

@@ -10,7 +10,7 @@ import numpy as np
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError, suggest
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
-from simsalmon.scenario.nodes import Block, Entries, Place, copied, get, put
+from simsalmon.scenario.nodes import Block, Entries, Place, Report, copied, get, put
 from simsalmon.settings.distributions import Distribution
 from simsalmon.settings.populations import SIZES, PopulationSettings
 from simsalmon.tables import Table
@@ -19,6 +19,7 @@ from simsalmon.tables.posteriors import is_posterior, read_posterior
 
 _LISTS = ("lagged_b", "initial_spawners", "initial_run")
 _REMARKS = re.compile(r"(?i)(note|remark|comment|description|source|reference)s?")
+_NEEDED = (("productivity", "ln_alpha"), SIZES)
 _NAMING = ("name", "population", "stream")
 
 
@@ -99,8 +100,20 @@ def populations(table: Table, shared: Block, ignore: list[Any]) -> Entries:
                 range(1, len(block[key]) + 1)
             ):
                 block[key] = Entries([block[key][n] for n in sorted(block[key])], block.place)
+        for n in sorted(cells.keys() - given.keys()) if "class" not in block else ():
+            needed = next((keys for keys in _NEEDED if paths[n][0] in keys), ())
+            if needed and not block.keys() & set(needed):
+                raise _no_number(table, row, n, needed)
         rows.add(block, block.place)
     return rows
+
+
+def _no_number(table: Table, row: int, column: int, keys: Iterable[str]) -> InputError:
+    text = table.texts(column)[row]
+    cell = f'"{text}"' if text else "blank"
+    cause = f"{table.columns[column]} is {cell}, but a population needs one of: {', '.join(keys)}."
+    fix = "Write a number there. If this row is not a population, delete it."
+    return InputError(cause, fix, table.place(row))
 
 
 def _refuse_unsound(table: Table, column: int) -> None:
@@ -110,7 +123,7 @@ def _refuse_unsound(table: Table, column: int) -> None:
         if re.fullmatch(r"#[A-Z/0]+[!?]", text):
             fix = "Mend the formula, or leave the cell blank."
             raise InputError(f"{header} is {text}, a spreadsheet's error.", fix, table.place(row))
-    if unit := re.search(r"(?i)thousands?|millions?|000s", table.labels[column]):
+    if unit := re.search(r"(?i)thousands?|millions?|000s|1,?000\b", table.labels[column]):
         fix = "Write the numbers as single fish, and take that word out."
         raise InputError(f"the column {header} is headed {unit[0]}.", fix, table.name)
 
@@ -209,19 +222,27 @@ def series(table: Table, column: Any) -> Block:
     return block
 
 
-def matrix(table: Table, header: list[str] | None) -> Block | Entries:
-    """Return a matrix as rows, or as a block of blocks if the table names its populations.
+def matrix(table: Table, header: list[str] | None, report: Report) -> Block | Entries:
+    """Return correlations as rows, or as a block of blocks if the table names its populations.
 
     `header` is the row of names above the table. Names that are numbers are its first row instead.
     """
-    cells = [table.texts(n) for n in range(len(table.columns))]
+    kept = _matrix_columns(table, header)
+    if others := [n for n in range(len(table.columns)) if n not in kept]:
+        names = ", ".join(header[n] if header else f"column {n + 1}" for n in others)
+        cause = f"{names} is not part of the matrix, and was left out."
+        report.warn(Place(table.name), cause, "If it is not needed, you may delete it.")
+    if header and len(header) == len(table.columns):
+        header = [header[n] for n in kept]
+    cells = [table.texts(n) for n in kept]
     corner, extra = cells[0][0], len(table) - len(cells)
     both = extra == 0 and (is_word(corner) or is_missing(corner))
     top, left = int(both or extra == 1), int(both or extra == -1)
     size = len(cells) - left
     if abs(extra) > 1 or size < 1:
         cause = f"the matrix has {len(table)} rows and {len(cells)} columns, but must be square."
-        raise InputError(cause, "Give a row and a column for each population.", table.name)
+        fix = "Give a row and a column for each population, or add their range: cells: B1:E4."
+        raise InputError(cause, fix, table.name)
     across = [column[0] for column in cells[left:]] if top else (header or [])[left:]
     down = cells[0][top:] if left else across
     if across and len(across) != size:
@@ -232,23 +253,48 @@ def matrix(table: Table, header: list[str] | None) -> Block | Entries:
     if sorted(down) != sorted(across):  # R turns "Big Creek" into Big.Creek in a header.
         spelt = {_squeezed(name): name for name in down}
         across = [spelt.get(_squeezed(name), name) for name in across]
-    columns = [table.numbers(left + j, range(top, top + size)) for j in range(size)]
-    rows = Entries(place=Place(table.name))
-    for i in range(size):
-        values = [columns[j][i] for j in range(size)]
-        if across == down:  # One triangle is enough.
-            values = [columns[i][j] if math.isnan(v) else v for j, v in enumerate(values)]
-        place = _place(table, top + i)
-        rows.add(Entries(map(float, values), place), place)
-    if not down:
-        return rows
-    if len(set(down)) < size or set(down) != set(across):
+    if len(set(down)) < len(down) or set(down) != set(across):
         cause = "the matrix must name each population once, and alike in its rows and columns."
         raise InputError(cause, "Give the rows and the columns the same names.", table.name)
+    order = [across.index(name) for name in down] or range(size)
+    values = np.array([table.numbers(kept[left + j], range(top, top + size)) for j in order]).T
+    values = np.where(np.isnan(values), values.T, values)  # One triangle is enough.
+    variances = values.diagonal()
+    if (variances > 0).all() and np.mean(abs(variances - 1) > 1e-6) > 0.5:
+        sds = np.sqrt(variances)
+        values, shown = values / np.outer(sds, sds), ", ".join(f"{sd:.3g}" for sd in sds[:20])
+        np.fill_diagonal(values, 1)
+        cause = "this is a covariance matrix, and only its correlations were used."
+        report.warn(Place(table.name), cause, f"Give its standard deviations as sd: {shown}.")
+    rows = Entries(place=Place(table.name))
+    for i, row in enumerate(values.tolist()):
+        rows.add(Entries(row, _place(table, top + i)), _place(table, top + i))
+    if not down:
+        return rows
     block = Block(place=rows.place)
     for name, row in zip(down, rows, strict=True):
-        block.add(name, Block(zip(across, row, strict=True), row.place), row.place)
+        block.add(name, Block(zip(down, row, strict=True), row.place), row.place)
     return block
+
+
+def _matrix_columns(table: Table, header: list[str] | None) -> list[int]:
+    """Return the columns of a matrix and of its rows' names, without others such as an id."""
+    every = list(range(len(table.columns)))
+    if len(every) <= len(table) or (header and len(header) != len(every)):
+        return every
+    across = list(map(_squeezed, header or []))
+    for n in every:  # A column that has the names of the header.
+        down = set(map(_squeezed, table.texts(n)))
+        if len(named := [at for at in every if across and across[at] in down]) == len(table):
+            return [n, *named]
+    words = [n for n in every if not table.is_numeric(n)]
+    counts = [n for n in every if all(map(str.isdecimal, table.texts(n)))]
+    labels = [n for n in words + counts if len(set(table.texts(n))) == len(table) > 1]
+    numbers = [n for n in every if n not in words + labels]
+    if len(numbers) > len(table):  # Each column of correlations has its 1.
+        numbers = [n for n in numbers if np.nanmax(table.numbers(n)) == 1]
+    labels = [n for n in labels if n < min(numbers, default=0)]
+    return [*labels[:1], *numbers] if len(numbers) == len(table) else every
 
 
 def _squeezed(name: str) -> str:

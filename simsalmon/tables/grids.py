@@ -8,6 +8,10 @@ from dataclasses import dataclass, field, replace
 from simsalmon.errors import InputError
 from simsalmon.tables.cells import Cell, clean, is_number
 
+# A line of empty cells, or one of Markdown's fences and rules.
+_BLANK = re.compile(
+    r'(?m)^ *+((?:(?:""|NA)?[,;\t] *+)++(?:""|NA)?|```\w*|\|?[-:| ]*--[-:| ]*\|)[ \t]*+$'
+)
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,7})[:-]([A-Z]{0,3})(\d{0,7})")
 
 
@@ -55,10 +59,7 @@ def _column_number(letters: str) -> int:
 
 def text_grid(text: str, place: str) -> Grid:
     """Split text at whichever separator it uses."""
-    # Lines of separators alone, and Markdown's fences and rules, are blank.
-    lines = re.sub(r"(?m)^[ \t]*+([,;\t ]*|```\w*|\|?[-:| ]*--[-:| ]*\|)[ \t]*+$", "", text).split(
-        "\n"
-    )
+    lines = _BLANK.sub("", text).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from simsalmon.errors import InputError
-from simsalmon.tables.cells import Cell, as_text, is_number, is_word
+from simsalmon.tables.cells import Cell, as_text, is_missing, is_number, is_word
 from simsalmon.tables.grids import Grid, Row
 from simsalmon.tables.names import Name, column_names, distinct
 
@@ -118,7 +118,8 @@ def _is_prose(cell: Cell) -> bool:
 
 def _is_units(row: Row) -> bool:
     cells = [as_text(cell) for _, cell in _filled(row)]
-    return sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    return units > len(cells) / 2 or cells[0].casefold() in ("units", "units:")
 
 
 def _header_index(rows: list[Row], numeric: set[int], place: str) -> int:
@@ -162,6 +163,8 @@ def _continues_header(header: Row, row: Row, numeric: set[int]) -> bool:
     """Return whether `row` holds units, the rest of the names, or the ages under a heading."""
     if row.cells == header.cells:
         return False
+    if re.fullmatch(r"(?i)units?:?", as_text(row.cells[0])) or all(map(is_missing, row.cells)):
+        return True
     if not any(map(is_number, row.cells)):
         return _misfits(row, numeric) > 0 and (len(_filled(row)) > 1 or _is_units(row))
     named = dict(_filled(header))

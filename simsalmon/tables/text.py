@@ -66,10 +66,11 @@ def decode(data: bytes, place: str) -> str:
     if data.startswith((b"PK\x03\x04", b"%PDF", b"\x1f\x8b")) or controls > 2 + len(text) / 50:
         raise InputError(
             "this is not a text file.",
-            "Save a table as CSV or xlsx, and a scenario as plain text.",
+            "Save a table as CSV or a workbook, and a scenario as plain text.",
             place,
         )
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
 
 
 def _characters(data: bytes) -> str:

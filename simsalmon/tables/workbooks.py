@@ -83,10 +83,11 @@ def _without_empty_rows(part: IO[bytes]) -> Iterator[bytes]:
     """Yield a part's XML, less stretches of rows that hold only formats. They may be a million."""
     rest = b""
     while more := part.read(1 << 16):
-        xml, row, rest = (rest + more).rpartition(b"<row ")
-        xml, rest = (xml, row + rest) if xml else (row + rest, b"")
-        whole_rows = row and rest and xml.startswith(row) and b"sheetData" not in xml
-        if not whole_rows or b"</v>" in xml or b"</is>" in xml or b"</f>" in xml:
+        start = b"<x:row " if b"<x:row " in more else b"<row "
+        cut = max((xml := rest + more).rfind(start), 0) or len(xml)
+        xml, rest = xml[:cut], xml[cut:]
+        are_rows = rest and xml.startswith(start) and b"sheetData" not in xml
+        if not are_rows or any(end in xml for end in (b"v>", b"is>", b"f>")):
             yield xml
     yield rest
 

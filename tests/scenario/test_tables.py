@@ -37,6 +37,9 @@ SERIES = "year,rate\n" + "".join(f"{year},{rate}\n" for year, rate in RATES.item
         STREAMS.replace("name", "Stream").replace("initial_run", "Initial Run"),
         STREAMS.replace("beverton_holt", "Beverton-Holt"),
         STREAMS.replace("name", '""'),
+        STREAMS.replace("run\n", "run\nUnits,,,,\n"),
+        STREAMS.replace("run\n", "run\n-,-,-,-,-\n"),
+        STREAMS.replace("run\n", "run\nUnits:,,smolts/spawner,no. of smolts at most,fish\n"),
         "".join(f'"{n or ""}",{line}\n' for n, line in enumerate(STREAMS.splitlines())),
     ],
 )
@@ -76,6 +79,8 @@ def test_rows_share_the_keys_beside_the_table(write):
         ("1200", "-5", "streams.csv:3", "capacity is -5"),
         ("1200", "lots", "streams.csv:3", "must be a number"),
         ("1200", "", "streams.csv:3", "needs one of: capacity"),
+        ("45.5", "NaN", "streams.csv:3", 'productivity is "NaN"'),
+        ("run\n", "run\nD,-,-,-,-\n", "streams.csv:2", 'productivity is "-"'),
         ("C,", "007,", "streams.csv:4", "duplicate"),
         ("capacity", "capcity", "streams.csv", "Did you mean capacity?"),
         ("name", "label", "streams.csv", "Add a column called name"),
@@ -144,12 +149,36 @@ def test_bad_draws(write, table, words):
         ",C,Big Creek,007\nC,1,0.2,0.1\nBig Creek,0.2,1,0.5\n007,0.1,0.5,1\n",
         ",C,Big.Creek,007\nC,1,,\nBig Creek,0.2,1,\n007,0.1,0.5,1\n",
         "C,Big Creek,007\n1,0.2,0.1\n0.2,1,0.5\n0.1,0.5,1\n",
+        "C,Big Creek,007,name\n1,0.2,0.1,C\n0.2,1,0.5,Big Creek\n0.1,0.5,1,007\n",
     ],
 )
 def test_a_correlation_matrix_is_put_in_the_order_of_the_populations(write, table):
     write("matrix.csv", table)
     text = LISTED + "set: {marine.correlation: matrix.csv}\nsweep: {marine.sd: [1], C.scale: [2]}"
     assert stock_of(load(text)).marine.correlation == ((1, 0.5, 0.2), (0.5, 1, 0.1), (0.2, 0.1, 1))
+
+
+@pytest.mark.parametrize(
+    "table, words",
+    [
+        ("id,name,V1,V2,V3\n7,Big Creek,1,.5,.2\n8,007,.5,1,.1\n9,C,.2,.1,1\n", "id is not part"),
+        (",C,007,Big Creek,n\nC,1,.1,.2,30\n007,.1,1,.5,30\nBig Creek,.2,.5,1,9\n", "n is not"),
+        ("1,.5,.2,.7\n.5,1,.1,.3\n.2,.1,1,.4\n", "column 4 is not part"),
+        ("4,1,.8\n1,1,.2\n.8,.2,4\n", "(?s)a covariance matrix.*sd: 2, 1, 2"),
+        (",C,007,Big Creek\nC,.25,,\n007,.025,.25,\nBig Creek,.05,.125,.25\n", "covariance"),
+    ],
+)
+def test_an_extra_column_or_a_covariance_matrix_is_read_with_a_warning(write, table, words):
+    write("matrix.csv", table)
+    with pytest.warns(ss.SimsalmonWarning, match=words):
+        found = stock_of(load(LISTED, {"marine.correlation": "matrix.csv"})).marine.correlation
+    np.testing.assert_allclose(found, [[1, 0.5, 0.2], [0.5, 1, 0.1], [0.2, 0.1, 1]])
+
+
+def test_a_range_picks_a_table_from_among_others(write):
+    write("streams.csv", "".join(f"7,x,,{line}\n" for line in STREAMS.splitlines()))
+    scenario = load(set={"populations": {"table": "streams.csv", "cells": "D1:H4"}})
+    assert scenario.document["units"] == load(LISTED).document["units"]
 
 
 @pytest.mark.parametrize(

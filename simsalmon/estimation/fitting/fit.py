@@ -40,6 +40,9 @@ def fit(
     leave_out: int | str | Iterable[int | str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    cells: str | Iterable[str] | None = None,
+    lag: int | str | Iterable[str] | Mapping[str, int] | None = None,
+    unit: str | int | None = None,
     female_spawners: bool = False,
     covariate: str | bool | None = None,
     log_covariate: bool = False,
@@ -65,7 +68,7 @@ def fit(
     A stock that cannot be fitted is reported, and does not stop the others.
 
     Args:
-        data: CSV, TSV or xlsx files, a DataFrame laid out like one, or `BroodTable`s.
+        data: Delimited text or workbooks, a DataFrame laid out like one, or `BroodTable`s.
         curve: A built-in curve's name.
         stock: The stocks to fit, if not all.
         columns: Role to header, where the usual names don't settle it.
@@ -73,6 +76,10 @@ def fit(
         leave_out: Brood years not to fit, as a list or as ``"1995,2003-2005"``.
         sheet: The one sheet to read from a workbook.
         decimal: "point" or "comma", for numbers that could be read either way.
+        cells: The range of each table, header included, such as ``"B3:F40"``.
+        lag: The years by which recruits or smolts follow their brood's row, or
+            ``{"covariate": 2}``.
+        unit: "fish", "thousands" or "millions", for all counts, whatever the files say.
         female_spawners: The spawners are females only, and are to be doubled.
         covariate: The header of a column that scales the curve, with its value on each brood's
             row; or True for the `covariate` of `BroodTable`s.
@@ -105,6 +112,9 @@ def fit(
         leave_out=leave_out,
         sheet=sheet,
         decimal=decimal,
+        cells=cells,
+        lag=lag,
+        unit=unit,
         female_spawners=female_spawners,
         covariate=covariate,
         log_covariate=log_covariate,

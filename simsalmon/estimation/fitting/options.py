@@ -30,6 +30,9 @@ class FitOptions:
     leave_out: int | str | Iterable[int | str] | None = None
     sheet: str | None = None
     decimal: str | None = None
+    cells: str | Iterable[str] | None = None
+    lag: int | str | Iterable[str] | Mapping[str, int] | None = None
+    unit: str | int | None = None
     female_spawners: bool = False
 
     curve: str = "ricker"
@@ -71,7 +74,7 @@ class FitOptions:
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords of `read_broods`."""
-        names = "stock", "columns", "years", "leave_out", "sheet", "decimal"
+        names = "stock columns years leave_out sheet decimal cells lag unit".split()
         return {name: getattr(self, name) for name in names}
 
     def _check_method(self) -> None:

@@ -6,20 +6,25 @@ put the total first, so 42, 4_2 and 4(2) are total age 4 as well.
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.errors import InputError
-from simsalmon.tables.broods.headers import word_set, words
+from simsalmon.tables.broods.headers import count_roles, word_set, words
 from simsalmon.tables.cells import readings, unmarked
 
 _AGE = re.compile(
     r"(?P<before>\D*)(?P<first>\d)(?:(?P<join>[.,_(-]| ?sub ?|)(?P<second>\d)\)?)?(?P<after>\D*)"
 )
-_ASIDE = re.compile(r"(?i)\([^)]*000[^)]*\)|(?<=\d) \((jacks?|\d\.\d)\)")
+# A unit, the same age in other words, or further ages that are pooled with the first: 1.4 or 2.3.
+_ASIDE = re.compile(
+    r"(?i)\([^)]*000[^)]*\)|(?<=\d) \((jacks?|\d\.\d)\)|(?<=\d) (and|or) older"
+    r"|(?<=\d\.\d) ?(or|and|[&/+,;]) ?\d\.\d|(?<=\d) ?(or|and|to|[&+]) ?\d(?![.\d])"
+)
+# As in E.1.3 beside C.1.3.
+_LETTERS = {"e": "spawners", "s": "spawners", "c": "catch", "h": "catch"}
 _OF_BROODS = word_set("r rec recs recruit recruits recruitment brood")
 _NEUTRAL = _OF_BROODS | word_set(
     "age ages aged a x y yo p prop props proportion ppn pct percent frac share comp n no num "
@@ -31,11 +36,17 @@ _NEUTRAL = _OF_BROODS | word_set(
 
 @dataclass(frozen=True)
 class AgeColumns:
-    """Columns that are named alike but for their age: each header with its total age."""
+    """Columns that are named alike but for their age: each header with its total age.
+
+    The headers may say that these are recruits (`of_broods`), or that their `subject` is the
+    spawners or the catch. A family `is_weak` if its numbers may not be ages, as in rec2 and rec3.
+    """
 
     ages: dict[str, int]
     notation: str
     of_broods: bool
+    subject: str
+    is_weak: bool
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,7 @@ class ByAge:
         """Each total age's fish, missing if any of its columns is."""
         return {int(a): self.fish[:, self.ages == a].sum(axis=1) for a in np.unique(self.ages)}
 
-    def of(self, rows: Array) -> "ByAge":
+    def of(self, rows: Array | slice) -> "ByAge":
         """Return some of the rows."""
         return ByAge(self.ages, self.fish[rows])
 
@@ -69,29 +80,39 @@ class ByAge:
         return ByAge(self.ages, self.fish * scale[:, None])
 
 
-def age_columns(headers: Sequence[str], place: str, *, named: bool = False) -> list[AgeColumns]:
-    """Return each family of age columns. Those `named` by the user may have any other words."""
-    families: dict[object, dict[str, re.Match[str]]] = {}
-    reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in headers)
-    for header in headers:
-        text = unicodedata.normalize("NFKC", unmarked(header))
-        text, repeat = re.subn(r" \([2-9]\)$", "", text)
+def age_columns(labels: Mapping[str, str], by_brood: bool, named: bool) -> list[AgeColumns]:
+    """Return each family of age columns. Those `named` by the user may have any other words.
+
+    `labels` has each header with the words above and below it. If the rows are `by_brood`, the
+    words above do not make the ages those of the spawners or the catch.
+    """
+    families: dict[tuple[object, ...], dict[str, re.Match[str]]] = {}
+    reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in labels)
+    for header, label in labels.items():
+        text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", unmarked(header)))
         if (value := min(readings(text).values(), default=0)) % 1:
             text = f"{value:.6g}"  # A spreadsheet may write 1.1 as 1.10 or 1.1000000000000001.
-        if match := _AGE.fullmatch(_ASIDE.sub("", text)):
-            said = frozenset(words(f"{match['before']} {match['after']}"))
-            if named or said <= _NEUTRAL:
-                kind = said - {"age", "ages", "plus", "a", "x"}
-                coded = bool(match["second"]) and not reaches_ten
-                key = None if named else (kind, bool(match["join"]), coded, repeat)
-                families.setdefault(key, {})[header] = match
+        if not (match := _AGE.fullmatch(_ASIDE.sub("", text))):
+            continue
+        said = set(words(f"{match['before']} {match['after']}"))
+        kind = frozenset(said - {"age", "ages", "plus", "a", "x"})
+        roles, subject = count_roles(header if by_brood else label), ""
+        if match["join"] or "age" in said or not said:  # Not catch1 and catch2.
+            letters = [_LETTERS[word] for word in said if word in _LETTERS and not by_brood]
+            subject = next((role for role in roles or letters if role in _LETTERS.values()), "")
+            said = {word for word in said if len(word) > 1 and count_roles(word) != [subject]}
+        if named or said <= _NEUTRAL:
+            coded = bool(match["second"]) and not reaches_ten
+            key = () if named else (kind, bool(match["join"]), coded, repeat and not subject)
+            families.setdefault((subject, *key), {})[header] = match
     found = []
-    for family in families.values():
-        said = frozenset(word for header in family for word in words(header))
-        if named or len(family) > 1 or "age" in said:
-            ages, notation = _total_ages(family, place)
-            if min(ages.values()) > 0:
-                found.append(AgeColumns(ages, notation, bool(said & _OF_BROODS)))
+    for (about, *_), family in families.items():
+        said = {word for header in family for word in words(header)}
+        ages, notation = _total_ages(family)
+        if min(ages.values(), default=0) > 0 and (named or len(family) > 1 or "age" in said):
+            of_broods = bool((said | set(words(labels[next(iter(family))]))) & _OF_BROODS)
+            is_weak = not (named or "age" in said or any(m["join"] for m in family.values()))
+            found.append(AgeColumns(ages, notation, of_broods, str(about), is_weak))
     return found
 
 
@@ -100,26 +121,20 @@ def looks_like_age(header: str) -> bool:
     said = words(header)
     numbers = [word for word in said if word.isdigit()]
     others = {word for word in said if len(word) > 1 and word not in numbers}
-    return bool(numbers) and len(numbers[0]) < 3 and others <= _NEUTRAL | {"column", "and", "older"}
+    return bool(numbers) and len(numbers[0]) < 3 and others <= _NEUTRAL | {"and", "or", "older"}
 
 
-def _total_ages(family: dict[str, re.Match[str]], place: str) -> tuple[dict[str, int], str]:
+def _total_ages(family: dict[str, re.Match[str]]) -> tuple[dict[str, int], str]:
+    """Return each header's total age and the notation, or nothing if that is not clear."""
     if not all(match["second"] for match in family.values()):
         ages = {name: int(m["first"] + (m["second"] or "")) for name, m in family.items()}
-        if max(ages.values()) < 16:
-            return ages, "total"
-    else:
-        pairs = {name: (int(m["first"]), int(m["second"])) for name, m in family.items()}
-        firsts = [first for first, _ in pairs.values()]
-        dotted = all(match["join"] in (".", ",") for match in family.values())
-        possible = all(first >= max(second, 2) and second for first, second in pairs.values())
-        if possible and (max(firsts) > 4 or (max(firsts) == 4 and not dotted)):
-            return {name: first for name, (first, _) in pairs.items()}, "Gilbert-Rich"
-        if max(firsts) <= 5 and (not possible or (dotted and min(firsts) < 3)):
-            return {name: sum(pair) + 1 for name, pair in pairs.items()}, "European"
-    raise InputError(
-        f"the columns {', '.join(family)} could be total, European or Gilbert-Rich ages.",
-        "Head them with total ages, such as age4 and age5, or leave them out with "
-        "--columns ages=none.",
-        place,
-    )
+        return (ages, "total") if max(ages.values()) < 16 else ({}, "")
+    pairs = {name: (int(m["first"]), int(m["second"])) for name, m in family.items()}
+    firsts = [first for first, _ in pairs.values()]
+    dotted = all(match["join"] in (".", ",") for match in family.values())
+    possible = all(first >= max(second, 2) and second for first, second in pairs.values())
+    if possible and (max(firsts) > 4 or (max(firsts) == 4 and not dotted)):
+        return {name: first for name, (first, _) in pairs.items()}, "Gilbert-Rich"
+    if max(firsts) <= 4 + dotted and (not possible or (dotted and min(firsts) < 3)):
+        return {name: sum(pair) + 1 for name, pair in pairs.items()}, "European"
+    return {}, ""

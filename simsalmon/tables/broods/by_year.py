@@ -1,16 +1,20 @@
 """A panel's series by return year, with the precision of each count and any indices of spawners."""
 
 import re
+from itertools import zip_longest
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
 from simsalmon.tables.broods.ages import ByAge
-from simsalmon.tables.broods.headers import role_of, words
+from simsalmon.tables.broods.fisheries import is_one_fishery, is_terminal
+from simsalmon.tables.broods.harvest import Harvest
+from simsalmon.tables.broods.headers import role_of, scale_of, words
 from simsalmon.tables.broods.panel import Column, Panel, Unit, agree
 from simsalmon.tables.broods.return_table import ReturnTable
 from simsalmon.tables.broods.runs import Returns
+from simsalmon.tables.broods.sources import Stock
 
 #: A coefficient of variation above this is taken for a percentage.
 MOST_CV = 2.0
@@ -23,57 +27,33 @@ class ByYear:
 
     def __init__(self, panel: Panel, returns: Returns, with_precision: bool) -> None:
         self.panel, self.spawners = panel, returns.spawners
-        self.unknown = np.full(len(panel.keys), np.nan)
         self.ages, run = returns.by_age, returns.run
-        if run is None and (self.ages or returns.mix) and not returns.smolts:
-            self.ages = _by_return_year(panel, returns)
-            run = None if self.ages is None else self.ages.fish.sum(axis=1)
-        self.run = self.unknown if run is None else run
-        self.catch = np.where(self.run >= self.spawners, self.run - self.spawners, np.nan)
-        if returns.catch is not None:
-            self.catch = np.where(np.isnan(returns.catch), self.catch, returns.catch)
-        self.sample_size = self.spawners_cv = self.catch_cv = self.unknown
-        self.indices: dict[str, Array] = {}
-        self.index_cvs: dict[str, Array] = {}
-        if self.ages is not None and returns.run is not None and "ages" in panel.used:
-            self.sample_size = self._sample_size(self.ages)
+        if run is None:
+            self.ages = None if returns.smolts else _ages_by_return_year(panel, returns)
+            run = panel.unknown if self.ages is None else self.ages.fish.sum(axis=1)
+            run = np.where(np.isnan(run), _run_beside_broods(panel, returns, run), run)
+        self.run, self.catch = run, np.where(run >= self.spawners, run - self.spawners, np.nan)
+        if returns.catches:
+            self.catch = np.sum([*returns.catches.values()], axis=0)
+        self.sample_size = panel.unknown if returns.sample_size is None else returns.sample_size
+        self.spawners_cv = self.catch_cv = panel.unknown
+        self.indices, self.index_cvs = dict[str, Array](), dict[str, Array]()
         if with_precision:
             self._read_precision()
 
-    def _sample_size(self, ages: ByAge) -> Array:
-        """Whole numbers count the fish that were aged, unless they add up to those that came."""
-        if column := self.panel.only("sample_size"):
-            self.panel.used["sample_size"] = column
-            return self.panel.counts(column)
-        sums = ages.total[ages.total > 0]
-        are_fish = any(agree(ages.total, fish) for fish in (self.run, self.spawners))
-        are_shares = np.median(sums) < 1.5 or ((ages.fish % 1 > 0).any() and np.ptp(sums) < 7)
-        return self.unknown if are_fish or are_shares else ages.total
-
     def _read_precision(self) -> None:
         panel = self.panel
-        self.spawners_cv = self._cv("spawners_cv", panel.used["spawners"])
-        self.catch_cv = self._cv("catch_cv", panel.used.get("catch"))
-        indices = [c for c in panel.candidates("index") if c != panel.used["spawners"]]
-        named = panel.candidates("index_cv")
-        if named and len(named) != len(indices):
-            raise InputError(
-                f"the indices are {len(indices)}, but their CVs are {len(named)}.",
-                "List them in the same order: --columns index=A,B --columns index_cv=A_CV,B_CV.",
-                panel.place,
-            )
-        for n, index in enumerate(indices):
-            panel.used[f"index {n + 1}"] = index
-            self.indices[str(index)] = panel.counts(index)
-            column = named[n] if named else self._cv_column(index)
-            self.index_cvs[str(index)] = self._fractions(f"index_cv {n + 1}", column)
+        self.spawners_cv = self._cv("spawners_cv", panel.only("spawners_cv"), panel.spawners)
+        self.catch_cv = self._cv("catch_cv", panel.only("catch_cv"), panel.used.get("catch"))
+        indices, cvs = panel.candidates("index"), panel.candidates("index_cv")
+        if cvs and len(cvs) != len(indices):
+            fix = "List them in the same order: --columns index=A,B --columns index_cv=A_CV,B_CV."
+            raise InputError(f"{len(indices)} indices have {len(cvs)} CVs.", fix, panel.place)
+        for n, (index, cv) in enumerate(zip_longest(indices, cvs)):
+            panel.used[f"index {n + 1}"], self.indices[str(index)] = index, index.counts
+            self.index_cvs[str(index)] = self._cv(f"index_cv {n + 1}", cv, index)
 
-    def _cv(self, role: str, count: Column | None) -> Array:
-        if role in self.panel.chosen or count is None:
-            return self._fractions(role, self.panel.only(role))
-        return self._fractions(role, self._cv_column(count, role.removesuffix("_cv")))
-
-    def _cv_column(self, count: Column, role: str = "") -> Column | None:
+    def _cv_column(self, count: Column, role: str) -> Column | None:
         """Return a count's CV: the one with its name, else with its role, else the next column."""
         source = count.source
         subjects = {
@@ -86,14 +66,14 @@ class ByYear:
         found = [header for header, said in subjects.items() if "".join(said) == name]
         found += [header for header, said in subjects.items() if role_of(" ".join(said)) == role]
         found += [header for header in after if subjects.get(header) == []]
-        return Column(source, (found[0],)) if found else None
+        return self.panel.columns[source, found[0]] if found else None
 
-    def _fractions(self, role: str, column: Column | None) -> Array:
+    def _cv(self, role: str, named: Column | None, count: Column | None) -> Array:
+        column = named or (count and self._cv_column(count, role.removesuffix("_cv")))
         if column is None:
-            return self.unknown
-        self.panel.used[role] = column
-        cvs = self.panel.counts(column)
-        typed = any("%" in text for text in self.panel.texts(column))
+            return self.panel.unknown
+        self.panel.used[role], cvs = column, column.counts
+        typed = any("%" in text for text in column.texts)
         if {"percent", "pct"} & set(words(column.label)) and not typed and (cvs > 1).any():
             return cvs / 100
         for row in np.flatnonzero(cvs > MOST_CV)[:1]:
@@ -105,10 +85,10 @@ class ByYear:
             )
         return cvs
 
-    def table(self, stock: str, wanted: Array) -> ReturnTable:
+    def table(self, stock: Stock, name: str, wanted: Array) -> ReturnTable:
         """Return a stock's series, of which only the `wanted` rows of the panel are kept."""
-        panel = self.panel
-        rows = (panel.stocks == stock) & wanted
+        panel, own = self.panel, self.panel.stocks[stock]
+        rows = own.start + np.flatnonzero(wanted[own])
         known = panel.years[rows]
         years = np.arange(known.min(), known.max() + 1) if len(known) else known
 
@@ -120,9 +100,9 @@ class ByYear:
         by_age = {age: yearly(fish) for age, fish in self.ages.values.items()} if self.ages else {}
         aged = np.sum([np.zeros(len(years)), *by_age.values()], axis=0)
         aged[aged == 0] = np.nan
-        unit = panel.units.get(stock, Unit())
+        unit = panel.units[stock]
         return ReturnTable(
-            stock or panel.sources[0].name,
+            name,
             years,
             yearly(self.spawners),
             yearly(self.catch),
@@ -133,13 +113,32 @@ class ByYear:
             yearly(self.catch_cv),
             {name: yearly(values) for name, values in self.indices.items()},
             {name: yearly(values) for name, values in self.index_cvs.items()},
+            notes=(unit.note,) if unit.note else (),
             source=panel.place,
             unit=unit.size,
             unit_is_stated=unit.stated,
         )
 
 
-def _by_return_year(panel: Panel, returns: Returns) -> ByAge | None:
+def _run_beside_broods(panel: Panel, returns: Returns, by_ages: Array) -> Array:
+    """Return the calendar years' runs that a table of broods also gives, if nothing doubts them."""
+    spawners, is_by_brood = returns.spawners, panel.lead.year_role == "brood_year"
+    ways = [Harvest(run) for run in panel.candidates("run") if not is_terminal(run.label)]
+    if len(catches := panel.candidates("catch")) == 1 and not is_one_fishery(catches[0].label):
+        ways.append(Harvest(None, catches))
+    for harvest in ways:
+        run = np.where(harvest.counts[0].hint >= 0, harvest.size(spawners), np.nan)
+        is_own = returns.recruits is None or not agree(run, returns.recruits)
+        is_dated = np.isnan(by_ages).all() and (harvest.run or not is_by_brood)
+        in_fish = all(unit == Unit(stated=unit.stated) for unit in panel.units.values())
+        if agree(run, by_ages) or (
+            is_own and is_dated and in_fish and not scale_of(harvest.counts[0].label)
+        ):
+            return np.where(run >= spawners, run, np.nan)
+    return panel.unknown
+
+
+def _ages_by_return_year(panel: Panel, returns: Returns) -> ByAge | None:
     """Return each year's run by age, from broods whose recruits are known by age."""
     if returns.by_age:
         by_brood = returns.by_age.values

@@ -1,61 +1,137 @@
 """Choosing what, beside the spawners, gives the whole run: a run, a catch, a rate, or two."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.tables.broods.catches import Catch, joined, summed
-from simsalmon.tables.broods.fisheries import (
-    is_at_sea,
-    is_one_fishery,
-    is_terminal,
-    is_total_of,
-)
+from simsalmon.tables.broods.catches import catch_columns
+from simsalmon.tables.broods.fisheries import is_at_sea, is_one_fishery, is_terminal, is_total_of
 from simsalmon.tables.broods.headers import words
-from simsalmon.tables.broods.panel import Column, Panel, agree
-from simsalmon.tables.broods.sources import option
+from simsalmon.tables.broods.options import option
+from simsalmon.tables.broods.panel import Column, Panel, agree, exceeds, joined, summed
 
-_ROLES = ("run", "catch", "harvest_rate")
+HARVEST_ROLES = ("run", "catch", "harvest_rate")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Harvest:
-    """The run is `run`, or spawners + `catch`, or spawners; and then that over 1 - `rate`."""
+    """The run is `run`, or spawners + `catches`, or spawners; and then that over 1 - `rate`."""
 
     run: Column | None = None
-    catch: Catch | None = None
+    catches: list[Column] = field(default_factory=list)
     rate: Column | None = None
-    notes: list[str] = field(default_factory=list)
 
     @property
     def counts(self) -> list[Column]:
         """The columns of fish."""
-        return [self.run] if self.run else self.catch.parts if self.catch else []
+        return [self.run] if self.run else self.catches
 
     @property
     def column(self) -> Column | None:
         """The first column, if there is any."""
         return next(iter(self.counts), self.rate)
 
+    def size(self, spawners: Array) -> Array:
+        """Return the run, as a clue that takes no account of units."""
+        run = self.run.hint if self.run else spawners + summed(self.catches)
+        rate = fraction(self.rate.hint, self.rate) if self.rate else np.zeros(len(run))
+        return run / np.where(rate < 1, 1 - rate, np.nan)
 
-def find_harvest(panel: Panel, spawners: Array, returns: Column | None) -> Harvest:
-    """Return the columns for the run. `returns` is one that is already known to be it."""
-    roles = [role for role in _ROLES if role in panel.chosen] or [*_ROLES, "returns"]
-    found = {role: panel.candidates(role) if role in roles else [] for role in (*_ROLES, "returns")}
-    runs, rates = found["run"] or found["returns"], found["harvest_rate"]
+
+def find_harvest(panel: Panel, returns: Column | None = None) -> Harvest:
+    """Return the columns for the run. `returns` is one that is already known to be it.
+
+    A count of only some fisheries, or of the fish at the river, gives way to what covers more.
+    """
+    if panel.chosen.intersection(HARVEST_ROLES):
+        return _as_chosen(panel)
+    spawners, rates = panel.spawners.hint, panel.candidates("harvest_rate")
+    runs = panel.candidates("run") or panel.candidates("returns")
     if returns:
-        runs = [returns, *(found["run"] if is_terminal(returns.label) else [])]
-    if runs:
-        whole = [column for column in runs if not is_terminal(column.label)]
-        run = _widest(panel, "run", whole or runs)
-        if "run" in panel.chosen:
-            return _with_chosen_rate(Harvest(run), rates)
-        return Harvest(run) if whole else _beyond_terminal(panel, spawners, run, rates)
-    if found["catch"]:
-        return _with_rates(panel, spawners, rates)
-    return Harvest(rate=_widest(panel, "harvest_rate", rates) if rates else None)
+        runs = [returns, *(panel.candidates("run") if is_terminal(returns.label) else [])]
+    runs = [run for run in runs if run not in panel.reasons and "run" not in panel.options.ignored]
+    if whole := [column for column in runs if not is_terminal(column.label)]:
+        return _checked(panel, _widest(panel, "run", whole))
+    harvest = Harvest(_widest(panel, "run", runs)) if runs else Harvest(None, catch_columns(panel))
+    if not harvest.counts:
+        return Harvest(rate=_widest(panel, "harvest_rate", rates))
+    named = [c for c in harvest.counts if c not in panel.candidates("loss")]
+    if all(is_one_fishery(column.label) for column in named):
+        overall = [rate for rate in rates if not is_earlier(rate) and not is_terminal(rate.label)]
+        if any(exceeds(Harvest(rate=r).size(spawners), harvest.size(spawners)) for r in overall):
+            return Harvest(rate=_widest(panel, "harvest_rate", overall))
+    at_sea = [rate for rate in rates if is_at_sea(rate.label)]
+    if at_sea and all(is_terminal(column.label) for column in named):
+        return replace(harvest, rate=_widest(panel, "harvest_rate", at_sea))
+    return _beyond_terminal(panel, harvest.run) if harvest.run else harvest
+
+
+def implied_runs(panel: Panel) -> list[Array]:
+    """Return, as clues, each run that the spawners make with a catch, all catches or a rate."""
+    spawners, catches = panel.spawners.hint, [c.hint for c in panel.candidates("catch")]
+    runs = [spawners + catch for catch in [*catches, sum(catches)] if catches]
+    runs += [Harvest(rate=rate).size(spawners) for rate in panel.candidates("harvest_rate")]
+    lost = summed(panel.candidates("loss"))
+    return runs + [run + lost for run in runs if lost.any()]
+
+
+def _checked(panel: Panel, run: Column | None) -> Harvest:
+    """Stop if a run is less than the spawners and the catch, and warn if it is not their sum."""
+    implied = implied_runs(panel)
+    if run and implied and not any(agree(run.hint, other) for other in implied):
+        if any(exceeds(other, run.hint) for other in implied):
+            fixes = [f"To build the run from those, add {option('run', 'none')}."]
+            fixes.append(f"If it is each brood's recruits, add {option('recruits', run)}.")
+            for rate in filter(is_earlier, panel.candidates("harvest_rate")):
+                both = f"{option('run', run)} {option('harvest_rate', rate)}"
+                fixes.append(f"If {rate} comes before it, add {both}.")
+            cause = f"{run} is less than spawners plus catch, so it is not the whole run."
+            raise InputError(cause, "\n".join(fixes), run.source.place)
+        panel.warn(f"{run} is not the spawners plus the catch.")
+    return Harvest(run)
+
+
+def _as_chosen(panel: Panel) -> Harvest:
+    run, catches, rates = (panel.candidates(r) if r in panel.chosen else [] for r in HARVEST_ROLES)
+    harvest = Harvest(run[0]) if run else Harvest(None, catches)
+    rate = next((rate for rate in rates if is_earlier(rate) or not harvest.counts), None)
+    return replace(harvest, rate=rate)
+
+
+def _beyond_terminal(panel: Panel, run: Column) -> Harvest:
+    """Return the catch in place of a run that is counted at the river, if it adds to that."""
+    catches = panel.candidates("catch")
+    caught = panel.spawners.hint + summed(catches)
+    if not any(is_at_sea(column.label) for column in catches) and not exceeds(caught, run.hint):
+        return _checked(panel, run)
+    parts = catch_columns(panel)
+    inside = [column for column in catches if is_terminal(column.label)]
+    borne_out = inside and agree(panel.spawners.hint + summed(inside), run.hint)
+    if borne_out or not all(is_one_fishery(column.label) for column in parts):
+        return Harvest(None, parts)
+    before = [column for column in parts if column not in inside] or parts
+    raise InputError(
+        f"{run} may leave out {joined(before)}, so it is not the whole run.",
+        f"Name the parts of the run, from one table: {option('run', joined([run, *before]))}.\n"
+        f"If the catch is all there, add {option('catch', joined(parts))}.",
+        run.source.place,
+    )
+
+
+def _widest(panel: Panel, role: str, found: list[Column]) -> Column | None:
+    """Return the one column, or the total of the others if it is no smaller than any of them."""
+    totals = [
+        total
+        for total in found
+        if all(
+            is_total_of(total.label, part.label) and not exceeds(part.hint, total.hint)
+            for part in found
+            if part != total
+        )
+    ]
+    return panel.only(role, totals if len(totals) == 1 else found)
 
 
 def fraction(rate: Array, column: Column) -> Array:
@@ -65,124 +141,6 @@ def fraction(rate: Array, column: Column) -> Array:
     return rate / 100 if marked or (known.size and np.median(known) > 1) else rate
 
 
-def run_at_rate(panel: Panel, left: Array, column: Column) -> Array:
-    """Return, as a clue, the run that leaves so many fish after a column's harvest rate."""
-    rate = fraction(panel.hint(column), column)
-    return left / np.where(rate < 1, 1 - rate, np.nan)
-
-
-def exceeds(first: Array, second: Array) -> bool:
-    """Return whether a series is usually above another, by more than rounding."""
-    both = (first > 0) & (second > 0)
-    return bool(both.any() and np.mean(first[both] > 1.02 * second[both]) > 0.5)
-
-
-def _widest(panel: Panel, role: str, found: list[Column]) -> Column:
-    """Return the one column, or the total of the others if it is no smaller than any of them."""
-    totals = [
-        total
-        for total in found
-        if all(
-            is_total_of(total.label, part.label)
-            and not exceeds(panel.hint(part), panel.hint(total))
-            for part in found
-            if part != total
-        )
-    ]
-    column = panel.only(role, totals if len(totals) == 1 else found)
-    assert column is not None
-    return column
-
-
-def _split(rates: list[Column]) -> tuple[list[Column], list[Column]]:
-    """Return the rates of all fishing, and those of all fishing at sea."""
-    overall = [column for column in rates if not is_one_fishery(column.label)]
-    return overall, [column for column in rates if is_at_sea(column.label)]
-
-
-def _beyond_terminal(panel: Panel, spawners: Array, run: Column, rates: list[Column]) -> Harvest:
-    """Return what adds the fish caught at sea to a run that is counted at the river."""
-    terminal, (overall, at_sea) = panel.hint(run), _split(rates)
-    unused = f"{run} was not used, since it leaves out the fish caught before the river."
-    if overall:
-        rate = _widest(panel, "harvest_rate", overall)
-        if exceeds(run_at_rate(panel, spawners, rate), terminal):
-            return Harvest(rate=rate, notes=[unused])
-    if at_sea:
-        return _before(Harvest(run), _widest(panel, "harvest_rate", at_sea))
-    catches = panel.candidates("catch")
-    outside = [column for column in catches if is_at_sea(column.label)]
-    alone = Harvest(run, notes=[_unused_rate("run", [run], c) for c in rates if is_earlier(c)])
-    caught = spawners + summed(panel, catches)
-    if agree(caught, terminal) or not (outside or exceeds(caught, terminal)):
-        return alone
-    catch = Catch(panel)
-    caught = spawners + summed(panel, catch.parts)
-    if agree(caught, terminal) or not (outside or exceeds(caught, terminal)):
-        return alone
-    inside = [column for column in catches if is_terminal(column.label)]
-    borne_out = inside and agree(spawners + summed(panel, inside), terminal)
-    if borne_out or not all(is_one_fishery(column.label) for column in catch.parts):
-        return Harvest(catch=catch, notes=[unused])
-    before = [
-        column for column in catch.parts if column not in inside and column.source == run.source
-    ]
-    raise InputError(
-        f"{run} may leave out {joined(before or catch.parts)}, so it is not the whole run.",
-        f"Name the parts of the run, as in {option('run', joined([run, *before]))}.\n"
-        f"If the catch is all there, add {option('catch', joined(catch.parts))}.",
-        run.source.place,
-    )
-
-
-def _with_rates(panel: Panel, spawners: Array, rates: list[Column]) -> Harvest:
-    """Return the catch, unless a harvest rate shows that it is not all of the fishing."""
-    harvest = Harvest(catch=Catch(panel))
-    run, (overall, at_sea) = spawners + summed(panel, harvest.counts), _split(rates)
-    caught = [column for column in harvest.counts if column in panel.candidates("catch")]
-    if "catch" in panel.chosen:
-        return _with_chosen_rate(harvest, rates)
-    more = [rate for rate in overall if exceeds(run_at_rate(panel, spawners, rate), run)]
-    if more and all(is_one_fishery(column.label) for column in caught):
-        rate = _widest(panel, "harvest_rate", overall)
-        return Harvest(rate=rate, notes=[f"{joined(caught)} was not used: {rate} covers more."])
-    if at_sea and all(is_terminal(column.label) for column in caught):
-        return _before(harvest, _widest(panel, "harvest_rate", at_sea))
-    for rate in more[:1]:
-        harvest.notes.append(
-            f"Warning: {rate} implies a larger run than {joined(caught)} does. To use it, add "
-            f"{option('harvest_rate', str(rate))}."
-        )
-    if not overall and not any(is_at_sea(column.label) for column in caught):
-        harvest.notes += [
-            _unused_rate("catch", harvest.counts, rate)
-            for rate in rates
-            if is_earlier(rate) and not agree(run_at_rate(panel, spawners, rate), run)
-        ]
-    return harvest
-
-
 def is_earlier(rate: Column) -> bool:
     """Return whether a rate may be that of one fishery that the fish pass before their river."""
     return is_one_fishery(rate.label) and not is_terminal(rate.label)
-
-
-def _unused_rate(role: str, counts: list[Column], rate: Column) -> str:
-    return (
-        f"Warning: {rate} was not used. If it comes before {joined(counts)}, add "
-        f"{option(role, joined(counts))} {option('harvest_rate', str(rate))}."
-    )
-
-
-def _with_chosen_rate(harvest: Harvest, rates: list[Column]) -> Harvest:
-    for rate in rates:
-        if is_earlier(rate):
-            return _before(harvest, rate)
-        harvest.notes.append(f"Warning: {rate} was not used, since {joined(harvest.counts)} was.")
-    return harvest
-
-
-def _before(harvest: Harvest, rate: Column) -> Harvest:
-    harvest.rate = rate
-    harvest.notes.append(f"{rate} was taken to be the share caught before {harvest.column}.")
-    return harvest

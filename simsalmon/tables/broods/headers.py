@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from functools import lru_cache
 
-from simsalmon.errors import InputError, suggest
 from simsalmon.tables.cells import unmarked
 
 ROLES = (
@@ -28,7 +27,6 @@ ROLES = (
     "index_cv",
     "sample_size",
 )
-_SYNONYMS = {"escapement": "spawners", "age": "ages", "length_km": "length", "harvest": "catch"}
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -43,12 +41,17 @@ _DERIVED = _YEAR | word_set(
     "ci min max rate percent pct prop proportion ppn fraction method source quality type flag id "
     "code note notes comment comments date timing survival resid residual residuals pred predicted "
     "fitted forecast msy lag lagged age length weight size temp flow days rank jack jacks "
-    "lwr upr lcb ucb quantile percentile"
+    "lwr upr lcb ucb quantile percentile yield"
+)
+# A header with one of these counts something else, or only a sample of the fish.
+_NOT_THE_FISH = word_set(
+    "tag tags tagged cwt pit sample samples sampled aged scales releases released stocked eggs "
+    "fecundity effort cpue habitat sst pdo npgo temperature discharge rain"
 )
 # The end of an interval, as in recruits_hi or spawners_q025.
-_BOUND = re.compile(r" (lo|low|hi|high|lb|ub|[qlu] \d+)( \d+)*$")
+_BOUND = re.compile(r" (lo|low|hi|high|lb|ub|[qlu] (?!50$)\d+)( \d+)*$")
 _COUNTS = {
-    "spawners": "spawners spawner spawn spawning escapement escapements escape esc spwn spwnrs spn "
+    "spawners": "spawners spawner spawn spawning escapement escapements escape esc spn "
     "ets efs ssb parents geniteurs",
     "recruits": "recruits recruit recruitment rec recs progeny recrues",
     "returns": "return returns ret",
@@ -80,12 +83,19 @@ _GEARS = word_set(
 )
 _BESIDE_GEARS = word_set(
     "use non total all and ocean marine river inriver in terminal freshwater test fish drift set "
-    "gill dip purse beach first food cost recovery canadian canada cdn bc us alaska alaskan"
+    "gill dip purse beach first food cost recovery canadian canada cdn bc us alaska alaskan "
+    "offshore pre preterminal saltwater nontribal seak usa american"
 )
 _SURVEYS = word_set(
     "aerial foot boat peak survey count weir tower sonar redd redds mark recapture mr abundance "
     "spawner spawners escapement esc of"
 )
+ORIGINS_AND_SEXES = word_set(
+    "wild natural nat unmarked unclipped nos nor nosa nosaij nosaej hatchery hatch hos hor "
+    "enhanced marked clipped stray strays male males female females"
+)
+# These say which estimate a column holds, as in S_med.
+_ESTIMATES = word_set("med median mean hat est estimate estimated obs observed total tot q p 50")
 _OTHER_FISHERIES = ({"test", "fish"}, {"cost", "recovery"})
 # Fish of the run that were neither landed nor counted as spawners.
 _LOSS = re.compile(
@@ -99,14 +109,37 @@ STOCK_WORDS = re.findall(
     "site location dataset",
 )
 _STOCKS = word_set("name id code no number production unit").union(STOCK_WORDS)
+TOTALS = word_set("total totals tot subtotal sum all combined aggregate overall")
+#: Words that tell apart two counts of one stock, and not two stocks.
+QUALIFIERS = (ORIGINS_AND_SEXES | _ESTIMATES | _SURVEYS | _YEAR).union(
+    word_set("all origin adult adults jack jacks large small effective parent brood index"),
+    word_set("expanded raw adj adjusted alt old new revised final number numbers no n fish counts"),
+    word_set("thousand thousands million millions by and in at the return calendar"),
+)
+# In the name of a file or sheet, these say what kind of table it is.
+_KINDS_OF_TABLE = word_set(
+    "sheet table tables data dat csv input inputs copy draft summary series time annual age ages "
+    "comp comps composition compositions samples scales rate rates exploitation er sr broods runs "
+    "broodtable rod covariate covariates env salmon v"
+)
 _GLUED = re.compile(
     r"^(total|tot|brood|return|run|spawn|calendar|stock|stk|cu|harvest|exploitation|length|ln|log)"
     r"(?=(year|yr|spawners|spwn|escapement|esc|recruits|rec|returns?|run|catch|name|id|rate|km)$)"
 )
 _SCALES = {
     1e6: r"million|1,?000,?000|10\^6|10⁶|[_.]mil\b",
-    1e3: r"thousand|(?<![\d,])1?[,' ]?000'?s\b|[x×(] ?1[, ]?000\b|10\^3|10³|\(k\)|[_ .]k$",
+    1e3: r"thousand|(?<![\d,])1?[,' ]?000('?s| fish)\b|[x×(] ?1[, ]?000\b|10\^3|10³|\(k\)|[_ .]k$",
 }
+
+
+@lru_cache(maxsize=4096)
+def _meaning(word: str) -> str | None:
+    """Return the kind of fish that a word names, in full or cut short as in Escap. or hvst."""
+    short = word if set(word[1:]) & set("aeiou") else "[a-z]*".join(word)
+    for role, names in _COUNTS.items():
+        if word in names.split() or (len(word) > 3 and re.search(rf"\b{short}", names)):
+            return role
+    return None
 
 
 def words(header: str) -> list[str]:
@@ -130,8 +163,9 @@ def role_of(header: str) -> str | None:
     if len(bare) > 1 and bare[-1] in ("a", "b", "c", "d"):
         bare = bare[:-1]  # A footnote's mark.
     found = set(bare)
+    plain = "".join(word for word in bare if word not in _ESTIMATES)
     for role, names in _WHOLE.items():
-        if "".join(bare) in names.split():
+        if "".join(bare) in names.split() or (role in _COUNTS and plain in names.split()):
             return role
     if found & _YEAR and found <= _YEAR | word_set("brood spawn spawning parent escapement of"):
         return "brood_year" if found & {"brood", "parent"} else "year"
@@ -155,10 +189,12 @@ def role_of(header: str) -> str | None:
         found -= {"size"}
     if bare[-1:] in (["unit"], ["units"]):
         return None
-    if found & _DERIVED or set(said) & {"ln", "log", "percent", "per"}:
+    if found & (_DERIVED | _NOT_THE_FISH) or set(said) & {"ln", "log", "percent", "per"}:
         return None
     if _BOUND.search(" ".join(bare)):
         return None
+    if "rec" in found and (found & _GEARS or "catch" in count_roles(header)):
+        return "catch"  # Recreational.
     if found <= _GEARS | _BESIDE_GEARS and (
         found & _GEARS or any(x <= found for x in _OTHER_FISHERIES)
     ):
@@ -175,14 +211,28 @@ def role_of(header: str) -> str | None:
 
 def count_roles(text: str) -> list[str]:
     """Return the kinds of fish that `text` mentions, such as spawners and catch."""
-    said = set(words(text))
-    return [role for role, names in _COUNTS.items() if said & word_set(names)]
+    meant = set(map(_meaning, words(text)))
+    return [role for role in _COUNTS if role in meant]
+
+
+def unusual_words(text: str) -> list[str]:
+    """Return the words of a header or title that no table needs, such as a stock's name."""
+    usual = QUALIFIERS | _GEARS | _BESIDE_GEARS | _KINDS_OF_TABLE | _STOCKS
+    found: list[str] = []
+    for before, word in zip(["", *words(text)], words(text), strict=False):
+        if len(word) < 2 or word.isdigit() or word in STOCK_WORDS:  # Stock A, Area 3, Elk Creek
+            found += [word] * (
+                before in {*found, *STOCK_WORDS} and not re.fullmatch(r"\d{4,}", word)
+            )
+        elif word not in usual and not _meaning(word):
+            found.append(word)
+    return found
 
 
 def is_derived(label: str) -> bool:
     """Return whether a header names something other than fish. Upper may be a stretch of river."""
-    said = words(label)
-    return bool(set(said) & (_DERIVED - {"upper", "lower"}) or _BOUND.search(" ".join(said)))
+    said, fish = words(label), {"upper", "lower", "jack", "jacks", "age"}
+    return bool(set(said) & (_DERIVED | _NOT_THE_FISH) - fish or _BOUND.search(" ".join(said)))
 
 
 def is_per_spawner(label: str) -> bool:
@@ -194,21 +244,3 @@ def is_per_spawner(label: str) -> bool:
 def scale_of(label: str) -> float | None:
     """Return the fish in one unit of a column whose header says thousands or millions."""
     return next((k for k, form in _SCALES.items() if re.search(form, label, re.IGNORECASE)), None)
-
-
-def checked_roles(columns: Mapping[str, object] | None) -> dict[str, str]:
-    """Return the user's choices of column under the names of `ROLES`."""
-    chosen = {}
-    for given, header in (columns or {}).items():
-        role = "_".join(words(given))
-        role = _SYNONYMS.get(role, role)
-        if role not in ROLES:
-            raise InputError(f"--columns has no role {given}.", suggest(given, ROLES, "roles"))
-        parts = header if isinstance(header, list | tuple) else [header]
-        chosen[role] = "+".join(str(part).strip() for part in parts)
-    if chosen.get("ages", "").isdigit() and chosen["ages"] not in map(str, range(1, 21)):
-        raise InputError(f"no fish return at age {chosen['ages']}.", "Give an age from 1 to 20.")
-    for first, second in (("recruits", "smolts"), ("brood_year", "return_year")):
-        if first in chosen and second in chosen:
-            raise InputError(f"--columns gives both {first} and {second}.", "Give one of them.")
-    return chosen

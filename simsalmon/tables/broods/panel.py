@@ -1,18 +1,22 @@
 """The columns of one or more tables, lined up by stock and year."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.tables.broods.ages import AgeColumns, ByAge, age_columns, looks_like_age
+from simsalmon.tables.broods.ages import AgeColumns, ByAge
 from simsalmon.tables.broods.fisheries import are_apart
-from simsalmon.tables.broods.headers import words
-from simsalmon.tables.broods.sources import NONE, YEAR_ROLES, Source, name_key, option
+from simsalmon.tables.broods.headers import ORIGINS_AND_SEXES, unusual_words, words
+from simsalmon.tables.broods.options import option
+from simsalmon.tables.broods.sources import YEAR_ROLES, Source, Stock
+
+#: For each table without spawners, which of its stocks goes with each stock of a table with them.
+Joins: TypeAlias = Mapping[Source, Mapping[tuple[Source, Stock], Stock]]
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,11 @@ class Unit:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of a source, or the sum of several."""
+    """A column of a source, or the sum of several. `rows` has its row for each key, or -1."""
 
     source: Source
     headers: tuple[str, ...]
+    rows: Array = field(compare=False)
 
     def __str__(self) -> str:
         return "+".join(self.headers)
@@ -38,6 +43,42 @@ class Column:
     def label(self) -> str:
         """The first header, with any words above and below it."""
         return self.source.label(self.headers[0])
+
+    @property
+    def parts(self) -> list["Column"]:
+        """Each of the columns that are summed."""
+        return [Column(self.source, (header,), self.rows) for header in self.headers]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The first column as typed."""
+        texts = [*self.source.table.texts(self.headers[0]), ""]
+        return [texts[row] for row in self.rows]
+
+    @cached_property
+    def numbers(self) -> Array:
+        """The numbers as (header, key), with NaN where there is none."""
+        numbers, there = np.full((len(self.headers), len(self.rows)), np.nan), self.rows >= 0
+        numbers[:, there] = [self.source.table.numbers(h, self.rows[there]) for h in self.headers]
+        return numbers
+
+    @cached_property
+    def counts(self) -> Array:
+        """The fish. A negative number such as -99 means missing."""
+        fish = self.numbers
+        for n, key in np.argwhere((fish > 1e15) | ((fish > 0) & (fish < 1e-100))):
+            cause = f"{self.headers[n]} is {fish[n, key]:g}, which cannot be fish."
+            place = self.source.table.place(self.rows[key])
+            raise InputError(cause, "Correct it, or leave it blank.", place)
+        return np.where(fish < 0, np.nan, fish).sum(axis=0)
+
+    @cached_property
+    def hint(self) -> Array:
+        """The fish as a clue, so that a word among them does not stop the reading."""
+        try:
+            return self.counts
+        except InputError:
+            return np.full(len(self.rows), np.nan)
 
 
 @dataclass(frozen=True)
@@ -55,165 +96,135 @@ class Ages(ByAge):
 
 
 class Panel:
-    """Tables joined to the first, which holds the spawners. Arrays have a row for each key."""
+    """Some stocks of the `lead` table, which holds the spawners, and the tables joined to them.
 
-    def __init__(self, sources: list[Source], chosen: Mapping[str, str]) -> None:
-        self.sources, self.chosen = sources, chosen
-        self.place = ", ".join(source.place for source in sources)
-        self.notes: list[str] = []
-        years: dict[str, set[int]] = {}
-        for stock, year in sources[0].rows:
-            years.setdefault(stock, set()).add(year)
-        self._names = [self._matching(source, list(years)) for source in sources]
-        for source, names in zip(sources[1:], self._names[1:], strict=True):
-            for stock, name in names.items():
-                years[stock] |= {year for other, year in source.rows if other == name}
-        self.keys = [(stock, year) for stock in years for year in sorted(years[stock])]
-        self.stocks = np.array([stock for stock, _ in self.keys], dtype=object)
+    Arrays have a value for each key, which is a stock and a year.
+
+    Attributes:
+        stocks: Where each stock's keys are.
+        chosen: The roles for which the user named a column of these tables.
+        used: The column that was read for each role. A further one is under "catch 2".
+        reasons: Why a column was not used, where that was settled along the way.
+    """
+
+    def __init__(self, lead: Source, stocks: Iterable[Stock], joins: Joins) -> None:
+        self.lead, self.joins, self.options = lead, joins, lead.options
+        own = {stock: dated for stock in stocks if (dated := lead.rows_by_year(stock))}
+        if not own:
+            raise InputError("no row has a year.", "Fill in the years.", lead.place)
+        rows = {lead: own}
+        for source, names in joins.items():
+            if found := {s: source.rows_by_year(names[lead, s]) for s in own if (lead, s) in names}:
+                rows[source] = found
+        self.keys: list[tuple[Stock, int]] = []
+        self.stocks: dict[Stock, slice] = {}
+        for stock in own:
+            years = sorted({year for found in rows.values() for year in found.get(stock, ())})
+            self.stocks[stock] = slice(len(self.keys), len(self.keys) + len(years))
+            self.keys += [(stock, year) for year in years]
         self.years = np.array([year for _, year in self.keys], dtype=int)
-        self._candidates: dict[str, list[Column]] = {}
-        self._texts: dict[Column, list[str]] = {}
-        self._numbers: dict[Column, Array] = {}
+        self.sources, self.place = list(rows), ", ".join(source.place for source in rows)
+        self.chosen = {role for source in rows for role in source.chosen}
+        self.columns: dict[tuple[Source, str], Column] = {}
+        for source, found in rows.items():
+            at = np.array([found.get(stock, {}).get(year, -1) for stock, year in self.keys])
+            self.columns |= {(source, h): Column(source, (h,), at) for h in source.headers}
+        self.notes: list[str] = []
         self.used: dict[str, Column] = {}
-        self.units: dict[str, Unit] = {}
+        self.reasons: dict[Column, str] = {}
+        self.unknown = np.full(len(self.keys), np.nan)
+        self.units: dict[Stock, Unit] = {}
 
-    def _matching(self, source: Source, stocks: list[str]) -> dict[str, str]:
-        """Return each stock's name in `source`."""
-        theirs = {name_key(stock): stock for stock, _ in source.rows}
-        if not source.names_stocks:
-            return dict.fromkeys(stocks, "")
-        if stocks == [""] and len(theirs) > 1:
-            raise InputError(
-                f"this has several stocks, but {self.sources[0].place} names none.",
-                "Say which of them the spawners belong to: --stock NAME.",
-                source.place,
-            )
-        if stocks == [""]:
-            return {"": next(iter(theirs.values()), "")}
-        return {stock: theirs.get(name_key(stock), stock) for stock in stocks}
+    def warn(self, doubt: str) -> None:
+        """Note a doubt about all of these stocks."""
+        self.notes.append(f"Warning: {doubt}")
+
+    def column(self, source: Source, headers: Iterable[str]) -> Column:
+        """Return the sum of some of a table's columns."""
+        first, *more = (self.columns[source, header] for header in headers)
+        return Column(source, tuple(headers), first.rows) if more else first
 
     def candidates(self, role: str) -> list[Column]:
         """Return the columns that could have a role. Those that repeat another count once."""
-        if role not in self._candidates:
-            self._candidates[role] = self._find(role)
-        return self._candidates[role]
-
-    def _find(self, role: str) -> list[Column]:
         found: list[Column] = []
         for source in self.sources:
             if role in self.chosen:
-                seen = {name for column in found for name in column.headers}
-                named = tuple(name for name in source.named(role) if name not in seen)
+                seen = {header for column in found for header in column.headers}
+                named = [header for header in source.chosen.get(role, ()) if header not in seen]
                 if role.startswith("index"):
-                    found += [Column(source, (name,)) for name in named]
-                elif named and (role == "catch" or not seen):
-                    found.append(Column(source, named))
+                    found += [self.columns[source, header] for header in named]
+                elif named:
+                    found.append(self.column(source, named))
                 continue
-            for column in (Column(source, (header,)) for header in source.find(role)):
-                texts = self.texts(column)
-                twins = [other for other in found if self.texts(other) == texts]
+            by_age = {header for family in source.ages for header in family.ages}
+            for column in (self.columns[source, h] for h in source.find(role) if h not in by_age):
+                twins = [other for other in found if other.texts == column.texts]
                 if role == "catch":  # Two fisheries may be allotted the same number of fish.
                     twins = [other for other in twins if not are_apart(other.label, column.label)]
-                found += [column] if any(texts) and not twins else []
+                if any(column.texts) and not twins:
+                    found.append(column)
+        if not found and role in ("spawners", "catch") and role not in self.options.ignored:
+            return [a.column for a in self.ages if a.family.subject == role and not a.are_shares]
         return found
 
-    def only(self, role: str, found: list[Column] | None = None) -> Column | None:
-        """Return the one column for a role, and stop if there are more."""
+    def only(
+        self, role: str, found: list[Column] | None = None, beside: Iterable[Column] = ()
+    ) -> Column | None:
+        """Return the one column for a role, or stop. Advice keeps the columns `beside` it."""
         found = self.candidates(role) if found is None else found
-        if len(found) > 1:
-            names = [str(column) for column in found]
-            most = max(found, key=lambda column: np.nansum(self.hint(column)))
-            is_total = {"total", "all"} & set(words(most.label))
-            dates = [name for name, kind in most.source.roles.items() if kind in YEAR_ROLES]
-            one_year = len({tuple(most.source.table.texts(name)) for name in dates}) < 2
-            one_year |= not any(re.search(r" \(\d\)$", name) for name in names)
-            fix = f"Choose one, as in {option(role, str(most))}"
-            if len({column.source for column in found}) > 1:
-                names = [f"{column} in {column.source.place}" for column in found]
-                fix = "Give just one of those tables, or put both columns in one under other names"
-            elif role == "spawners" and one_year and not is_total:
-                fix += (
-                    f".\nIf they are parts of one count, add them: {option(role, '+'.join(names))}"
-                )
-            raise InputError(f"the {role} could be {' or '.join(names)}.", fix + ".", self.place)
-        return found[0] if found else None
+        if len(found) < 2:
+            return found[0] if found else None
+        names, best = [str(column) for column in found], min(found, key=_oddness)
+        fix = f"Choose one, as in {option(role, joined([best, *beside]))}."
+        one_year = (
+            len({tuple(best.source.table.texts(h)) for h in best.source.find(*YEAR_ROLES)}) < 2
+        )
+        if len(set(names)) < len(names):
+            names = [f"{column} in {column.source.place}" for column in found]
+            fix = "Give just one of those tables, or give the columns different names."
+        elif role == "catch" or (
+            role == "spawners" and one_year and "total" not in words(best.label)
+        ):
+            parts = option(role, joined([*found, *beside]))
+            fix += f"\nIf they are parts of one count, add them: {parts}."
+        raise InputError(f"the {role} could be {' or '.join(names)}.", fix, self.place)
 
-    def _aligned(self, source: Source, cells: Mapping, blank: object) -> list:
-        names = self._names[self.sources.index(source)]
-        return [cells.get((names[stock], year), blank) for stock, year in self.keys]
-
-    def texts(self, column: Column) -> list[str]:
-        """Return a column as typed."""
-        if column not in self._texts:
-            cells = column.source.texts(column.headers[0])
-            self._texts[column] = self._aligned(column.source, cells, "")
-        return self._texts[column]
-
-    def numbers(self, column: Column) -> Array:
-        """Return a column's numbers, with NaN where it has none."""
-        if column not in self._numbers:
-            source = column.source
-            parts = [self._aligned(source, source.numbers(name), np.nan) for name in column.headers]
-            self._numbers[column] = np.sum(np.array(parts, dtype=float), axis=0)
-        return self._numbers[column]
-
-    def counts(self, column: Column) -> Array:
-        """Return a column of fish, in which a negative number such as -99 means missing."""
-        parts = [self.numbers(Column(column.source, (name,))) for name in column.headers]
-        for name, part in zip(column.headers, parts, strict=True):
-            for row in np.flatnonzero((part > 1e15) | ((part > 0) & (part < 1e-100)))[:1]:
-                cause = f"{name} is {part[row]:g} in {self.years[row]}, which cannot be fish."
-                raise InputError(cause, "Correct it, or leave it blank.", column.source.place)
-        return np.sum([np.where(part < 0, np.nan, part) for part in parts], axis=0)
-
-    def hint(self, column: Column) -> Array:
-        """Return a column that is only a clue, so that a word in it does not stop the reading."""
-        try:
-            return self.counts(column)
-        except InputError:
-            return np.full(len(self.keys), np.nan)
+    @cached_property
+    def spawners(self) -> Column:
+        """The spawners. Beside those of each origin or sex, they are the column of the sum."""
+        found = self.candidates("spawners")
+        found = [column for column in found if column.source is self.lead] or found
+        for total in found if len(found) > 2 else []:
+            parts = [column for column in found if column != total]
+            if all(ORIGINS_AND_SEXES & set(words(part.label)) for part in parts):
+                if agree(total.hint, summed(parts)):
+                    self.reasons |= dict.fromkeys(parts, f"part of {total}")
+                    return total
+        if (column := self.only("spawners", found)) is None:
+            raise InputError("the spawners column has no numbers.", "Fill it in.", self.place)
+        return column
 
     def later(self, values: Array, lag: int) -> Array:
         """Return the values of `lag` years later in the same stock."""
         at = dict(zip(self.keys, values.tolist(), strict=True))
         return np.array([at.get((stock, year + lag), np.nan) for stock, year in self.keys])
 
-    def age_families(self) -> list[Ages]:
-        """Return each set of columns by age that holds any fish."""
-        wanted = self.chosen.get("ages", "").casefold()
-        if wanted == NONE or wanted.isdigit():
-            return []
-        found = []
-        for source in self.sources:
-            taken = {name for role in self.chosen for name in source.named(role)}
-            headers = [name for name in source.headers if name not in taken]
-            if wanted:
-                headers = source.named("ages") or [
-                    name for name in source.headers if fnmatchcase(name.casefold(), wanted)
-                ]
-            for family in age_columns(headers, source.place, named=bool(wanted)):
-                ages = self._by_age(source, family)
-                if ages.total.any():
-                    found.append(ages)
-        if wanted and not found:
-            raise InputError(
-                f"no columns with ages in their headers match {self.chosen['ages']}.",
-                'List them, as in --columns ages=age4+age5 or --columns "ages=rec*".',
-                self.place,
-            )
-        return found
+    @cached_property
+    def ages(self) -> list[Ages]:
+        """Each family of columns by age that holds any fish."""
+        sources = [s for s in self.sources if "ages" in s.chosen] or self.sources
+        found = [self._by_age(source, family) for source in sources for family in source.ages]
+        return [ages for ages in found if ages.total.any()]
 
     def _by_age(self, source: Source, family: AgeColumns) -> Ages:
-        columns = [Column(source, (header,)) for header in family.ages]
+        columns = [self.columns[source, header] for header in family.ages]
         ages = np.array(list(family.ages.values()))
-        fish = np.column_stack([self.counts(column) for column in columns])
-        blank = np.isin([self.texts(column) for column in columns], ["", "-", "–"]).T
+        fish = np.column_stack([column.counts for column in columns])
+        blank = np.isin([column.texts for column in columns], ["", "-", "–"]).T
         zeros_written = (fish == 0).any()
-        unfilled = zip(family.ages, np.isnan(fish).all(axis=0), strict=True)
-        if empty := [str(header) for header, is_empty in unfilled if is_empty]:
-            self.notes.append(f"Warning: {', '.join(empty)} has no numbers, and was read as 0.")
-        for stock in dict.fromkeys(self.stocks):
-            rows = self.stocks == stock
+        if empty := [str(column) for column in columns if np.isnan(column.counts).all()]:
+            self.warn(f"{', '.join(empty)} has no numbers, and was read as 0.")
+        for rows in self.stocks.values():
             part = fish[rows]
             seen = ~np.isnan(part)
             part[:, ~seen.any(axis=0)] = 0  # An age that this stock does not have.
@@ -228,49 +239,34 @@ class Panel:
                         "The ages have no zeros, so a rare age's blank or dash was read as 0."
                     )
             part[~seen.any(axis=1)] = np.nan
-            fish[rows] = part
-        if {"recruit", "recruits", "recruitment", "brood"} & set(words(columns[0].label)):
-            family = replace(family, of_broods=True)
-        return Ages(ages, fish, Column(source, tuple(family.ages)), family)
+        return Ages(ages, fish, self.column(source, list(family.ages)), family)
 
-    def parts_of(self, total: Column) -> ByAge | None:
-        """Return neighbouring columns that add up to `total`, as ages of unknown names would."""
-        source, whole = total.source, self.counts(total)
-        others = [name for name in source.headers if name not in total.headers]
-        at = source.headers.index(total.headers[0])
-        for names in (others[:at][::-1], others[at:]):
-            fish = []
-            for name in names[:30]:
-                fish.append(self.hint(Column(source, (name,))))
-                same = np.isclose(np.nansum(fish, axis=0), whole, rtol=0.005)[whole > 0]
-                if len(fish) > 1 and same.size and same.mean() > 0.9:
-                    return ByAge(np.ones(len(fish), dtype=int), np.column_stack(fish))
-        return None
 
-    def check_whole(self, ages: Ages) -> None:
-        """Stop if a column among or beside `ages` may be a further age that was not understood."""
-        source, headers = ages.column.source, ages.column.source.headers
-        known = {name for found in age_columns(headers, source.place) for name in found.ages}
-        places = [headers.index(name) for name in ages.family.ages]
-        for header in headers[max(0, min(places) - 1) : max(places) + 2]:
-            outer = not min(places) < headers.index(header) < max(places)
-            if header in known or header in source.roles or (outer and header.startswith("column")):
-                continue
-            if not (self.hint(Column(source, (header,))) > 0).any():
-                continue
-            if looks_like_age(header):
-                raise InputError(
-                    f"{header} looks like an age, but is not written like {ages.column}.",
-                    "Head it like the others. Or, to leave it out, add "
-                    f"{option('ages', str(ages.column))}.",
-                    source.place,
-                )
-            if {"other", "others", "jack", "jacks", "repeat", "repeats"} & set(words(header)):
-                self.notes.append(f"Warning: the ages leave out {header}.")
+def _oddness(column: Column) -> tuple[bool, int, int, float]:
+    """Rank first the column to offer first: a total, a middle estimate, or the plainest name."""
+    said = words(column.label)
+    is_whole = bool({"total", "all", "median", "med", "50"} & set(said))
+    return not is_whole, len(unusual_words(column.label)), len(said), -np.nansum(column.hint)
+
+
+def joined(columns: Iterable[Column]) -> str:
+    """Return columns as they are given to --columns."""
+    return "+".join(map(str, columns))
+
+
+def summed(columns: Iterable[Column]) -> Array:
+    """Return the sum of some columns, as a clue in which a blank is 0."""
+    return np.asarray(sum(np.nan_to_num(column.hint) for column in columns))
 
 
 def agree(first: Array, second: Array) -> bool:
     """Return whether two series are the same, to rounding, in most of the years with both."""
     both = (first > 0) & (second > 0)
-    close = np.isclose(first[both], second[both], rtol=0.02)
-    return bool(both.sum() >= min(3, len(first)) and both.any() and close.mean() > 0.7)
+    close = np.isclose(first, second, rtol=0.02)[both]
+    return bool(both.sum() >= min(3, both.size) and both.any() and close.mean() > 0.7)
+
+
+def exceeds(first: Array, second: Array) -> bool:
+    """Return whether a series is usually above another, by more than rounding."""
+    both = (first > 0) & (second > 0)
+    return bool(both.any() and np.mean((first > 1.02 * second)[both]) > 0.5)

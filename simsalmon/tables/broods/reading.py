@@ -1,8 +1,7 @@
-"""From a biologist's files to a brood table for each stock."""
+"""From a biologist's files to each stock's table, by brood or by return year."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,21 +9,22 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
-from simsalmon.tables import read_tables
-from simsalmon.tables.broods.alignment import Alignment, Returns
+from simsalmon.tables import Table
+from simsalmon.tables.broods.accounting import account
+from simsalmon.tables.broods.alignment import Alignment
 from simsalmon.tables.broods.by_year import PRECISION_ROLES, ByYear
-from simsalmon.tables.broods.completeness import check_ages, check_totals, late_gaps
-from simsalmon.tables.broods.headers import checked_roles, words
-from simsalmon.tables.broods.panel import Column, Panel, Unit
-from simsalmon.tables.broods.partial import partial_counts
-from simsalmon.tables.broods.reconstruction import gaps, recruits_by_age
-from simsalmon.tables.broods.remarks import comments_on, marked_broods
+from simsalmon.tables.broods.completeness import check_totals, whole_broods
+from simsalmon.tables.broods.headers import words
+from simsalmon.tables.broods.options import Lags, Names, Options, Span, Years, quoted
+from simsalmon.tables.broods.panel import Panel
+from simsalmon.tables.broods.remarks import comments_on, marked_broods, unwanted_rows
 from simsalmon.tables.broods.return_table import ReturnTable
+from simsalmon.tables.broods.runs import Returns
 from simsalmon.tables.broods.shapes import tidied
-from simsalmon.tables.broods.sources import NONE, Source, listed, name_key
-from simsalmon.tables.broods.table import BroodTable, mean_shares, spans, usable_broods
-from simsalmon.tables.broods.totals import without_totals
-from simsalmon.tables.broods.years import listed_years, span_of
+from simsalmon.tables.broods.sources import UNNAMED, Source, Stock, listed
+from simsalmon.tables.broods.stocks import find_leads, join, stock_names, without_totals
+from simsalmon.tables.broods.table import BroodTable, spans, usable_broods
+from simsalmon.tables.table import read_grids
 from simsalmon.tables.text import PathLike
 
 _KM = {"m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.609344}
@@ -33,22 +33,25 @@ _KM = {"m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.
 def read_broods(
     paths: PathLike | Iterable[PathLike],
     *,
-    stock: str | Iterable[str] | None = None,
+    stock: Names = None,
     columns: Mapping[str, object] | None = None,
-    years: str | tuple[int | None, int | None] | None = None,
-    leave_out: int | str | Iterable[int | str] | None = None,
+    years: Span = None,
+    leave_out: Years = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    cells: Names = None,
+    lag: Lags = None,
+    unit: str | int | None = None,
 ) -> list[BroodTable]:
     """Read a brood table for each stock, from tables by brood year or by return year.
 
     Columns are found by their usual names. Each result says which were used (`columns`), and
-    which rows were left out and why (`notes`). A stock with few usable broods, or none, is still
-    returned, so that it cannot stop the others.
+    which sheets, columns and rows were not, and why (`notes`). A stock with few usable broods, or
+    none, is still returned, so that it cannot stop the others.
 
     Args:
-        paths: CSV, TSV or xlsx files. Each file or sheet with spawners holds its own stocks, and
-            the others (catch, ages, a covariate) are joined to it by stock and year.
+        paths: Delimited text or workbooks. Each file or sheet with spawners holds its own stocks,
+            and the others (catch, ages, a covariate) are joined to them by stock and year.
         stock: The stock or stocks to read, in any letter case. It names a lone, unnamed stock.
         columns: Role to header, for the roles in `ROLES`. ``A+B`` adds columns, and ``none``
             ignores a role. `ages` also takes a pattern such as ``rec*``, or one age for all fish.
@@ -56,262 +59,194 @@ def read_broods(
         leave_out: Brood years not to keep, as a list or as ``"1995,2003-2005"``.
         sheet: The one sheet to read from a workbook.
         decimal: "point" or "comma", for a file whose numbers could be read either way.
+        cells: The range of each table, header included, such as ``"B3:F40"`` or ``"Elk!A:C"``.
+        lag: The years by which each brood's recruits or smolts follow its row. For the covariate,
+            give ``{"covariate": 2}``.
+        unit: "fish", "thousands" or "millions", for all counts, whatever the files say.
 
     Raises:
         InputError: The files could mean two things. It names the option that settles which.
     """
-    span, unwanted = span_of(years), listed_years(leave_out)
-    tables, absent = [], set(unwanted)
-    for panel, returns in _panels(paths, stock, columns, sheet, decimal, for_broods=True):
+    options = Options(stock, columns, years, leave_out, sheet, decimal, cells, lag, unit)
+    tables = []
+    for panel, returns, names in _panels(paths, options, for_broods=True):
         asked = [role for role in PRECISION_ROLES if role in panel.chosen]
         panel.notes += [f"Warning: only a state-space fit uses the {role}." for role in asked]
         series = ByYear(panel, returns, with_precision=bool(asked))
-        for name in dict.fromkeys(panel.stocks):
-            by_year = series.table(name, panel.stocks == name)
-            tables.append(replace(_table(panel, returns, name, span, unwanted), by_year=by_year))
-        absent -= set(range(panel.years.min(), panel.years.max() + 1))
-    if absent:
-        cause = f"there is no brood {spans(absent)} to leave out."
-        raise InputError(cause, "Give brood years as the table has them.", tables[0].source)
-    repeats = Counter(table.stock for table in tables)
-    tables = [
-        replace(t, stock=f"{t.stock} ({t.source})") if repeats[t.stock] > 1 else t for t in tables
-    ]
-    tables = tables if stock else without_totals(tables)
+        found = {one: _broods(panel, returns, one, names[one]) for one in panel.stocks}
+        notes = _notes(panel, returns)
+        for one, table in found.items():
+            by_year = series.table(one, names[one], np.ones(len(panel.keys), dtype=bool))
+            own = (*notes, *table.notes)
+            tables.append(replace(table, columns=_columns(panel), notes=own, by_year=by_year))
     if not any(map(len, tables)):
         raise InputError(
             "no brood has both spawners and recruits.",
             "\n".join([*tables[0].notes, f"The columns read were {dict(tables[0].columns)}."]),
             tables[0].source,
         )
-    return tables
+    return tables if options.stocks else without_totals(tables)
 
 
 def read_returns(
     paths: PathLike | Iterable[PathLike],
     *,
-    stock: str | Iterable[str] | None = None,
+    stock: Names = None,
     columns: Mapping[str, object] | None = None,
-    years: str | tuple[int | None, int | None] | None = None,
-    leave_out: int | str | Iterable[int | str] | None = None,
+    years: Span = None,
+    leave_out: Years = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    cells: Names = None,
+    lag: Lags = None,
+    unit: str | int | None = None,
 ) -> dict[str, ReturnTable]:
     """Read each stock's counts by return year, with their gaps. Only the spawners are needed.
 
     The arguments are those of `read_broods`, but `years` and `leave_out` are calendar years.
     """
-    (first, last), unwanted = span_of(years), listed_years(leave_out)
+    options = Options(stock, columns, years, leave_out, sheet, decimal, cells, lag, unit)
     tables = {}
-    for panel, returns in _panels(paths, stock, columns, sheet, decimal, for_broods=False):
+    for panel, returns, names in _panels(paths, options, for_broods=False):
         series = ByYear(panel, returns, with_precision=True)
-        wanted = (panel.years >= first) & (panel.years <= last) & ~np.isin(panel.years, unwanted)
-        for name in dict.fromkeys(panel.stocks):
-            table = series.table(name, wanted)
-            notes = [*_file_notes(panel), *panel.notes, panel.units.get(name, Unit()).note]
-            name = f"{table.stock} ({table.source})" if table.stock in tables else table.stock
-            tables[name] = replace(
-                table, stock=name, columns=_columns(panel), notes=tuple(filter(None, notes))
+        wanted = ~np.any(list(unwanted_rows(panel).values()), axis=0)
+        notes = _notes(panel, returns)
+        for one in panel.stocks:
+            table = series.table(one, names[one], wanted)
+            tables[table.stock] = replace(
+                table, columns=_columns(panel), notes=(*notes, *table.notes)
             )
     return tables
 
 
 def _panels(
-    paths: PathLike | Iterable[PathLike],
-    stock: str | Iterable[str] | None,
-    columns: Mapping[str, object] | None,
-    sheet: str | None,
-    decimal: str | None,
-    for_broods: bool,
-) -> Iterator[tuple[Panel, Returns]]:
-    chosen = checked_roles(columns)
+    paths: PathLike | Iterable[PathLike], options: Options, for_broods: bool
+) -> list[tuple[Panel, Returns, dict[Stock, str]]]:
+    """Return each group of stocks that have the same tables, as it was read, with their names."""
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    notes: list[str] = []
+    sources = _sources(list(dict.fromkeys(map(Path, files))), options, notes)
+    leads = find_leads(sources, notes)
+    joins = join(sources, leads, notes)
+    names = stock_names(leads)
+    groups: dict[tuple[Source, ...], list[Stock]] = {}
+    for lead, stock in names:
+        # A stock that a table of several lacks stays with the others, and has blanks there.
+        tables = lead, *(s for s in joins if (lead, stock) in joins[s] and UNNAMED in s.rows)
+        groups.setdefault(tables, []).append(stock)
+    if not groups:
+        raise InputError("no row has a stock and a year.", "Fill them in.", leads[0].place)
+    panels = [Panel(lead, stocks, joins) for (lead, *_), stocks in groups.items()]
+    typed = {text for lead in leads for text in lead.table.texts(lead.year or 0)}
+    within = {year for panel in panels for year in range(panel.years.min(), panel.years.max() + 1)}
+    if absent := [
+        year for year in options.leave_out if year not in within and str(year) not in typed
+    ]:
+        cause = f"there is no year {spans(absent)} to leave out."
+        raise InputError(cause, "Give years as the table has them.", panels[0].place)
+    found = []
+    for panel in panels:
+        own = {stock: names[panel.lead, stock] for stock in panel.stocks}
+        panel.notes += notes
+        try:
+            found.append((panel, Alignment(panel, for_broods).returns(), own))
+        except InputError as error:
+            (problem,) = error.problems
+            others = [
+                f"--stock {quoted(name)}" for name in names.values() if name not in own.values()
+            ]
+            more = [f"Or leave this table out: {' '.join(others[:9])}."] * bool(others)
+            more += [note.removeprefix("Warning: ") for note in notes if "Warning" in note]
+            raise InputError(
+                problem.cause, "\n".join([problem.fix, *more]), problem.place
+            ) from None
+    return found
+
+
+def _sources(files: list[Path], options: Options, notes: list[str]) -> list[Source]:
+    """Return the tables, each with a row for each stock and year, and note the other sheets."""
     if not files:
         raise InputError("no file was given.", "Name a brood table.")
-    sources = list(_sources(files, chosen, sheet, decimal))
-    _check_chosen(sources, chosen)
-    asked = [str(name) for name in ([stock] if isinstance(stock, str | int) else stock or [])]
-    groups = _groups(sources, asked)
-    for group, wanted in groups:
-        for source in group:
-            source.index(wanted)
-        if not group[0].rows:
-            raise InputError("no row has a year.", "Fill in the years.", group[0].place)
-        panel = Panel(group, chosen)
-        try:
-            returns = Alignment(panel, for_broods).returns()
-        except InputError as error:
-            if len(groups) > 1:
-                (problem,) = error.problems
-                fix = f"{problem.fix}\nOr leave this table out, and name the others with --stock."
-                raise InputError(problem.cause, fix, problem.place) from None
-            raise
-        yield panel, returns
-
-
-def _sources(
-    files: list[PathLike], chosen: dict[str, str], sheet: str | None, decimal: str | None
-) -> Iterator[Source]:
-    for path in dict.fromkeys(map(Path, files)):
-        tables = read_tables(path, sheet=sheet, decimal=decimal)
-        for table in tables:
-            source = Source(table, chosen, str(table.sheet) if len(tables) > 1 else path.stem)
-            yield tidied(source, alone=len(files) == len(tables) == 1)
-
-
-def _check_chosen(sources: list[Source], chosen: dict[str, str]) -> None:
-    headers = [header for source in sources for header in source.table.columns]
-    for role, text in chosen.items():
-        if role == "ages" or text.casefold() == NONE or any(s.header_for(text) for s in sources):
-            continue
-        unknown = [
-            part for part in listed(role, text) if not any(s.header_for(part) for s in sources)
-        ]
-        if unknown or not any(source.named(role) for source in sources):
-            absent = next(iter(unknown), text)
-            raise InputError(
-                f"there is no column called {absent}, for the {role}.",
-                suggest(absent, headers, "columns"),
-                ", ".join(source.place for source in sources),
+    sources, headers, faults = [], [], []
+    for path in files:
+        grids, others = read_grids(path, options.sheet, options.cells)
+        for grid in others if not (options.sheet or options.cells) else ():
+            why = (
+                "it is hidden, but --sheet reads it"
+                if grid.hidden
+                else "it has no table of numbers"
             )
+            notes.append(f"The sheet {grid.sheet} was skipped: {why}.")
+        is_one_of_several = len(grids) > 1 or bool(others and (options.sheet or options.cells))
+        for grid in grids:
+            title = grid.sheet if is_one_of_several and grid.sheet else path.stem
+            try:
+                source = Source(
+                    Table(path, grid, True, options.decimal, len(grids) > 1), options, title
+                )
+                sources.append(tidied(source, alone=len(files) == len(grids) == 1))
+                headers += source.headers + sources[-1].headers
+            except InputError as error:
+                if len(grids) == 1 or options.cells:
+                    raise
+                faults += error.problems
+                notes.append(f"Warning: a sheet was not read. {' '.join(str(error).split())}")
+    if faults and not any(source.find("spawners") for source in sources):
+        raise InputError.of(faults)
+    _check_options(sources, options, headers)
+    return sources
 
 
-def _groups(sources: list[Source], asked: list[str]) -> list[tuple[list[Source], set[str] | None]]:
-    """Return each table of spawners with the tables that join it, and the stocks to read."""
-    leads = [source for source in sources if source.find("spawners")]
-    if not leads:
-        headers = ", ".join(header for source in sources for header in source.headers)
-        raise InputError(
-            f"no column holds spawners by a name that is known. The columns are: {headers}.",
-            "Name it with --columns spawners=HEADER.",
-            ", ".join(source.place for source in sources),
+def _check_options(sources: list[Source], options: Options, headers: list[str]) -> None:
+    """Stop at an option that nothing in these tables could obey."""
+    place = ", ".join(source.place for source in sources)
+    for role, text in options.columns.items():
+        parts = (
+            [] if any(s.header_for(text) for s in sources) or "*" in text else listed(role, text)
         )
-    undated = [source for source in sources if source.year is None and len(sources) > 1]
-    for source in undated:
-        if source.place == str(source.table.path) or set(leads) <= set(undated):
-            fix = "Name it with --columns year=HEADER."
-            raise InputError("no column gives the year.", fix, source.place)
-    leads = _one_for_each_stock([source for source in leads if source not in undated])
-    others = [source for source in sources if source not in leads + undated]
-    for lead in leads:
-        lead.notes += [
-            f"The sheet {source.name} was skipped: it has no years." for source in undated
-        ]
-    if len(leads) > 1:  # Catch or ages that name no stock cannot be shared among several.
-        shared = [s for s in others if s.names_stocks or s.named("covariate")]
-        for lead in leads:
-            lead.notes += [
-                f"{source.place} was not used: it does not say which stock it belongs to."
-                for source in others
-                if source not in shared
-            ]
-        others = shared
-    if not asked:
-        return [([lead, *others], None) for lead in leads]
-    if len(leads) == len(asked) == 1 and not leads[0].names_stocks:
-        leads[0].name = asked[0]
-    held = {lead: [name or lead.name for name in lead.stocks if name is not None] for lead in leads}
-    names = list(dict.fromkeys(name for lead in leads for name in held[lead]))
-    wanted = {name_key(_match(name, names, leads[0].place)) for name in asked}
-    leads = [lead for lead in leads if wanted & set(map(name_key, held[lead]))]
-    return [([lead, *others], wanted) for lead in leads]
+        unknown = [part for part in parts if not any(s.header_for(part) for s in sources)]
+        if unknown or not any(role in source.chosen for source in sources):
+            absent = next(iter(unknown), text)
+            cause = f"there is no column called {absent}, for the {role}."
+            raise InputError(cause, suggest(absent, dict.fromkeys(headers), "columns"), place)
+    for source in sources:
+        if "ages" in source.chosen and not source.ages:
+            names = ", ".join(source.chosen["ages"])
+            cause = f"{names} are not clearly total, European or Gilbert-Rich ages."
+            raise InputError(cause, "Head them with total ages, such as age4 and age5.", place)
+    sheets = [options.sheet, *(text.rpartition("!")[0] for text in options.cells)]
+    if any(sheets) and all(source.table.sheet is None for source in sources):
+        raise InputError("a sheet was named, but this is not a workbook.", "Leave it out.", place)
+    if "covariate" in options.lags and "covariate" not in options.columns:
+        raise InputError("there is no covariate to lag.", "Add --covariate HEADER.", place)
 
 
-def _one_for_each_stock(leads: list[Source]) -> list[Source]:
-    """A table without recruits that repeats another's spawners is more about that same stock."""
-
-    def counts(source: Source) -> set[tuple[object, ...]]:
-        assert source.year is not None
-        columns = map(source.table.texts, (source.year[1], source.find("spawners")[0]))
-        return {row for row in zip(source.stocks, *columns, strict=True) if row[-1]}
-
-    def has_broods(source: Source) -> bool:
-        totals = any(map(source.find, ("recruits", "returns", "smolts")))
-        return totals or (source.year or ("",))[0] == "brood_year"
-
-    if len(leads) < 2:
-        return leads
-    kept: dict[Source, set[tuple[object, ...]]] = {}
-    for source in sorted(leads, key=lambda source: (not has_broods(source), -len(source.table))):
-        own = counts(source)
-        same = [
-            lead
-            for lead, rows in kept.items()
-            if len(own & rows) > 0.7 * min(len(own), len(rows)) > 2
-        ]
-        if same and not has_broods(source):
-            source.roles = {h: role for h, role in source.roles.items() if role != "spawners"}
-            continue
-        if same:
-            source.notes.append(
-                f"Warning: the spawners are those of {same[0].place}. If this is the same stock, "
-                "read just one, with --stock NAME."
-            )
-        kept[source] = own
-    return [lead for lead in leads if lead in kept]
-
-
-def _match(asked: str, names: list[str], place: str) -> str:
-    for key in (str, name_key, words):
-        if len(found := [name for name in names if key(name) == key(asked.strip())]) == 1:
-            return found[0]
-    raise InputError(f"there is no stock called {asked}.", suggest(asked, names, "stocks"), place)
-
-
-def _table(
-    panel: Panel, returns: Returns, stock: str, span: tuple[float, float], unwanted: list[int]
-) -> BroodTable:
-    rows = panel.stocks == stock
+def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTable:
+    rows = panel.stocks[stock]
     years, spawners = panel.years[rows], returns.spawners[rows]
-    recruits = None if returns.recruits is None else returns.recruits[rows]
-    outside = (years < span[0]) | (years > span[1])
-    dropped = np.isin(years, unwanted)
-    by_age: dict[int, Array] = {}
-    faults: dict[str, Array] = {}
-    notes: list[str] = []
-    shares = mean_shares(returns.mix.of(rows).values) if returns.mix else None
-    if returns.by_age and returns.run is not None:
-        by_age = recruits_by_age(years, returns.run[rows], returns.by_age.of(rows).values)
-        recruits, faults = np.sum(list(by_age.values()), axis=0), gaps(years, by_age)
-        notes.append("Recruits were built from each return year's run and its shares by age.")
-    elif returns.by_age:
-        wanted = ~outside & ~dropped & (spawners > 0)
-        found = check_ages(years, recruits, returns.by_age.of(rows), wanted)
-        recruits, by_age, notes = found.recruits, found.by_age.values, found.notes
-        faults = {"unfinished, with ages missing": found.unfinished}
-        shares = mean_shares(found.by_age.of(wanted & ~found.unfinished & ~found.doubtful).values)
-    elif returns.parts:
-        faults = {"unfinished, with parts missing": late_gaps(years, returns.parts.of(rows))}
-    assert recruits is not None
-    faults = {"outside the years asked for": outside, "as asked": dropped, **faults}
-    usable = (spawners > 0) & (recruits > 0) & ~np.any(list(faults.values()), axis=0)
-    marked, doubts = marked_broods(panel, rows, usable)
-    faults, notes = faults | marked, notes + doubts
-    name = stock or panel.sources[0].name
-    table = usable_broods(name, years, spawners, recruits, by_age, faults)
-    kept = np.flatnonzero(rows)[np.isin(years, table.years)]
-    notes += [*comments_on(panel, kept), *partial_counts(panel, rows)]
+    faults = {reason: unwanted[rows] for reason, unwanted in unwanted_rows(panel).items()}
+    wanted = (spawners > 0) & ~np.any(list(faults.values()), axis=0)
+    found = whole_broods(years, returns, rows, wanted)
+    usable = wanted & (found.recruits > 0) & ~np.any([years < 0, *found.faults.values()], axis=0)
+    incomplete, doubts = marked_broods(panel, rows, usable)
+    faults |= found.faults | incomplete
+    table = usable_broods(name, years, spawners, found.recruits, found.by_age, faults)
+    kept = rows.start + np.flatnonzero(np.isin(years, table.years))
+    notes = [*table.notes, *found.notes, *doubts, *comments_on(panel, kept)]
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
-    unit = panel.units.get(stock, Unit())
+    unit = panel.units[stock]
     notes += [unit.note] if unit.note else []
-    if (
-        unit.size == 1
-        and not unit.stated
-        and (table.spawners % 1).any()
-        and np.median(table.spawners) < 10
-    ):
+    if not unit.stated and (table.spawners % 1).any() and np.median(table.spawners) < 10:
         notes.append("Warning: the counts seem to be in thousands or millions, as is the fit.")
-    covariate = _covariate(panel)
-    length = _length(panel, rows, notes)
+    covariate, length = _covariate(panel), _length(panel, rows, notes)
     return replace(
         table,
         covariate=None if covariate is None else covariate[kept],
         covariate_name=None if covariate is None else str(panel.used["covariate"]),
         length_km=length,
-        age_shares=shares or table.age_shares,
+        age_shares=found.shares or table.age_shares,
         recruits_are_smolts=returns.smolts,
-        columns=_columns(panel),
-        notes=tuple(dict.fromkeys([*_file_notes(panel), *panel.notes, *table.notes, *notes])),
+        notes=tuple(notes),
         source=panel.place,
         unit=unit.size,
         unit_is_stated=unit.stated,
@@ -322,18 +257,17 @@ def _covariate(panel: Panel) -> Array | None:
     if (column := panel.only("covariate")) is None:
         return None
     panel.used["covariate"] = column
-    values = panel.numbers(column)
+    values = column.numbers.sum(axis=0)
     if (coded := np.isin(values, [-99, -99.9, -99.99, -999, -999.9, -9999])).any():
         panel.notes.append(f"{values[coded][0]:g} in {column} was read as missing.")
-    return np.where(coded, np.nan, values)
+    return panel.later(np.where(coded, np.nan, values), panel.options.lags.get("covariate", 0))
 
 
-def _length(panel: Panel, rows: Array, notes: list[str]) -> float | None:
-    column: Column | None = panel.only("length")
-    if column is None:
+def _length(panel: Panel, rows: slice, notes: list[str]) -> float | None:
+    if (column := panel.only("length")) is None:
         return None
     panel.used["length"] = column
-    lengths = panel.numbers(column)[rows]
+    lengths = column.counts[rows]
     lengths = lengths[lengths > 0] * _KM.get(words(f"km {column.label}")[-1], 1.0)
     if len(set(lengths)) > 1:
         notes.append(f"Warning: {column} differs between years, so the latest was used.")
@@ -341,20 +275,16 @@ def _length(panel: Panel, rows: Array, notes: list[str]) -> float | None:
 
 
 def _columns(panel: Panel) -> dict[str, str]:
-    lead = panel.sources[0]
-    found = {"stock": "+".join(lead.stock_headers), "year": (lead.year or ("", ""))[1]}
-    found |= {role: str(column) for role, column in panel.used.items()}
-    for numbered in [role for role in found if " " in role]:
-        role, header = numbered.split()[0], found.pop(numbered)
-        joint = "+" if role == "catch" else ","
-        found[role] = joint.join(filter(None, [found.get(role), header]))
+    found = {"stock": "+".join(panel.lead.stock_headers), "year": panel.lead.year}
+    for numbered, column in panel.used.items():
+        role = numbered.split()[0]
+        joint = "+" if role in ("catch", "run") else ","
+        found[role] = joint.join(filter(None, [found.get(role), str(column)]))
     return {role: header for role, header in found.items() if header}
 
 
-def _file_notes(panel: Panel) -> list[str]:
-    if len(panel.sources) == 1:
-        return panel.sources[0].notes
-    used = {column.source for column in panel.used.values()}
-    notes = [f"{note} ({source.place})" for source in panel.sources for note in source.notes]
-    idle = [source.place for source in panel.sources if source not in used]
-    return notes + [f"Nothing was read from {place}." for place in idle]
+def _notes(panel: Panel, returns: Returns) -> list[str]:
+    """Return what holds for all of a panel's stocks, once all has been read."""
+    where = " ({})" if len(panel.sources) > 1 else ""
+    notes = [note + where.format(source.place) for source in panel.sources for note in source.notes]
+    return list(dict.fromkeys([*notes, *panel.notes, *account(panel, returns)]))

@@ -4,13 +4,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.tables.broods.headers import words
-from simsalmon.tables.broods.panel import Column, Panel
-from simsalmon.tables.broods.sources import NONE, Source, option
+from simsalmon.tables.broods.options import option
+from simsalmon.tables.broods.panel import Panel
+from simsalmon.tables.broods.sources import Source
 from simsalmon.tables.broods.table import spans
 from simsalmon.tables.cells import footnotes, is_missing
 
@@ -32,35 +34,43 @@ _ALARMING = re.compile(
 _MOST_COMMENTS, _MOST_CHARACTERS = 5, 60
 
 
-def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, Array], list[str]]:
+def unwanted_rows(panel: Panel) -> dict[str, Array]:
+    """Return the keys that the user or a column of flags leaves out, under the reason."""
+    options, years = panel.options, panel.years
+    found = {
+        "outside the years asked for": (years < options.first) | (years > options.last),
+        "as asked": np.isin(years, options.leave_out),
+    }
+    for role in ("use", "complete") if "use" not in options.ignored else ():
+        for column in panel.candidates(role)[:1]:
+            unwanted = np.isin([text.casefold() for text in column.texts], _NO)
+            if role == "complete" or role in panel.chosen:
+                found[f"marked in {column}"], panel.used[role] = unwanted, column
+            elif unwanted.any():
+                panel.notes.append(
+                    f"Warning: {column} marks rows of {_cut(spans(years[unwanted]))} as not to be "
+                    f"used. To leave them out, add {option('use', column)}."
+                )
+    return found
+
+
+def marked_broods(panel: Panel, rows: slice, usable: Array) -> tuple[dict[str, Array], list[str]]:
     """Return which of a stock's `rows` to leave out, under the reason, and warnings of others.
 
     The last `usable` broods are left out if the file calls them incomplete. Earlier ones have had
     time to return, so that word is about their counts, and they are kept.
     """
-    lead, years = panel.sources[0], panel.years[rows]
-    faults: dict[str, Array] = {}
-    notes: list[str] = []
-    if panel.chosen.get("use", "").casefold() == NONE:
-        return faults, notes
-    for role in ("use", "complete"):
-        for column in panel.candidates(role)[:1]:
-            unwanted = np.isin([text.casefold() for text in panel.texts(column)], _NO)[rows]
-            if role == "complete" or role in panel.chosen:
-                faults[f"marked in {column}"], panel.used[role] = unwanted, column
-            elif (unwanted & usable).any():
-                notes.append(
-                    f"Warning: {column} marks {spans(years[unwanted & usable])} as not to be used. "
-                    f"To leave them out, add {option('use', str(column))}."
-                )
-    by_row, elsewhere = _doubts(lead)
-    keys = [panel.keys[row] for row in np.flatnonzero(rows)]
-    said = [by_row.get(lead.rows.get(key, -1), "") for key in keys]
+    if "use" in panel.options.ignored:
+        return {}, []
+    years, notes = panel.years[rows], []
+    by_row, elsewhere = _doubts(panel.lead)
+    said = [
+        by_row.get(row, "") for row in panel.columns[panel.lead, panel.lead.headers[0]].rows[rows]
+    ]
     doubted = usable & np.array(list(map(bool, said)))
     counts = np.array([bool(_OF_SPAWNERS.search(x) and not _OF_RECRUITS.search(x)) for x in said])
     late = doubted & (years > years[usable & (~doubted | counts)].max(initial=-1))
     late &= (late != usable).any()  # A remark on every row is about the series.
-    faults["the file calls them incomplete (--columns use=none keeps them)"] = late
     if (kept := doubted & ~late).any():
         notes.append(
             f"Warning: the file calls {spans(years[kept])} incomplete. They were kept. To leave "
@@ -68,24 +78,22 @@ def marked_broods(panel: Panel, rows: Array, usable: Array) -> tuple[dict[str, A
         )
     if elsewhere:
         notes.append(f"Warning: line {elsewhere[0]} says that something is incomplete. Check it.")
-    return faults, notes
+    return {"the file calls them incomplete (--columns use=none keeps them)": late}, notes
 
 
 def comments_on(panel: Panel, kept: Array) -> Iterator[str]:
     """Yield a note of what the file says beside the `kept` rows, the alarming comments first."""
     years: dict[str, set[int]] = defaultdict(set)
-    for source in panel.sources:
-        for header in source.headers:
-            if header in source.roles or header in source.stock_headers:
-                continue
-            is_comment = bool(_COMMENTS & set(words(header)))
-            if not is_comment and source.table.is_numeric(header):
-                continue
-            texts = panel.texts(Column(source, (header,)))
-            for row in kept:
-                text = " ".join(texts[row].split())
-                if not is_missing(text) and (is_comment or _ALARMING.search(text)):
-                    years[text].add(int(panel.years[row]))
+    for (source, header), column in panel.columns.items():
+        is_comment = bool(_COMMENTS & set(words(header)))
+        if header in {*source.roles, *source.taken} or (
+            not is_comment and (column.hint >= 0).any()
+        ):
+            continue
+        for row in kept:
+            text = column.texts[row]
+            if not is_missing(text) and (is_comment or _ALARMING.search(text)):
+                years[text].add(int(panel.years[row]))
     if not years:
         return
     ranked = sorted(years, key=lambda text: (not _ALARMING.search(text), len(years[text])))
@@ -102,6 +110,7 @@ def _cut(text: str) -> str:
     return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
+@lru_cache(maxsize=1)
 def _doubts(source: Source) -> tuple[dict[int, str], list[int]]:
     """Return the words that doubt each row, and the lines with such words that mark no row."""
     table = source.table

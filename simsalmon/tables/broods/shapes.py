@@ -3,19 +3,17 @@
 Each step returns a new table if it knows the shape, and says so in that table's notes.
 """
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from simsalmon.arrays import Array
 from simsalmon.tables import Table
 from simsalmon.tables.broods.ages import looks_like_age
-from simsalmon.tables.broods.blocks import continued
 from simsalmon.tables.broods.headers import (
     COUNT_ROLES,
+    QUALIFIERS,
     count_roles,
     role_of,
     scale_of,
@@ -29,24 +27,18 @@ from simsalmon.tables.table import Origin
 
 _Columns = dict[str, list[Origin]]
 
-_VALUES = word_set("value estimate n count number fish amount abundance")
+_VALUES = word_set("value datavalue data estimate n count number fish amount abundance")
 _TALLIES = _VALUES | word_set("proportion prop percent recruits recruit rec return returns ret run")
-# These tell apart two counts of one stock, and not two stocks.
-_QUALIFIERS = word_set(
-    "total tot all wild natural nat origin nor hor hatchery hatch enhanced male males female "
-    "females adult adults jack jacks large small effective parent brood year obs observed est "
-    "estimate estimated index expanded raw adj adjusted mean median old new revised number of"
-)
-_WITH_AGE = re.compile(r"(?i)(.*?)(?:(?:by )?age\D{0,2}(\d[._]?\d?)|(\d\.\d))(\D*)")
 
 
 def tidied(source: Source, alone: bool) -> Source:
     """Return the source with a row for each stock and year. It may be the only one, or not."""
     steps = [_continued, _years_across, _stocks_across, _measures_down, _fisheries_down]
-    steps += [_ages_down, _fish_down, _counts_by_age]
-    for step in steps if alone else [*steps, _named_by_title]:
+    steps += [_ages_down, _fish_down] if alone else [_ages_down, _fish_down, _named_by_title]
+    for step in steps:
         if (table := step(source)) is not None:
-            source = Source(table, source.chosen, source.name)
+            is_long = source.is_long or step is _measures_down
+            source = Source(table, source.options, source.title, is_long)
     return source
 
 
@@ -64,10 +56,26 @@ def _stacked(table: Table, headers: Iterable[str | None]) -> list[Origin]:
 
 def _continued(source: Source) -> Table | None:
     """The same columns again to the right, for further years."""
-    named = {header for role in source.chosen for header in source.named(role)}
-    years = {header for header, role in source.roles.items() if role in YEAR_ROLES}
-    years |= {header for role in YEAR_ROLES for header in source.named(role)}
-    return continued(source.table, years, named)
+    table = source.table
+    names = [re.sub(r" \(\d+\)$|(?<=^column) \d+$", "", header) for header in table.columns]
+    width = next((n for n in range(2, len(names)) if names[n] == names[0]), 0)
+    if not width or names != names[:width] * (len(names) // width):
+        return None
+    blocks = [table.columns[n : n + width] for n in range(0, len(names), width)]
+    at = next((n for n, header in enumerate(blocks[0]) if header in source.find(*YEAR_ROLES)), None)
+    has_own_names = table.labels != table.labels[:width] * len(blocks)
+    if at is None or has_own_names or source.taken & {*table.columns[width:]}:
+        return None
+    dates = [set(table.texts(block[at])) - {""} for block in blocks]
+    if sum(map(len, dates)) > len(set().union(*dates)):
+        return None
+    columns: _Columns = {header: [] for header in blocks[0]}
+    for block in blocks:
+        cells = zip(*map(table.texts, block), strict=True)
+        rows = [row for row, texts in enumerate(cells) if any(texts)]
+        for origins, header in zip(columns.values(), block, strict=True):
+            origins += [(row, header) for row in rows]
+    return table.rearranged(columns, "The table goes on in a block to the right.")
 
 
 def _years_across(source: Source) -> Table | None:
@@ -75,7 +83,8 @@ def _years_across(source: Source) -> Table | None:
     table = source.table
     years = [name for name in table.columns if re.fullmatch(r"(18|19|20)\d\d", name)]
     labels = [name for name in table.columns if name not in years and not table.is_numeric(name)]
-    if len(years) < max(5, len(table.columns) / 2) or not labels:
+    has_own_rows = source.find("spawners") or any(map(table.is_numeric, source.taken))
+    if len(years) < max(5, len(table.columns) / 2) or not labels or has_own_rows:
         return None
     columns, year = _kept(table, labels, len(years)), "year"
     for corner in [name for name in labels if role_of(name) in YEAR_ROLES][:1]:
@@ -94,11 +103,10 @@ def _stocks_across(source: Source) -> Table | None:
     if len(set(names)) < max(2, len(names)) or source.chosen.keys() & {"spawners", "recruits"}:
         return None
     parts = [name for name in names if words(name) != ["total"]]
-    if source.stock_headers or len(parts) < 2 or any(set(words(x)) <= _QUALIFIERS for x in parts):
+    if source.stock_headers or len(parts) < 2 or any(set(words(x)) <= QUALIFIERS for x in parts):
         return None
     own: dict[str, dict[str, str]] = {name: {} for name in names}
-    years = [header for header, role in source.roles.items() if role in YEAR_ROLES]
-    shared = []
+    years, shared = source.find(*YEAR_ROLES), []
     for header in table.columns:
         within = [name for name in names if _minus(header, name) != header]
         name = source.group(header) or max(within, key=len, default="")
@@ -106,8 +114,10 @@ def _stocks_across(source: Source) -> Table | None:
             own[name][re.sub(r" \(\d+\)$", "", _minus(header, name))] = header
         else:
             shared.append(header)
-    if min(map(len, own.values())) < 2:
-        return None
+    if min(map(len, own.values())) < 2:  # With only spawners, they may be versions of one count.
+        first, second = map(table.numbers, spawners[:2])
+        if source.has_broods or np.sum(abs(first - second) < 0.3 * first) > 0.7 * len(table):
+            return None
     columns = _kept(table, shared, len(names))
     for part in dict.fromkeys(part for headers in own.values() for part in headers):
         columns[part] = _stacked(table, [headers.get(part) for headers in own.values()])
@@ -150,10 +160,10 @@ def _spread(
         if not _varying(table, header, groups):
             missing = list(map(is_missing, table.texts(header)))
             columns[header] = [(min(rows, key=missing.__getitem__), header) for rows in groups]
-        elif source.roles.get(header) in COUNT_ROLES or header in source.named("spawners"):
+        elif header in source.find(*COUNT_ROLES):
             return None
     for header, form in forms.items():
-        if header in source.named("recruits") + source.named("run"):
+        if header in source.chosen.get("recruits", []) + source.chosen.get("run", []):
             fish = table.numbers(header)
             columns[header] = [float(np.nansum(fish[rows])) or "" for rows in groups]
         for label in sorted(set(labels) - {""}):
@@ -165,17 +175,18 @@ def _spread(
 def _measures_down(source: Source) -> Table | None:
     """A row for each year and measure, with a column that says which: spawners or recruits."""
     table = source.table
-    values = [h for h in table.columns if set(words(h)) <= _VALUES and table.is_numeric(h)]
-    if len(values) != 1 or set(source.find("spawners")) - {*values} or source.year is None:
+    numeric = [h for h in table.columns if table.is_numeric(h) and h != source.year]
+    values = [h for h in numeric if set(words(h)) <= _VALUES] or numeric
+    if len(values) != 1 or set(source.find("spawners")) - {*values} or not source.year:
         return None
-    wanted = {source.chosen.get(role, "").casefold() for role in ("spawners", "recruits")} - {""}
-    for header in table.columns:
+    wanted = {source.options.columns.get(role, "?").casefold() for role in COUNT_ROLES}
+    for header in (header for header in table.columns if header not in source.stock_headers):
         labels = table.texts(header)
         if any(role_of(x) in ("spawners", "recruits") or x.casefold() in wanted for x in {*labels}):
             for units in (name for name in table.columns if words(name) in (["unit"], ["units"])):
                 pairs = zip(labels, table.texts(units), strict=True)
                 labels = [f"{x} ({unit})" if scale_of(unit) else x for x, unit in pairs]
-            groups = _rows_by_year(source, source.year[1])
+            groups = _rows_by_year(source, source.year)
             return _spread(source, groups, labels, {values[0]: ""}, f"Each {header} has its rows.")
     return None
 
@@ -185,9 +196,9 @@ def _fisheries_down(source: Source) -> Table | None:
     table, catches = source.table, source.find("catch")
     kinds = [name for name in table.columns if set(words(name)) & {"fishery", "gear", "sector"}]
     kinds = [name for name in kinds if name not in catches]
-    if len(kinds) != 1 or len(catches) != 1 or source.year is None:
+    if len(kinds) != 1 or len(catches) != 1 or not source.year:
         return None
-    groups = _rows_by_year(source, source.year[1])
+    groups = _rows_by_year(source, source.year)
     if max(map(len, groups)) == 1:
         return None
     forms = {catches[0]: f"{catches[0]} "}
@@ -197,7 +208,7 @@ def _fisheries_down(source: Source) -> Table | None:
 def _age_labels(source: Source) -> list[str]:
     """Return each row's age, which may be in two columns: for fresh water and for the sea."""
     parts = source.find("fresh_age")[:1] + source.find("ocean_age")[:1]
-    if len(parts) < 2 and len(parts := source.find("age")) != 1:
+    if not source.year or (len(parts) < 2 and len(parts := source.find("age")) != 1):
         return []
     ages = zip(*(_plain(source.table.texts(header)) for header in parts), strict=True)
     return [".".join(age) if all(age) else "" for age in ages]
@@ -206,12 +217,12 @@ def _age_labels(source: Source) -> list[str]:
 def _fish_down(source: Source) -> Table | None:
     """A row for each fish that was aged."""
     labels, table = _age_labels(source), source.table
-    if not labels or source.year is None or any(map(source.find, COUNT_ROLES)):
+    if not labels or source.find(*COUNT_ROLES):
         return None
     if any(set(words(name)) & _TALLIES - {"fish"} for name in table.columns):
         return None
-    groups = _rows_by_year(source, source.year[1])
-    keys = [*source.stock_headers, source.year[1]]
+    groups = _rows_by_year(source, source.year)
+    keys = [*source.stock_headers, source.year]
     columns: _Columns = {name: [(rows[0], name) for rows in groups] for name in keys}
     for age in sorted(set(labels) - {""}):
         columns[f"n age {age}"] = [float(sum(labels[r] == age for r in rows)) for rows in groups]
@@ -220,21 +231,18 @@ def _fish_down(source: Source) -> Table | None:
 
 def _ages_down(source: Source) -> Table | None:
     """A row for each year and age."""
-    labels, table = _age_labels(source), source.table
-    if not labels or source.year is None:
+    labels, table, spawners = _age_labels(source), source.table, source.find("spawners")
+    if not labels:
         return None
     lost = spans(line for line, label in zip(table.lines, labels, strict=True) if not label)
-    years = [source.year[1], *(h for h, role in source.roles.items() if role in YEAR_ROLES)]
     year = min(  # Of a brood year and a return year, the one that the spawners go with.
-        years,
-        key=lambda y: any(
-            _varying(table, h, _rows_by_year(source, y)) for h in source.find("spawners")
-        ),
+        [source.year, *source.find(*YEAR_ROLES)],
+        key=lambda y: any(_varying(table, h, _rows_by_year(source, y)) for h in spawners),
     )
     groups, forms = _rows_by_year(source, year), {}
     for header in table.columns:
         said = [word for word in words(header) if word in _TALLIES or count_roles(word)]
-        said = ["recruits"] if header in source.named("recruits") else said
+        said = ["recruits"] if header in source.chosen.get("recruits", ()) else said
         counts = said and role_of(header) not in YEAR_ROLES and table.is_numeric(header)
         if counts and _varying(table, header, groups) > 0.5:
             unit = {1e3: ["thousands"], 1e6: ["millions"]}.get(scale_of(header) or 1, [])
@@ -253,49 +261,14 @@ def _plain(ages: list[str]) -> list[str]:
     return ["" if is_missing(age) else plain.get(age, age) for age in ages]
 
 
-def _counts_by_age(source: Source) -> Table | None:
-    """Each year's escapement, and perhaps its catch, split by age."""
-    table = source.table
-    if source.year is None or source.year[0] == "brood_year" or "ages" in source.chosen:
-        return None
-    found: dict[str | None, dict[str, str]] = {"spawners": {}, "catch": {}}
-    for header in table.columns:
-        if (match := _WITH_AGE.fullmatch(source.label(header))) and not scale_of(match[0]):
-            ages = found.get(role_of(f"{match[1]} {match[4]}"), {})
-            if ages.setdefault(match[2] or match[3], header) != header:
-                return None
-    split = {str(role): ages for role, ages in found.items() if len(ages) > 1}
-    if "spawners" not in split:
-        return None
-    taken = [header for ages in split.values() for header in ages.values()]
-    columns = _kept(table, [header for header in table.columns if header not in taken])
-    run: dict[str, Array] = {}
-    for role, ages in split.items():
-        fish = np.array([table.numbers(header) for header in ages.values()])
-        fish[fish < 0] = np.nan
-        sums = fish.sum(axis=0)
-        if not (sums > 103).any():
-            return None  # They are shares.
-        if not set(source.find(role)) - {*taken}:
-            columns[f"summed {role}"] = _cells(sums)
-        for age, values in zip(ages, fish, strict=True):
-            run[age] = run.get(age, 0) + values
-    columns |= {f"age {age}": _cells(values) for age, values in run.items()}
-    return table.rearranged(columns, f"The ages are those of the {' and '.join(split)}.")
-
-
-def _cells(values: Array) -> list[Origin]:
-    return ["NA" if math.isnan(value) else value for value in values.tolist()]
-
-
 def _named_by_title(source: Source) -> Table | None:
     """One measure, which only the file's or sheet's name gives, in a column for each stock."""
-    table, roles = source.table, count_roles(source.name)
-    if len(roles) != 1 or role_of(source.name) != roles[0] or source.year is None:
+    table, roles = source.table, count_roles(source.title)
+    if len(roles) != 1 or role_of(source.title) != roles[0] or not source.year:
         return None
-    if any(source.named(role) for role in source.chosen.keys() - {"stock", *YEAR_ROLES}):
+    if source.chosen.keys() - {"stock", *YEAR_ROLES} or source.ages:
         return None
-    keys = [*source.stock_headers, source.year[1]]
+    keys = [*source.stock_headers, source.year]
     values = [name for name in table.columns if name not in keys and table.is_numeric(name)]
     if any(source.roles.get(name, "total") != "total" or looks_like_age(name) for name in values):
         return None
@@ -308,5 +281,5 @@ def _named_by_title(source: Source) -> Table | None:
     columns = _kept(table, keys, len(stocks)) | {roles[0]: _stacked(table, stocks)}
     if len(stocks) > 1:
         columns["stock"] = _each(stocks, len(table))
-    note = f"By the name {source.name}, these are {roles[0]}: {', '.join(stocks)}."
+    note = f"By the name {source.title}, these are {roles[0]}: {', '.join(stocks)}."
     return table.rearranged(columns, note)

@@ -164,8 +164,10 @@ def usable_broods(
     faults: Mapping[str, Array],
 ) -> BroodTable:
     """Return the broods that can be fitted, noting the first reason against each of the rest."""
+    counted, notes = spawners > 0, []
     keep = np.ones(len(years), dtype=bool)
-    notes = []
+    if is_one_line(years[counted]):  # The years between are not broods.
+        keep = (years % 2 == years[counted][0] % 2) | (recruits > 0)
     for reason, broods in {
         "no spawners or recruits": np.isnan(spawners) & np.isnan(recruits),
         "spawners are missing": np.isnan(spawners),
@@ -177,7 +179,6 @@ def usable_broods(
         if (keep & broods).any():
             notes.append(f"Left out {spans(years[keep & broods])}: {reason}.")
         keep &= ~broods
-    counted = spawners > 0
     so_far: dict[int, dict[int, float]] = {}
     for row in np.flatnonzero(np.isnan(np.sum([0 * years, *(by_age or {}).values()], axis=0))):
         back = {age: float(fish[row]) for age, fish in (by_age or {}).items() if fish[row] >= 0}
@@ -195,6 +196,11 @@ def usable_broods(
         returns_so_far=so_far,
         notes=tuple(notes),
     )
+
+
+def is_one_line(years: Array) -> bool:
+    """Return whether fish came only in odd years or only in even ones, as a line of pinks does."""
+    return len(years) > 4 and len(set(years % 2)) == 1
 
 
 def spans(numbers: Iterable[int]) -> str:

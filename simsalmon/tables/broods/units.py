@@ -11,9 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from simsalmon.arrays import Array
+from simsalmon.errors import InputError
 from simsalmon.tables.broods.ages import looks_like_age
 from simsalmon.tables.broods.fisheries import are_apart
 from simsalmon.tables.broods.headers import count_roles, scale_of, words
+from simsalmon.tables.broods.options import unit_in
 from simsalmon.tables.broods.panel import Column, Panel, Unit
 from simsalmon.tables.broods.sources import Source, name_key
 from simsalmon.tables.broods.table import IN_UNITS
@@ -24,8 +26,6 @@ _MENTION = re.compile(
     r"|(thousands|millions|(?<![\d,])1?[,' ]?000'?s\b|[x×] ?1(,? ?000){1,2}\b"
     r"|[x×] ?10(\^[36]|[³⁶]))( of (?P<of>\w+))?"
 )
-_UNIT_CELLS = {"1": 1.0, "1000": 1e3, "k": 1e3, "1000000": 1e6}
-_SINGLE = re.compile(r"(?i)fish|numbers?( of \w+)?|individuals?|counts?|pieces|ones|units|no\.?")
 # A title may call the same adults a run, returns or recruits.
 _ALIKE = dict.fromkeys(["recruits", "returns", "run", "ages"], "adults") | {"loss": "catch"}
 
@@ -48,14 +48,17 @@ class _Statement:
     stocks: frozenset[str]
 
 
-def in_one_unit(panel: Panel, counts: Sequence[Count]) -> list[Array]:
-    """Return what to multiply each count by, row by row, and record each stock's unit."""
-    stated = np.array([_stated(panel, count) for count in counts])
-    scales = np.ones_like(stated)
-    stocks = list(dict.fromkeys(panel.stocks))
+def in_one_unit(panel: Panel, *others: Count) -> tuple[Array, list[Array]]:
+    """Return the spawners, and what to multiply the other counts by to be in their unit.
+
+    Each stock's unit is recorded in the panel.
+    """
+    counts = [Count("spawners", panel.spawners, panel.spawners.counts), *others]
+    stated = np.array([stated_unit(panel, count) for count in counts])
+    scales, stocks = np.ones_like(stated), list(panel.stocks)
     alike = all(len(np.unique(units)) == 1 for units in stated)
     for group in [stocks] if alike else [[stock] for stock in stocks]:
-        rows = np.isin(panel.stocks, group)
+        rows = slice(None) if alike else panel.stocks[group[0]]
         units, guessed = _completed(stated[:, rows], counts, rows)
         if (units == units.flat[0]).all():
             size = float(units.flat[0])
@@ -72,10 +75,10 @@ def in_one_unit(panel: Panel, counts: Sequence[Count]) -> list[Array]:
         if guessed:
             note += f" The unit of {', '.join(guessed)} is not stated, and was judged by size."
         panel.units |= dict.fromkeys(group, Unit(size, bool(stated[:, rows].any()), note))
-    return list(scales)
+    return panel.spawners.counts * scales[0], list(scales[1:])
 
 
-def _completed(stated: Array, counts: Sequence[Count], rows: Array) -> tuple[Array, list[str]]:
+def _completed(stated: Array, counts: Sequence[Count], rows: slice) -> tuple[Array, list[str]]:
     """Return a unit for every count and row, and the columns for which it had to be judged."""
     units = np.where(stated > 0, stated, 1.0)
     sizes = {
@@ -93,8 +96,25 @@ def _completed(stated: Array, counts: Sequence[Count], rows: Array) -> tuple[Arr
     return units, [str(counts[n].column) for n in silent]
 
 
-def _stated(panel: Panel, count: Count) -> Array:
-    """Return a count's unit in each row, or 0 where the file does not say."""
+def stated_unit(panel: Panel, count: Count) -> Array:
+    """Return the unit that a count is held in, in each row, or 0 where nothing says."""
+    if panel.options.unit:
+        return np.full(len(panel.keys), panel.options.unit)
+    units, column = _written(panel, count), count.column
+    shown = np.array([*column.source.table.divisors(column.headers[0]), 1.0])[column.rows]
+    if units.max() > 1 and np.isnan(shown).any():
+        raise InputError(
+            f"the workbook shows some numbers divided by 1,000, so {column} may hold single fish. "
+            f"Its largest is {np.nanmax(count.values):,.0f}.",
+            "If that is single fish, add --unit fish. If not, add --unit thousands or millions.",
+            column.source.place,
+        )
+    shown = np.where(count.values >= 0, shown, np.nanmax([1, *shown]))  # Blanks are like the rest.
+    return np.where(shown > 1, np.maximum(units / shown, 1), units)
+
+
+def _written(panel: Panel, count: Count) -> Array:
+    """Return the unit that the file gives for what it shows."""
     column, source = count.column, count.column.source
     units = np.zeros(len(panel.keys))
     if scale := scale_of(column.label) or _millions(count):
@@ -108,8 +128,9 @@ def _stated(panel: Panel, count: Count) -> Array:
         if not about or (role in about and not apart):
             statements.append((bool(about), bool(statement.stocks), statement.unit, statement))
     for *_, statement in sorted(statements, key=lambda found: found[:3]):  # The narrowest last.
-        rows = [not statement.stocks or name_key(x) in statement.stocks for x in panel.stocks]
-        units[rows] = statement.unit
+        for stock, rows in panel.stocks.items():
+            if not statement.stocks or name_key(stock.name or stock.species) in statement.stocks:
+                units[rows] = statement.unit
     if (mention := _MENTION.search(column.label)) and mention["fish"]:
         units[units == 0] = 1
     listed = _listed(panel, source, role)
@@ -129,7 +150,7 @@ def _statements(source: Source) -> Iterator[_Statement]:
     of_fish = [
         text for name, text in labels.items() if name in source.roles or looks_like_age(name)
     ]
-    names = {name_key(name) for name in source.stocks if name}
+    names = {name_key(stock.name or stock.species) for stock in source.rows if any(stock)}
     for cells in table.skipped.values():
         text = " ".join(cells)
         headers = " ".join(labels.values() if len(cells) > 1 else of_fish)
@@ -163,18 +184,12 @@ def _listed(panel: Panel, source: Source, role: str) -> Array:
             about or {role}
         ):
             continue
-        texts = panel.texts(Column(source, (header,)))
-        if any(text.isdigit() and text not in _UNIT_CELLS for text in texts):
+        texts = panel.columns[source, header].texts
+        if any(text.isdigit() and not unit_in(text) for text in texts):
             continue  # The numbers of management units.
-        own = np.array(list(map(_unit_in, texts)))
-        for stock in dict.fromkeys(panel.stocks):
-            rows = panel.stocks == stock
+        own = np.array(list(map(unit_in, texts)))
+        for rows in panel.stocks.values():
             if len(given := set(own[rows]) - {0}) == 1:
                 own[rows] = given.pop()
         units = np.where(own > 0, own, units)
     return units
-
-
-def _unit_in(text: str) -> float:
-    number = _UNIT_CELLS.get(text.casefold().replace(",", ""))
-    return number or scale_of(text) or float(bool(_SINGLE.fullmatch(text)))

@@ -121,7 +121,7 @@ def test_broods_filled_with_zeros_are_flagged_and_can_be_left_out(saved):
     ages = headed("age{}", {age: np.nan_to_num(fish) for age, fish in SO_FAR.items()})
     path = saved({"Brood Year": YEARS, "Spawners": SPAWNERS, **ages})
     (table,) = read_broods(path)
-    assert noted(table, "Warning: 2010-2011 may be unfinished") and noted(table, "2000-2009")
+    assert noted(table, "Warning: 2010-2011 may be unfinished") and noted(table, "out 2010-2011")
     assert table.age_shares == pytest.approx(SHARES)
     assert not noted(assert_broods(read_broods(path, years="2000-2009"), 10), "Warning")
 

@@ -37,7 +37,7 @@ def test_hatchery_spawners_are_named_with_the_option_that_adds_them(saved, own, 
 
 def test_other_hatchery_columns(saved):
     assert "overstated" in notes_of(saved({"pHOS": 0.2}, "Wild spawners"))
-    assert not notes_of(saved({"Hatchery": 100}, "Total spawners"))
+    assert "Warning" not in notes_of(saved({"Hatchery": 100}, "Total spawners"))
     assert not notes_of(saved({"Hatchery releases": 9000, "Hatchery": 0}, "Wild spawners"))
 
 
