@@ -10,7 +10,7 @@ from simsalmon.tables.cells import Cell, clean, is_number
 
 # A line of empty cells, or one of Markdown's fences and rules.
 _BLANK = re.compile(
-    r'(?m)^ *+((?:(?:""|NA)?[,;\t] *+)++(?:""|NA)?|```\w*|\|?[-:| ]*--[-:| ]*\|)[ \t]*+$'
+    r'(?m)^ *+((?:(?:""|NA|-)?[,;\t] *+)++(?:""|NA|-)?|```\w*|\|?[-:| ]*--[-:| ]*\|)[ \t]*+$'
 )
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,7})[:-]([A-Z]{0,3})(\d{0,7})")
 

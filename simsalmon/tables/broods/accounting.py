@@ -70,9 +70,8 @@ def _may_hold_fish(panel: Panel, column: Column) -> bool:
     if _role(column) not in (None, "total", "ages"):
         return _role(column) in (*COUNT_ROLES, "loss", "index", "harvest_rate")
     is_measure = np.mean(fish % 1 > 0) > 0.5 and np.median(fish) < 100 and not (spawners % 1).any()
-    return not (
-        is_derived(column.label) or is_measure or fish.max() <= min(1, spawners.mean() / 99)
-    )
+    is_share = fish.max() <= min(1, spawners.mean() / 100)
+    return not (is_derived(column.label) or is_measure or is_share)
 
 
 def _beside_ages(panel: Panel, returns: Returns, unused: list[Column]) -> _Doubts:
@@ -153,8 +152,6 @@ def _partial_counts(panel: Panel) -> Iterator[str]:
             continue
         if role == "spawners" and said & {"female", "females", "efs"}:
             yield "Warning: the spawners seem to be females. For both sexes, add --female-spawners."
-        elif role not in panel.chosen and not (
-            role.startswith("catch") and "catch 2" in panel.used
-        ):
+        elif role not in panel.chosen and not ("catch" in role and "catch 2" in panel.used):
             for part in sorted(said & (_PARTS if is_expanded else _PARTS | _AT_THE_RIVER))[:1]:
                 yield f"Warning: {column} may count only the {part} fish. Check that it is whole."

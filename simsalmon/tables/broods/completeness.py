@@ -88,7 +88,9 @@ def _judged_by_ages(years: Array, total: Array | None, by_age: ByAge, wanted: Ar
             f"bring up to {lost[doubtful].max():.0%} of a brood are 0. They were kept. To leave "
             f"them out, add --leave-out {listed.replace(' ', '')}."
         )
-    found = ByAge(by_age.ages, fish)
+    due = years[:, None] + by_age.ages  # A rare age's blank must not hide the others of its year.
+    is_back = np.isin(due, due[by_age.fish > 0]) & (usual < MINOR_SHARE) & unfinished[:, None]
+    found = ByAge(by_age.ages, np.where(is_back, np.nan_to_num(fish), fish))
     shares = mean_shares(found.of(wanted & ~unfinished & ~doubtful).values)
     faults = {"unfinished, with ages missing": unfinished}
     return Broods(recruits, found.values, shares, faults, notes)

@@ -21,20 +21,20 @@ class Options:
 
     def __init__(
         self,
-        stock: Names,
-        columns: Mapping[str, object] | None,
-        years: Span,
-        leave_out: Years,
-        sheet: str | None,
-        decimal: str | None,
-        cells: Names,
-        lag: Lags,
-        unit: str | int | None,
+        stock: Names = None,
+        columns: Mapping[str, object] | None = None,
+        years: Span = None,
+        leave_out: Years = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        cells: Names = None,
+        lag: Lags = None,
+        unit: str | int | None = None,
     ) -> None:
         self.stocks, self.sheet, self.decimal = _texts(stock), sheet, decimal
         self.columns = _roles(columns or {})
         self.ignored = {role for role, text in self.columns.items() if text.casefold() == "none"}
-        self.columns = {role: self.columns[role] for role in self.columns.keys() - self.ignored}
+        self.columns = {r: text for r, text in self.columns.items() if r not in self.ignored}
         self.age = int(self.columns.pop("ages")) if self.columns.get("ages", "").isdigit() else None
         if self.age is not None and not 1 <= self.age <= 20:
             raise InputError(f"no fish return at age {self.age}.", "Give an age from 1 to 20.")
@@ -67,8 +67,7 @@ def unit_in(text: str) -> float:
 
 
 def _texts(given: object) -> list[str]:
-    is_one = isinstance(given, str) or not isinstance(given, Iterable)
-    items = [given] if is_one or not isinstance(given, Iterable) else given
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return [str(item).strip() for item in items if item is not None]
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -88,35 +89,19 @@ def read_broods(
     return tables if options.stocks else without_totals(tables)
 
 
-def read_returns(
-    paths: PathLike | Iterable[PathLike],
-    *,
-    stock: Names = None,
-    columns: Mapping[str, object] | None = None,
-    years: Span = None,
-    leave_out: Years = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    cells: Names = None,
-    lag: Lags = None,
-    unit: str | int | None = None,
-) -> dict[str, ReturnTable]:
+def read_returns(paths: PathLike | Iterable[PathLike], **keywords: Any) -> dict[str, ReturnTable]:
     """Read each stock's counts by return year, with their gaps. Only the spawners are needed.
 
-    The arguments are those of `read_broods`, but `years` and `leave_out` are calendar years.
+    The keywords are those of `read_broods`, but `years` and `leave_out` are calendar years.
     """
-    options = Options(stock, columns, years, leave_out, sheet, decimal, cells, lag, unit)
-    tables = {}
+    options, tables = Options(**keywords), []
     for panel, returns, names in _panels(paths, options, for_broods=False):
         series = ByYear(panel, returns, with_precision=True)
         wanted = ~np.any(list(unwanted_rows(panel).values()), axis=0)
         notes = _notes(panel, returns)
-        for one in panel.stocks:
-            table = series.table(one, names[one], wanted)
-            tables[table.stock] = replace(
-                table, columns=_columns(panel), notes=(*notes, *table.notes)
-            )
-    return tables
+        for table in (series.table(stock, names[stock], wanted) for stock in panel.stocks):
+            tables.append(replace(table, columns=_columns(panel), notes=(*notes, *table.notes)))
+    return {table.stock: table for table in (tables if options.stocks else without_totals(tables))}
 
 
 def _panels(
@@ -137,11 +122,9 @@ def _panels(
     if not groups:
         raise InputError("no row has a stock and a year.", "Fill them in.", leads[0].place)
     panels = [Panel(lead, stocks, joins) for (lead, *_), stocks in groups.items()]
-    typed = {text for lead in leads for text in lead.table.texts(lead.year or 0)}
-    within = {year for panel in panels for year in range(panel.years.min(), panel.years.max() + 1)}
-    if absent := [
-        year for year in options.leave_out if year not in within and str(year) not in typed
-    ]:
+    known = {text for lead in leads for text in lead.table.texts(lead.year or 0)}
+    known |= {str(year) for p in panels for year in range(p.years.min(), p.years.max() + 1)}
+    if absent := [year for year in options.leave_out if str(year) not in known]:
         cause = f"there is no year {spans(absent)} to leave out."
         raise InputError(cause, "Give years as the table has them.", panels[0].place)
     found = []
@@ -152,14 +135,11 @@ def _panels(
             found.append((panel, Alignment(panel, for_broods).returns(), own))
         except InputError as error:
             (problem,) = error.problems
-            others = [
-                f"--stock {quoted(name)}" for name in names.values() if name not in own.values()
-            ]
-            more = [f"Or leave this table out: {' '.join(others[:9])}."] * bool(others)
-            more += [note.removeprefix("Warning: ") for note in notes if "Warning" in note]
-            raise InputError(
-                problem.cause, "\n".join([problem.fix, *more]), problem.place
-            ) from None
+            others = [quoted(name) for name in names.values() if name not in own.values()]
+            fixes = [problem.fix, *(n.removeprefix("Warning: ") for n in notes if "Warning" in n)]
+            if others:
+                fixes.append(f"Or leave this table out: --stock {' --stock '.join(others)}.")
+            raise InputError(problem.cause, "\n".join(fixes), problem.place) from None
     return found
 
 
@@ -171,19 +151,14 @@ def _sources(files: list[Path], options: Options, notes: list[str]) -> list[Sour
     for path in files:
         grids, others = read_grids(path, options.sheet, options.cells)
         for grid in others if not (options.sheet or options.cells) else ():
-            why = (
-                "it is hidden, but --sheet reads it"
-                if grid.hidden
-                else "it has no table of numbers"
-            )
+            why = "it is hidden (--sheet reads it)" if grid.hidden else "it holds no table"
             notes.append(f"The sheet {grid.sheet} was skipped: {why}.")
         is_one_of_several = len(grids) > 1 or bool(others and (options.sheet or options.cells))
         for grid in grids:
             title = grid.sheet if is_one_of_several and grid.sheet else path.stem
             try:
-                source = Source(
-                    Table(path, grid, True, options.decimal, len(grids) > 1), options, title
-                )
+                table = Table(path, grid, True, options.decimal, several=len(grids) > 1)
+                source = Source(table, options, title)
                 sources.append(tidied(source, alone=len(files) == len(grids) == 1))
                 headers += source.headers + sources[-1].headers
             except InputError as error:
@@ -201,9 +176,8 @@ def _check_options(sources: list[Source], options: Options, headers: list[str]) 
     """Stop at an option that nothing in these tables could obey."""
     place = ", ".join(source.place for source in sources)
     for role, text in options.columns.items():
-        parts = (
-            [] if any(s.header_for(text) for s in sources) or "*" in text else listed(role, text)
-        )
+        is_whole = "*" in text or any(source.header_for(text) for source in sources)
+        parts = [] if is_whole else listed(role, text)
         unknown = [part for part in parts if not any(s.header_for(part) for s in sources)]
         if unknown or not any(role in source.chosen for source in sources):
             absent = next(iter(unknown), text)
@@ -227,7 +201,7 @@ def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTab
     faults = {reason: unwanted[rows] for reason, unwanted in unwanted_rows(panel).items()}
     wanted = (spawners > 0) & ~np.any(list(faults.values()), axis=0)
     found = whole_broods(years, returns, rows, wanted)
-    usable = wanted & (found.recruits > 0) & ~np.any([years < 0, *found.faults.values()], axis=0)
+    usable = np.all([wanted, found.recruits > 0, *map(np.invert, found.faults.values())], axis=0)
     incomplete, doubts = marked_broods(panel, rows, usable)
     faults |= found.faults | incomplete
     table = usable_broods(name, years, spawners, found.recruits, found.by_age, faults)

@@ -52,6 +52,12 @@ class ReturnTable:
     def __len__(self) -> int:
         return len(self.years)
 
+    @property
+    def latest_spawners(self) -> dict[int, float]:
+        """Year to spawners, for every year that had some."""
+        pairs = zip(self.years.tolist(), self.spawners.tolist(), strict=True)
+        return {year: fish for year, fish in pairs if fish > 0}
+
     def in_single_fish(self) -> "ReturnTable":
         """Return the table with a unit of 1. An index keeps its own scale."""
         if self.unit == 1:

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,11 +17,13 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.tables.broods.headers import COUNT_ROLES, TOTALS, unusual_words, words
 from simsalmon.tables.broods.options import option, quoted
 from simsalmon.tables.broods.panel import Joins, exceeds
+from simsalmon.tables.broods.return_table import ReturnTable
 from simsalmon.tables.broods.sources import UNNAMED, Source, Stock, name_key
 from simsalmon.tables.broods.table import BroodTable
 
 #: A table with spawners, and one of its stocks.
 Led: TypeAlias = tuple[Source, Stock]
+_Table = TypeVar("_Table", bound=BroodTable | ReturnTable)
 
 
 def find_leads(sources: list[Source], notes: list[str]) -> list[Source]:
@@ -86,6 +88,8 @@ def join(sources: list[Source], leads: list[Source], notes: list[str]) -> Joins:
             )
         if pairs:
             joins[source] = {led: theirs for led, theirs, _ in pairs}
+            if idle := [str(x) for x in source.rows if x not in joins[source].values()]:
+                notes.append(f"Not used in {source.place} (no spawners): {', '.join(idle)}.")
         else:
             notes.append(
                 f"Warning: {source.place} was not used, since nothing shows which stock it is "
@@ -176,12 +180,13 @@ def _names(lead: Source, stock: Stock, among_others: bool) -> list[str]:
     return [stock.name or stock.species, str(stock), with_title, f"{stock} ({lead.place})"]
 
 
-def without_totals(tables: list[BroodTable]) -> list[BroodTable]:
+def without_totals(tables: list[_Table]) -> list[_Table]:
     """Leave out each stock that is called a total and is the sum of others, and say so."""
     years = sorted({year for table in tables for year in table.latest_spawners})
     fish = np.array([[t.latest_spawners.get(year, 0) * t.unit for year in years] for t in tables])
     named = np.array([bool(TOTALS & set(words(table.stock))) for table in tables])
-    kept, notes = [], []
+    kept: list[_Table] = []
+    notes = []
     for n, table in enumerate(tables):
         others = ~named & (np.arange(len(tables)) != n)
         if named[n] and any(_adds_up(fish[n], part, 0.02) for part in _sums(fish, others, n)):
@@ -198,7 +203,7 @@ def without_totals(tables: list[BroodTable]) -> list[BroodTable]:
             )
             table = replace(table, notes=(*table.notes, doubt))
         kept.append(table)
-    return [replace(table, notes=(*table.notes, *notes)) for table in kept]
+    return [replace(one, notes=(*one.notes, *notes)) for one in kept]
 
 
 def _sums(fish: Array, parts: Array, at: int) -> Iterable[Array]:

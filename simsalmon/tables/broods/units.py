@@ -180,9 +180,8 @@ def _listed(panel: Panel, source: Source, role: str) -> Array:
         return units
     for header in source.headers:
         about = {_ALIKE.get(kind, kind) for kind in count_roles(header)}
-        if not {"unit", "units", "multiplier"} & set(words(header)) or role not in (
-            about or {role}
-        ):
+        is_unit = {"unit", "units", "multiplier"} & set(words(header))
+        if not is_unit or (about and role not in about):
             continue
         texts = panel.columns[source, header].texts
         if any(text.isdigit() and not unit_in(text) for text in texts):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from simsalmon.errors import InputError
 from simsalmon.tables.broods import read_broods, read_returns
-from tests.tables.broods.test_broods import BY_BROOD, BY_YEAR, RUN, SO_FAR, headed
+from tests.tables.broods.test_broods import BY_BROOD, BY_YEAR, RECRUITS, RUN, SO_FAR, headed
 from tests.tables.broods.test_broods import SPAWNERS as S
 from tests.tables.broods.test_broods import YEARS as Y
 from tests.tables.broods.test_broods import saved as saved
@@ -66,6 +66,25 @@ def test_shares_and_runs_by_age_have_no_sample_size_unless_it_is_given(saved):
         elk = read_returns(saved(columns))["elk"]
         assert_allclose([elk.catch, elk.age_shares[4] * elk.run], [CATCH, BY_YEAR[4]])
         assert_allclose(elk.sample_size, size)
+
+
+def test_a_total_of_the_stocks_is_not_another(saved):
+    names = np.repeat(["Elk", "Bear", "Total"], 12)
+    path = saved({"stock": names, "year": [*Y] * 3, "esc": [*S, *S[::-1], *S + S[::-1]]})
+    assert list(read_returns(path)) == ["Elk", "Bear"]
+
+
+def test_a_run_beside_the_broods_is_the_present_unless_it_is_their_recruits(saved):
+    broods = {"BY": Y, "S": S, "Recruits": RECRUITS}
+    assert_allclose(read_broods(saved(broods | {"Run": RUN}))[0].by_year.catch, CATCH)
+    assert np.isnan(read_broods(saved(broods | {"Run": RECRUITS}))[0].by_year.run).all()
+
+
+def test_a_blank_in_a_rare_age_does_not_hide_the_returns_so_far(saved):
+    rare = np.where(Y < 2010, Y % 2, np.nan)
+    ages = {"1.1": SO_FAR[3], "1.2": SO_FAR[4], "2.1": rare, "1.3": SO_FAR[5]}
+    (elk,) = read_broods(saved({"BY": Y, "S": S, **ages}))
+    assert elk.returns_so_far[2010] == {3: BY_BROOD[3][10], 4: BY_BROOD[4][10]}
 
 
 def test_a_brood_table_carries_the_present(saved):
