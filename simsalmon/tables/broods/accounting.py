@@ -13,7 +13,7 @@ from simsalmon.errors import InputError
 from simsalmon.tables.broods.ages import looks_like_age
 from simsalmon.tables.broods.fisheries import is_terminal
 from simsalmon.tables.broods.harvest import HARVEST_ROLES, Harvest, is_earlier
-from simsalmon.tables.broods.headers import COUNT_ROLES, is_derived, word_set, words
+from simsalmon.tables.broods.headers import COUNT_ROLES, is_derived, unusual_words, word_set, words
 from simsalmon.tables.broods.options import option
 from simsalmon.tables.broods.panel import Column, Panel, agree, exceeds, joined, summed
 from simsalmon.tables.broods.runs import Returns
@@ -25,7 +25,7 @@ _SHARES = word_set("percent pct prop proportion ppn fraction share p phos")
 _ELSEWHERE = word_set("release releases released broodstock rack take removals removed eggs")
 _AT_THE_RIVER = {"terminal", "inriver"}
 _PARTS = {"hatchery", "male", "males"}
-_OTHER_AGES = word_set("other others jack jacks repeat repeats")
+_OTHER_AGES = word_set("other others jack jacks repeat repeats older unaged")
 #: Unused columns, with the warning about them.
 _Doubts = Iterator[tuple[list[Column], str]]
 
@@ -34,8 +34,9 @@ def account(panel: Panel, returns: Returns) -> list[str]:
     """Return the notes on the columns that were not used, and on those that may not be whole.
 
     Raises:
-        InputError: The user chose a column that was not used, or an age may have been missed.
+        InputError: A chosen column was not used, or the right one may have been missed.
     """
+    _check_spawners(panel, returns)
     used = {part for column in panel.used.values() for part in column.parts}
     unused = []
     for (source, header), column in panel.columns.items():
@@ -58,6 +59,17 @@ def account(panel: Panel, returns: Returns) -> list[str]:
         where = f" in {column.source.place}" if len(panel.sources) > 1 else ""
         reasons[f"Not used{where} ({panel.reasons.get(column, why)})"].append(str(column))
     return notes + [f"{why}: {', '.join(names)}." for why, names in reasons.items()]
+
+
+def _check_spawners(panel: Panel, returns: Returns) -> None:
+    """Stop if a header only partly names the spawners, and they are far too few for the adults."""
+    adults = returns.run if returns.recruits is None else returns.recruits
+    is_weak = unusual_words(str(panel.spawners)) and "spawners" not in panel.chosen
+    if is_weak and adults is not None and not returns.smolts:
+        if exceeds(adults, 12 * returns.spawners):
+            cause = f"{panel.spawners} has under a twelfth of the adults, so may not be spawners."
+            fix = f"Name them: --columns spawners=HEADER, or {option('spawners', panel.spawners)}."
+            raise InputError(cause, fix, panel.place)
 
 
 def _role(column: Column) -> str | None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.tables.broods.headers import count_roles, word_set, words
+from simsalmon.tables.broods.headers import count_roles, role_of, word_set, words
 from simsalmon.tables.cells import readings, unmarked
 
 _AGE = re.compile(
@@ -88,6 +88,8 @@ def age_columns(labels: Mapping[str, str], by_brood: bool, named: bool) -> list[
     """
     families: dict[tuple[object, ...], dict[str, re.Match[str]]] = {}
     reaches_ten = any(re.fullmatch(r"\D*10\D*", header) for header in labels)
+    initials = {_LETTERS.get(header[:2].casefold().strip("._ ")) for header in labels} - {None}
+    by_letter = not by_brood and (len(initials) > 1 or "spawners" not in map(role_of, labels))
     for header, label in labels.items():
         text, repeat = re.subn(r" \([2-9]\)$", "", unicodedata.normalize("NFKC", unmarked(header)))
         if (value := min(readings(text).values(), default=0)) % 1:
@@ -98,7 +100,7 @@ def age_columns(labels: Mapping[str, str], by_brood: bool, named: bool) -> list[
         kind = frozenset(said - {"age", "ages", "plus", "a", "x"})
         roles, subject = count_roles(header if by_brood else label), ""
         if match["join"] or "age" in said or not said:  # Not catch1 and catch2.
-            letters = [_LETTERS[word] for word in said if word in _LETTERS and not by_brood]
+            letters = [_LETTERS[word] for word in said if word in _LETTERS and by_letter]
             subject = next((role for role in roles or letters if role in _LETTERS.values()), "")
             said = {word for word in said if len(word) > 1 and count_roles(word) != [subject]}
         if named or said <= _NEUTRAL:

@@ -59,7 +59,8 @@ class Alignment:
         if counts and self._ages_by_brood(counts[0]):
             totals = panel.candidates("total") + panel.candidates("run")
             sums = [c for c in totals if _among(c.hint, [ages.total for ages in counts])]
-            for total in [] if sums or "ages" in chosen else panel.candidates("total"):
+            rivals = panel.candidates("total") + self.doubted
+            for total in [] if sums or "ages" in chosen else rivals:
                 cause = f"the ages ({counts[0].column}) do not add up to {total}."
                 both = f"{option('recruits', total)} or {option('ages', counts[0].column)}"
                 raise InputError(cause, f"Say which are the recruits: {both}.", total.source.place)
@@ -109,9 +110,10 @@ class Alignment:
             return True
         by_age = [ages for ages in self.families if not ages.are_shares]
         spawners, (scale,) = in_one_unit(panel, Count("recruits", column, values))
-        both = (values > 0) & (spawners > 0)
-        if (values * scale)[both].sum() < 0.5 * spawners[both].sum():
-            panel.reasons[column] = "too few fish to have given the later spawners"
+        later = np.fmax.reduce([spawners, *self.runs[:1]])
+        both = (values > 0) & (later > 0)
+        if (values * scale)[both].sum() < 0.6 * later[both].sum():
+            panel.reasons[column] = "too few fish to have given the later runs"
         elif strange and (is_short or (by_age and column.source.year_role == "brood_year")):
             panel.reasons[column] = "neither the header nor the numbers show these to be recruits"
         else:

@@ -46,7 +46,8 @@ _DERIVED = _YEAR | word_set(
 # A header with one of these counts something else, or only a sample of the fish.
 _NOT_THE_FISH = word_set(
     "tag tags tagged cwt pit sample samples sampled aged scales releases released stocked eggs "
-    "fecundity effort cpue habitat sst pdo npgo temperature discharge rain"
+    "fecundity effort cpue habitat sst pdo npgo temperature discharge rain day surveys "
+    "permits vessels hours"
 )
 # The end of an interval, as in recruits_hi or spawners_q025.
 _BOUND = re.compile(r" (lo|low|hi|high|lb|ub|[qlu] (?!50$)\d+)( \d+)*$")

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -208,6 +209,8 @@ def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTab
     kept = rows.start + np.flatnonzero(np.isin(years, table.years))
     notes = [*table.notes, *found.notes, *doubts, *comments_on(panel, kept)]
     notes += check_totals(table.years, table.spawners, table.recruits, returns.smolts)
+    if 0 < len(future := [y for y in table.latest_spawners if y > date.today().year]) < 4:
+        notes.append(f"Warning: {spans(future)} is in the future, but has spawners. Check it.")
     unit = panel.units[stock]
     notes += [unit.note] if unit.note else []
     if not unit.stated and (table.spawners % 1).any() and np.median(table.spawners) < 10:

@@ -52,7 +52,7 @@ def name_key(name: str) -> str:
 
 def listed(role: str, text: str) -> list[str]:
     """Return the headers in ``A+B``, or in a list of indices such as ``A,B``."""
-    return re.split(r"\s*[+,]\s*" if role.startswith("index") else r"\+", text)
+    return re.split(r"\s*[+,]\s*" if role.startswith("index") else r"\+(?=[^+])", text)
 
 
 class Source:

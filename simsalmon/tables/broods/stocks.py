@@ -14,7 +14,7 @@ import numpy as np
 
 from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError, suggest
-from simsalmon.tables.broods.headers import COUNT_ROLES, TOTALS, unusual_words, words
+from simsalmon.tables.broods.headers import COUNT_ROLES, TOTALS, is_derived, unusual_words, words
 from simsalmon.tables.broods.options import option, quoted
 from simsalmon.tables.broods.panel import Joins, exceeds
 from simsalmon.tables.broods.return_table import ReturnTable
@@ -127,6 +127,10 @@ def _by_default(source: Source, stocks: list[Led]) -> Iterator[tuple[Led, Stock,
     options, is_alone = source.options, len({lead for lead, _ in stocks}) == 1
     asked = [x for x in source.rows if name_key(str(x)) in map(name_key, options.stocks)]
     roles = [role for role in ("catch", "run", "harvest_rate") if source.find(role)]
+    known = {source.year, *source.roles, *(header for x in source.ages for header in x.ages)}
+    unknown = [
+        h for h in {*source.headers} - known if source.table.is_numeric(h) and not is_derived(h)
+    ]
     for lead, stock in stocks:
         for theirs in asked or source.rows:
             own, subject = _subject(lead), _subject(source, theirs)
@@ -134,6 +138,8 @@ def _by_default(source: Source, stocks: list[Led]) -> Iterator[tuple[Led, Stock,
                 continue
             if asked or "covariate" in source.chosen or "stock" in options.ignored:
                 yield (lead, stock), theirs, True
+            elif source.has_broods and not source.chosen and (lead.has_broods or unknown):
+                continue  # Recruits beside what may be their own spawners.
             elif not is_alone:
                 if not (
                     subject or lead.has_broods or lead.find(*roles) or (lead.ages and source.ages)

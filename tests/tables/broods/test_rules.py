@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from datetime import date
 
 import numpy as np
 import pytest
@@ -52,6 +53,7 @@ BESIDE = [
 STOPS = {
     "no column holds spawners": (table("BY,Weir,Recruits", Y, S, R), 0, {"HEADER": "Weir"}, 12),
     "no column holds recruits": (table("BY,S,Kids", Y, S, R), 0, {"HEADER": "Kids"}, 12),
+    "may not be spawners": (table("BY,spawn_area,Weir,R", Y, 30, S, R), 0, {"HEADER": "Weir"}, 12),
     "spawners could be": (table("BY,Alt esc,Esc,R", Y, 2 * S, S, R), 0, {}, 12),
     "recruits could be": (table("BY,S,rec_10,rec_50,rec_90", Y, S, R / 2, R, 2 * R), 0, {}, 12),
     "catch could be": (runs("Harvest,Old harvest", C, 1.1 * C), 0, {}, 7),
@@ -60,7 +62,9 @@ STOPS = {
     "or the run of each": (table("Year,Esc,Return", Y, S, np.maximum(R, 1.1 * S)), 0, {}, 12),
     "or each year's fish": (table("Year,S,age3,age4,age5", Y, S, *BY_YEAR.values()), 1, {}, 7),
     "do not add up to": (table("BY,S,3,4,Total", Y, S, *BROODS[:2], R), 0, {}, 12),
+    "up to Zone recruits": (table("BY,S,3,4,5,Zone recruits", Y, S, *BROODS, 2 * R), 1, {}, 12),
     "looks like an age": (table("BY,S,1.1,1.2,1.3S1", Y, S, *BROODS), 0, {}, 12),
+    r"5\+ looks like": (table("BY,S,1.1,1.2,5+", Y, S, *BROODS), 0, {}, 12),
     "needs ages by return year": (table("BY,S,Catch,p3,p4,p5", Y, S, C, *P), 0, {}, 7),
     "no ages to build": (table("Year,S,Run", Y, S, np.roll(R, 3) + 0.0), 0, {"N": "3"}, 9),
     "without each year's catch": (runs("Taken", C), 0, {"HEADER": "Taken"}, 7),
@@ -140,7 +144,7 @@ def test_an_unused_column_of_fish_is_named(read, header):
         table("BY,Recruits", Y, BEAR[1]),
     ],
 )
-@pytest.mark.parametrize("name", ["Bear", "Bear returns", "Little Elk"])
+@pytest.mark.parametrize("name", ["Bear", "Bear returns", "Little Elk", "Sheet2"])
 def test_one_stock_s_spawners_never_meet_another_s_recruits(read, name, bear):
     elk = assert_broods(read({"Elk": table("BY,S,1.1,1.2,1.3", Y, S, *BROODS), name: bear}))
     assert any(note.startswith("Warning") and name in note for note in elk.notes)
@@ -322,10 +326,24 @@ def test_the_years_between_a_line_of_pinks_are_not_broods(read, blank):
         assert not any(re.search(r"Warning|20\d[02468]", note) for note in pink.notes)
 
 
-def test_juveniles_give_way_to_adults_and_a_doubtful_total_to_the_ages(read):
+def test_juveniles_give_way_to_adults(read):
     assert_broods(read(runs("Catch,Fry", C, 40 * S)), 7)
-    elk = assert_broods(read(table("BY,S,3,4,5,Zone recruits", Y, S, *BROODS, 2 * R)))
-    assert noted(elk, "Zone recruits")
+
+
+def test_an_initial_does_not_make_ages_those_of_the_spawners(read):
+    assert_broods(
+        read(table("Return year,Escapement,E.1.1,E.1.2,E.1.3", Y, S, *BY_YEAR.values())), 7
+    )
+
+
+def test_recoveries_that_are_half_the_run_are_not_its_recruits(read):
+    rows = table("Year,Spawners,Run,n_rec", Y, S, np.roll(R, 2), R / 2)
+    assert_broods(read(rows, columns={"ages": 2}), 10)
+
+
+def test_next_year_s_spawners_are_doubted(read):
+    (elk,) = read(table(PLAIN, Y + date.today().year - 2010, S, R))
+    assert noted(elk, f"Warning: {date.today().year + 1} is in the future")
 
 
 # There is always a way through.
