@@ -1,7 +1,7 @@
 """Small scenarios for tests. Each builder takes the keys that differ from a plain one."""
 
 import simsalmon as ss
-from simsalmon.engine.build import parameters_of
+from simsalmon.model.biology.parameters import parameters_of
 from simsalmon.model.environment.environment import Environment
 
 
@@ -69,4 +69,4 @@ def parameters_in(simulation, stock):
     """The parameters and noise that one of a simulation's stocks runs on."""
     case = simulation.case
     environment = Environment(case.settings, case.base, simulation.trials)
-    return parameters_of(environment, simulation.unit.settings, stock.settings)
+    return parameters_of(environment, simulation.unit.settings)[simulation.unit.stocks.index(stock)]

@@ -1,6 +1,7 @@
 """The commands that run a scenario, check it, and show its scores."""
 
 import enum
+import itertools
 import shutil
 import sys
 from pathlib import Path
@@ -152,7 +153,7 @@ def _print_table(results: "Results", most: int | None = None) -> None:
     from simsalmon.tables import formats
 
     width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 80
-    years = results.years[results.burn_in :]
+    years = list(itertools.compress(results.years, results.scored))
     title = f"{results.name}: {results.trials:,} trials, years {years[0]} to {years[-1]}"
     table = score_tables.table(results.columns(), results.metrics, max(width, 40), most)
     typer.echo(f"{formats.printable(title)}\n\n{table}", nl=False)

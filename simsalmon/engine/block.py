@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simsalmon.arrays import Array, side_by_side
+from simsalmon.arrays import Array, side_by_side, spread
 from simsalmon.configurable import is_built_in
 from simsalmon.engine import sizes
 from simsalmon.engine.build import Model, build_unit, has_hooks, open_model, release
@@ -15,6 +15,7 @@ from simsalmon.engine.memory import keep_freed_memory
 from simsalmon.engine.year import advance, decide, observe
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
+from simsalmon.model.environment.covariates import Covariate
 from simsalmon.model.environment.environment import Environment
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.recorder import Recorder
@@ -130,6 +131,10 @@ class Block:
             name: side_by_side([stock.spread(own.get(name, np.nan)) for stock, own in pairs])
             for name in dict.fromkeys(name for own in each for name in own)
         }
+        environment = started.environment
+        covariates = [Covariate.of(environment, name) for name in self.case.settings.covariates]
+        for drawn in (started.manager.drawn, *(covariate.drawn for covariate in covariates)):
+            values |= {name: spread(one, values["capacity"].shape) for name, one in drawn.items()}
         return values | {"limit": started.manager.truth.limits(self.case.settings.first_year)}
 
     def _run(self, index: int, policies: Sequence[HarvestPolicy]) -> list[Outcome]:

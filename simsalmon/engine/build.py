@@ -6,7 +6,7 @@ from typing import Any
 
 from simsalmon.configurable import is_built_in
 from simsalmon.model.biology.initial_state import InitialBroods
-from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.parameters import StockParameters, parameters_of
 from simsalmon.model.biology.reference_points import warn_of_fixed_equilibria
 from simsalmon.model.biology.state import StockState
 from simsalmon.model.environment.draws import Draws
@@ -29,7 +29,6 @@ from simsalmon.model.unit import ManagementUnit
 from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.classes import ClassSettings
 from simsalmon.settings.populations import stages_of
-from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.units import ManagementUnitSettings
 
 
@@ -41,21 +40,19 @@ class Model:
     recorder: Recorder
 
 
-def parameters_of(
-    environment: Environment, unit: ManagementUnitSettings, stock: StockSettings
-) -> StockParameters:
-    """Return the parameters of one of a unit's stocks."""
-    owner = "stock", environment.settings.stock_owners[unit.name, stock.name]
-    return StockParameters(environment, stock, owner)
-
-
 def build_unit(environment: Environment, settings: ManagementUnitSettings) -> RunningUnit:
     """Return a unit as every policy finds it in the first year."""
     clock, part = Clock(), _part(environment, ManagementUnit, settings)
-    stocks = [_build_stock(environment, part, own, clock) for own in settings.stocks]
-    parameters = [stock.parameters for stock in stocks]
-    values = Values(Draws(environment, ("unit", settings.name)), [settings])
-    truth = Benchmarks(parameters, [TruePoints(s.parameters, s.warn_of_overrides) for s in stocks])
+    parameters = parameters_of(environment, settings)
+    stocks = [_build_stock(part, own, clock) for own in parameters]
+    named = {stock.parameters.settings.name: stock for stock in stocks}
+    for stock in stocks:
+        if competition := stock.parameters.marine.competition:
+            stock.competitors = {name: named[name] for name in competition.weights}
+    values = Values(Draws(environment, ("unit", settings.name), settings.stocks), [settings])
+    truth = Benchmarks(
+        parameters, [TruePoints(s.parameters, s.warn_of_assumptions) for s in stocks]
+    )
     unit = RunningUnit(
         environment,
         settings,
@@ -72,22 +69,20 @@ def build_unit(environment: Environment, settings: ManagementUnitSettings) -> Ru
     return unit
 
 
-def _build_stock(
-    environment: Environment, unit: ManagementUnit, settings: StockSettings, clock: Clock
-) -> RunningStock:
-    parameters = parameters_of(environment, unit.settings, settings)
+def _build_stock(unit: ManagementUnit, parameters: StockParameters, clock: Clock) -> RunningStock:
+    environment, settings = parameters.environment, parameters.settings
     warn_of_fixed_equilibria(parameters)
     programs = parameters.hatcheries.programs if parameters.hatcheries else []
     part = _part(environment, Stock, settings)
     populations = [_part(environment, Population, g.entries[0]) for g in parameters.groups]
     hatcheries = [_part(environment, Hatchery, program.settings) for program in programs]
-    fished_by_age = any(f.vulnerability.age and f.where == "run" for f in unit.settings.fisheries)
+    fished_by_age = any(f.tells_ages and f.where == "run" for f in unit.settings.fisheries)
     stock = RunningStock(
         parameters,
         StockState(parameters.shape),
         clock,
         unit,
-        by_age=parameters.fecundity_differs or bool(settings.repeat_spawning) or fished_by_age,
+        by_age=parameters.life.eggs_by_age or bool(settings.repeat_spawning) or fished_by_age,
         traced=unit.settings.assessment is not None,
         survival_hook=Hook(part, "marine_survival"),
         smolts_hooks=[Hook(population, "smolts") for population in populations],
@@ -152,6 +147,7 @@ def release(unit: RunningUnit) -> None:
     """Detach a unit's parts. They and it refer to each other, and would keep its arrays alive."""
     hooks = [unit.hooks["forecast"]]
     for stock in unit.stocks:
+        stock.competitors = {}
         hooks += [stock.survival_hook, *stock.smolts_hooks, *stock.broodstock_hooks]
     for hook in hooks:
         attach(hook.part, None)

@@ -3,6 +3,7 @@
 import math
 
 from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.changes import blocks_in
 from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.units import ManagementUnitSettings
 
@@ -49,7 +50,8 @@ def _series(unit: ManagementUnitSettings, stock: StockSettings) -> int:
     each += bool(unit.forecast.population_sd) + 2 * bool(unit.assessment)
     each += 2 * len(unit.observation.given("escapement", "catch", "smolts"))
     each += 2 * ages * bool(stock.age_sd) + 3 * bool(stock.hatcheries)
-    each += 8 * any(p.changes or p.covariates for p in stock.populations)
+    each += 8 * any(getattr(block, "changes", 0) for *_, block in blocks_in(stock))
+    each += 2 * any(population.covariates for population in stock.populations)
     if stock.whole_fish:
         classes = stock.ocean_ages[-1] * (3 if stock.hatcheries else 1)
         each += classes * (4 + 2 * len(unit.fisheries)) + len(stock.labels) * bool(stock.straying)

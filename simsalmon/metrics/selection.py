@@ -80,9 +80,11 @@ def over_populations(reduce: Any, values: Array, history: History, by: str | Non
 def generations(history: History, level: str) -> Array:
     """Return the generation of each part."""
     stocks = history.settings.stocks
-    if level == "population":
-        return np.array([age for stock in stocks for age in stock.generations])
-    return np.array([s.generation for s in stocks] if level == "stock" else [history.generation])
+    by_level = {
+        "population": [age for stock in stocks for age in stock.generations],
+        "stock": [stock.generation for stock in stocks],
+    }
+    return -(-np.array(by_level.get(level, [history.settings.generation])) // history.step)
 
 
 class Selecting(Metric):
@@ -136,7 +138,11 @@ class Selecting(Metric):
                 )
         first = years[0] if given[0] is None else given[0]
         last = years[-1] if given[1] is None else given[1]
-        return slice(first - history.all_years[0], last - history.all_years[0] + 1)
+        start, stop = np.searchsorted(history.all_years, [first, last + 1]).tolist()
+        if start == stop:
+            cause = f"the metric {self.name} asks for the year {first}, which is not scored."
+            raise InputError(cause, "Choose a year of the brood line that scored_years names.")
+        return slice(start, stop)
 
     def _window_words(self) -> list[str]:
         years = {"in": self.year, "from": self.first_year, "to": self.last_year}

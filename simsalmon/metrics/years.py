@@ -180,7 +180,7 @@ class YearsToRecover(Comparing):
         return np.where(np.isnan(passes).all(axis=2, keepdims=True), np.nan, waiting)
 
     def score(self, history: History) -> Any:
-        return labelled(count_of(self._waiting(history)), history, self.by)
+        return labelled(count_of(self._waiting(history)) * history.step, history, self.by)
 
     def companions(self) -> list[Metric]:
         return [_NeverRecovered(self)]

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from simsalmon.arrays import Array
+import numpy as np
+
+from simsalmon.arrays import Array, read_only
 from simsalmon.model.biology.hatcheries import Program
 from simsalmon.model.hooks import hook
 from simsalmon.model.keys import HatcheryKeys
 from simsalmon.model.part import Part
 from simsalmon.model.running_stock import RunningStock
-from simsalmon.settings.populations import HatcherySettings
+from simsalmon.settings.hatcheries import HatcherySettings
 
 
 @dataclass(slots=True)
@@ -23,7 +25,7 @@ class RunningHatchery:
 class Hatchery(HatcheryKeys, Part[RunningHatchery]):
     """A hatchery on a population. It takes a scenario file's keys.
 
-    Override `broodstock` to change which fish it takes.
+    Override `broodstock` to change which fish it takes. There, its numbers are that year's.
     """
 
     _settings_class = HatcherySettings
@@ -59,4 +61,10 @@ class Hatchery(HatcheryKeys, Part[RunningHatchery]):
         return self._running is not None and self._running.program.whole_fish
 
     def _key(self, name: str) -> Any:
-        return self._run.program.release_age if name == "release_age" else super()._key(name)
+        program, year = self._run.program, self._run.stock.clock.year
+        if name == "release_age" and not program.settings.groups:
+            return program.release_ages[0]
+        if name not in program.values:
+            return super()._key(name)
+        value = program.values[name].at(year)
+        return read_only(value) if isinstance(value, np.ndarray) else value

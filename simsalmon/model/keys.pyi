@@ -5,6 +5,7 @@ from typing import Any
 
 class PopulationKeys:
     name: Any
+    changes: Any
     curve: Any
     productivity: Any
     ln_alpha: Any
@@ -24,31 +25,38 @@ class PopulationKeys:
     scale: Any
     allee_offset: Any
     quasi_extinction: Any
-    changes: Any
     covariates: Any
     recruitment_sd: Any
+    recruitment_autocorrelation: Any
     upstream_loss: Any
     initial_spawners: Any
     initial_run: Any
+    initial_recruits: Any
+    initial_residual: Any
+    observed: Any
     limit: Any
     limit_per_km: Any
     hatchery: Any
+    outside_strays: Any
     def __init__(
         self, *,
-        name: Any = ..., curve: Any = ..., productivity: Any = ..., ln_alpha: Any = ...,
-        capacity: Any = ..., capacity_per_km: Any = ..., b: Any = ..., smax: Any = ...,
-        shape: Any = ..., freshwater_years: Any = ..., ocean_years: Any = ...,
+        name: Any = ..., changes: Any = ..., curve: Any = ..., productivity: Any = ...,
+        ln_alpha: Any = ..., capacity: Any = ..., capacity_per_km: Any = ..., b: Any = ...,
+        smax: Any = ..., shape: Any = ..., freshwater_years: Any = ..., ocean_years: Any = ...,
         return_age: Any = ..., count: Any = ..., length_km: Any = ..., equilibrium: Any = ...,
         lagged_b: Any = ..., stages: Any = ..., scale: Any = ..., allee_offset: Any = ...,
-        quasi_extinction: Any = ..., changes: Any = ..., covariates: Any = ...,
-        recruitment_sd: Any = ..., upstream_loss: Any = ..., initial_spawners: Any = ...,
-        initial_run: Any = ..., limit: Any = ..., limit_per_km: Any = ..., hatchery: Any = ...
+        quasi_extinction: Any = ..., covariates: Any = ..., recruitment_sd: Any = ...,
+        recruitment_autocorrelation: Any = ..., upstream_loss: Any = ...,
+        initial_spawners: Any = ..., initial_run: Any = ..., initial_recruits: Any = ...,
+        initial_residual: Any = ..., observed: Any = ..., limit: Any = ..., limit_per_km: Any = ...,
+        hatchery: Any = ..., outside_strays: Any = ...
     ) -> None: ...
 
 class HatcheryKeys:
     release: Any
     smolts_per_spawner: Any
     max_natural_take: Any
+    changes: Any
     natural_share: Any
     survival: Any
     relative_survival: Any
@@ -59,18 +67,20 @@ class HatcheryKeys:
     release_age: Any
     first_year: Any
     last_year: Any
+    groups: Any
     def __init__(
         self, *,
         release: Any = ..., smolts_per_spawner: Any = ..., max_natural_take: Any = ...,
-        natural_share: Any = ..., survival: Any = ..., relative_survival: Any = ...,
-        mark_rate: Any = ..., surplus_removal: Any = ..., stray_rate: Any = ...,
-        relative_success: Any = ..., release_age: Any = ..., first_year: Any = ...,
-        last_year: Any = ...
+        changes: Any = ..., natural_share: Any = ..., survival: Any = ...,
+        relative_survival: Any = ..., mark_rate: Any = ..., surplus_removal: Any = ...,
+        stray_rate: Any = ..., relative_success: Any = ..., release_age: Any = ...,
+        first_year: Any = ..., last_year: Any = ..., groups: Any = ...
     ) -> None: ...
 
 class StockKeys:
     name: Any
     populations: Any
+    changes: Any
     freshwater_years: Any
     ocean_years: Any
     return_age: Any
@@ -87,7 +97,7 @@ class StockKeys:
     draws: Any
     def __init__(
         self, *,
-        name: Any = ..., populations: Any = ..., freshwater_years: Any = ...,
+        name: Any = ..., populations: Any = ..., changes: Any = ..., freshwater_years: Any = ...,
         ocean_years: Any = ..., return_age: Any = ..., recruitment: Any = ..., marine: Any = ...,
         age_sd: Any = ..., fecundity: Any = ..., female_share: Any = ...,
         repeat_spawning: Any = ..., upstream: Any = ..., straying: Any = ..., fitness: Any = ...,
@@ -114,6 +124,6 @@ class ScenarioKeys:
         years: Any = ..., units: Any = ..., format: Any = ..., name: Any = ...,
         description: Any = ..., extends: Any = ..., set: Any = ..., trials: Any = ...,
         policies: Any = ..., metrics: Any = ..., record: Any = ..., sweep: Any = ...,
-        cases: Any = ..., burn_in: Any = ..., first_year: Any = ..., seed: Any = ...,
-        covariates: Any = ...
+        cases: Any = ..., burn_in: Any = ..., first_year: Any = ..., scored_years: Any = ...,
+        seed: Any = ..., covariates: Any = ...
     ) -> None: ...

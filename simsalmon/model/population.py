@@ -45,6 +45,8 @@ class RunningStage:
     @property
     def productivity(self) -> Array:
         """The slope at the origin, which is the survival if there is no curve."""
+        if self._clock.year is not None and self._stage.changing:
+            return read_only(self._stage.at(self._clock.year)[0])
         return self._stage.productivity.for_user(self._clock.year)
 
     @productivity.setter
@@ -54,7 +56,8 @@ class RunningStage:
     @property
     def capacity(self) -> Array:
         """The largest output of its curve."""
-        if self._stage.size_key == "capacity":
+        is_changed = self._clock.year is not None and self._stage.changing
+        if self._stage.size_key == "capacity" and not is_changed:
             return self._stage.size.for_user(self._clock.year)
         return read_only(np.asarray(self._stage.at(self._clock.year)[1]))
 

@@ -1,6 +1,6 @@
 """A stock in a run: its parameters, its fish, and the stages of its year in order."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -27,6 +27,7 @@ class RunningStock:
         survival_hook: The stock's `marine_survival`.
         smolts_hooks: The `smolts` of each group of populations.
         broodstock_hooks: The `broodstock` of each hatchery.
+        competitors: The stocks whose smolts lower its survival, by name.
         flows: The fish of the year in hand, or of the last.
     """
 
@@ -39,6 +40,7 @@ class RunningStock:
     survival_hook: Hook
     smolts_hooks: Sequence[Hook]
     broodstock_hooks: Sequence[Hook]
+    competitors: Mapping[str, "RunningStock"] = field(default_factory=dict)
     flows: Flows = field(default_factory=Flows)
     #: A hook that has been seen to give other numbers than the settings do.
     _departed: Hook | None = None
@@ -88,6 +90,8 @@ class RunningStock:
         )
         migration.arrive(stock.routes, state, flows, strays, year)
         flows.add_all("escapement", state.returning)
+        if stock.outside_strays:
+            stock.outside_strays.arrive(stock.sampling, state, flows, year)
 
     def spawn(self, year: int, fertile: Numbers = 1.0) -> None:
         """Turn the spawners and the broodstock into young."""
@@ -102,7 +106,7 @@ class RunningStock:
         """Return the survival of this year's smolts, or None if there is no marine stage."""
         stock, hook = self.parameters, self.survival_hook
         if not hook.overridden:
-            return stock.marine.at(year) if stock.settings.marine else None
+            return self.usual_survival(year) if stock.settings.marine else None
         if stock.settings.marine is None:
             raise InputError(
                 f"{hook.source} would never be called, as the stock {stock.settings.name!r} has "
@@ -110,7 +114,7 @@ class RunningStock:
                 "Give the stock marine: {survival: ...}, or override Population.smolts.",
             )
         survival = self._validated(hook(year), stock.shape, hook.source)
-        if self._departed is None and not _alike(survival, stock.marine.at(year)):
+        if self._departed is None and not _alike(survival, self.usual_survival(year)):
             self._departed = hook
         if survival.max() >= 2 and (survival.min(axis=1) >= 2).any():
             stock.environment.warn(
@@ -118,6 +122,16 @@ class RunningStock:
                 "0.06 for 6%."
             )
         return np.minimum(survival, 1.0)
+
+    def usual_survival(self, year: int) -> Array:
+        """Return the survival of this year's smolts that the settings give."""
+        marine = self.parameters.marine
+        if marine.competition is None:
+            return marine.at(year)
+        smolts = {
+            name: ocean.smolts_entering(s.state, year) for name, s in self.competitors.items()
+        }
+        return marine.at(year) / marine.competition.divisor(smolts, year)
 
     def go_to_sea(self, survival: Array | None, year: int) -> None:
         """Age the fish at sea, and add this year's smolts and releases."""
@@ -158,8 +172,12 @@ class RunningStock:
     def _validated(self, values: object, shape: tuple[int, ...], source: str) -> Array:
         return validate(values, shape, source, self.parameters.environment.trials)
 
-    def warn_of_overrides(self) -> None:
-        """Warn, as the true reference points are used, if a hook has changed what they assume."""
+    def warn_of_assumptions(self) -> None:
+        """Warn, as the true reference points are used, of what they hold fixed or do not see."""
+        if self.competitors:
+            self.parameters.environment.warn(
+                f"the reference points of {self.parameters.settings.name!r} {ocean.ASSUMED}."
+            )
         for index, (spawners, past, year, young) in self._answers.items():
             group = self.parameters.groups[index]
             if self._departed is None and not _alike(young, group.young(spawners, past, year)):

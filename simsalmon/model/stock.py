@@ -29,12 +29,12 @@ class Stock(StockKeys, Part[RunningStock]):
 
     @hook
     def marine_survival(self, year: int) -> Array:
-        """Return the survival of the smolts that enter the sea in `year`, with its noise.
+        """Return the survival of the smolts that enter the sea in `year`, noise and all.
 
         By then every stock has spawned, so its `young` hold that year's smolts. It is also called
         for the years before the first.
         """
-        return self._run.parameters.marine.at(year).copy()
+        return np.array(self._run.usual_survival(year))
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
@@ -102,12 +102,12 @@ class Stock(StockKeys, Part[RunningStock]):
     @property
     def limits(self) -> Array:
         """Each population's limit, where it is written as a number of fish; otherwise NaN."""
-        return self._run.parameters.limits.for_user(self._run.clock.year)
+        return self._run.parameters.limits.value.for_user(self._run.clock.year)
 
     @limits.setter
     def limits(self, value: Numbers) -> None:
         stock = self._run.parameters
-        stock.limits.set(stock.spread(value), self._run.clock.year)
+        stock.limits.value.set(stock.spread(value), self._run.clock.year)
 
     @property
     def counts(self) -> MutableMapping[Fate, Array]:

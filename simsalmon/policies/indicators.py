@@ -12,10 +12,10 @@ from simsalmon.policies.arguments import Span
 from simsalmon.settings.values import (
     ANY,
     FISH_POINTS,
+    OrMultiple,
     Rate,
     Share,
     Threshold,
-    or_multiple,
     read_by,
 )
 
@@ -23,7 +23,7 @@ from simsalmon.settings.values import (
 FORECASTS = ("forecast", "natural_forecast")
 
 #: Any number, or a multiple of a reference point.
-AnyThreshold = Annotated[Any, read_by(or_multiple(ANY, (*FISH_POINTS, "limit")), float | str)]
+AnyThreshold = Annotated[Any, read_by(OrMultiple(ANY, (*FISH_POINTS, "limit")), float | str)]
 
 
 def threshold_kind(indicator: str | None) -> Any:

@@ -198,7 +198,7 @@ class _Chosen:
     def _slabs(self, series: list[xr.Variable]) -> Iterator[Any]:
         """Yield the rows of arrays of (trial, year), a few trials at a time."""
         years, count = np.array(self.results.years), len(series[0])
-        scored = np.arange(len(years)) >= self.results.burn_in
+        scored = self.results.scored
         step = max(1, _SLAB // (len(years) * len(series)))
         for start in range(0, count, step):
             trials = np.arange(start, min(start + step, count))

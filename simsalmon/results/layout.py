@@ -102,7 +102,7 @@ def owner_of(column: str, metrics: Sequence[Metric]) -> Metric:
 
 def mean_of(column: str, metrics: Sequence[Metric], scenario: Scenario) -> ScoreDefinition:
     """Return the definition of a column's usual score."""
-    metric, years = owner_of(column, metrics), scenario.years - scenario.burn_in
+    metric, years = owner_of(column, metrics), len(scenario.base.scored)
     highest = 1 if metric.is_fraction else years if metric.counts_years else None
     info = MetricInfo(metric.better, metric.is_fraction, metric.description)
     return ScoreDefinition(column, info, Mean(highest=highest))

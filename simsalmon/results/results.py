@@ -61,6 +61,7 @@ class Results:
         seed: The seed.
         years: The labels of all years, of which the first `burn_in` are not scored.
         burn_in: How many years are not scored.
+        scored: Whether each of `years` is scored.
         cases: The labels of the cases.
         units: The labels of the units.
         policies: The labels of the policies.
@@ -82,6 +83,13 @@ class Results:
                 int(file.attrs[key]) for key in ("trials", "seed", "burn_in")
             )
             self.years: list[int] = file["year"][()].tolist()
+            line = {"odd": 1, "even": 0}.get(file.attrs.get("scored_years"))
+            self.scored: Array = np.array(
+                [
+                    n >= self.burn_in and line in (None, year % 2)
+                    for n, year in enumerate(self.years)
+                ]
+            )
             self.cases, self.units, self.policies = (
                 texts(file, axis) for axis in ("case", "unit", "policy")
             )

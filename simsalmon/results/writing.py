@@ -100,6 +100,7 @@ class _Writer:
         scenario, axes = self.scenario, layout.axes
         file.attrs.update(simsalmon_format=FORMAT, id=uuid.uuid4().hex, name=scenario.name)
         file.attrs.update(trials=scenario.trials, seed=scenario.seed, burn_in=scenario.burn_in)
+        file.attrs.update(scored_years=scenario.base.scored_years)
         self.axis("", "case", [case.name for case in scenario.cases])
         self.axis("", "policy", scenario.labels)
         self.axis("", "year", np.array(scenario.base.calendar))

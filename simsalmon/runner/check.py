@@ -14,8 +14,9 @@ import numpy as np
 
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.engine import Block
-from simsalmon.engine.build import parameters_of
 from simsalmon.errors import InputError
+from simsalmon.model.biology.ocean import ASSUMED
+from simsalmon.model.biology.parameters import parameters_of
 from simsalmon.model.environment.environment import Environment
 from simsalmon.model.management.benchmarks import Benchmarks, TruePoints
 from simsalmon.results.layout import Layout, trials_per_block, units_of
@@ -73,13 +74,14 @@ class Checked:
             f"{printable(scenario.name)} is ready to run.",
             f"  Job:   {' x '.join(job)} = {_count(cases * policies * trials, 'simulation')}",
             f"  Fish:  {', '.join(fish)}",
-            f"  Years: {scenario.years}, of which {scenario.years - scenario.burn_in} are scored",
+            f"  Years: {scenario.years}, of which {len(scenario.base.scored)} are scored",
             f"  Ages:  a generation, the oldest return age, is {_generation(scenario)}",
             f"  File:  about {in_words(self.size)}, and twice that while it is written",
             f"  Time:  about {_duration(self.seconds)} on one core",
             "",
             "Implied by the curves in the first year, without noise (medians over trials).",
             "A stock's figures add up its populations, each fished at its own best rate.",
+            *textwrap.wrap(f"They {ASSUMED}." * _competes(scenario), 80),
             "",
             f"{'':40}{'unfished':>14}",
             f"{'':40}{'equilibrium':>14}{'Smsy':>14}{'Umsy':>8}",
@@ -196,6 +198,11 @@ def _seconds(layout: Layout) -> float:
     return each * work / rough_seconds(case, 0, size)
 
 
+def _competes(scenario: Scenario) -> bool:
+    stocks = (stock for unit in units_of(scenario.cases) for stock in unit.stocks)
+    return any(stock.marine and stock.marine.competition for stock in stocks)
+
+
 def _implied(layout: Layout) -> Iterator[Implied]:
     scenario = layout.scenario
     for case in scenario.cases[:_MOST_CASES]:
@@ -204,9 +211,8 @@ def _implied(layout: Layout) -> Iterator[Implied]:
         for unit in case.settings.units:
             trials = max(1, min(most, _DRAWS // len(unit.labels)))
             environment = Environment(case.settings, case.base, range(trials))
-            for settings in unit.stocks:
-                where, labels = (case.name, unit.name, settings.name), settings.labels
-                stock = parameters_of(environment, unit, settings)
+            for stock in parameters_of(environment, unit):
+                where, labels = (case.name, unit.name, stock.settings.name), stock.settings.labels
                 truth = Benchmarks([stock], [TruePoints(stock)])
                 try:
                     whole, each = (

@@ -20,7 +20,8 @@ from simsalmon.settings.variation import Noise
 #: Keys of stocks and populations that move no reference point.
 _NO_EFFECT = {
     *("name", "limit", "limit_per_km", "initial_spawners", "initial_run", "whole_fish"),
-    *("recruitment", "recruitment_sd", "age_sd", "hatchery", "straying"),
+    *("recruitment", "recruitment_sd", "age_sd", "hatchery", "straying", "outside_strays"),
+    *("recruitment_autocorrelation", "initial_recruits", "initial_residual", "observed"),
 }
 
 

@@ -85,7 +85,7 @@ def small_biases(scenario: Scenario) -> Iterator[str]:
         errors += [("implementation", unit.implementation)]
         errors += [("implementation", part.implementation) for part in unit.fisheries]
         for key, error in errors:
-            if error is not None and (bias := error.bias) < _LOWEST_BIAS:
+            if error is not None and isinstance(bias := error.bias, float) and bias < _LOWEST_BIAS:
                 yield (
                     f"{key}.bias is {bias:g} in {unit.name!r}, which makes it {1 - bias:.0%} too "
                     f"low.\n  It is a multiplier: for {bias:.0%} too high, write {1 + bias:g}."

@@ -26,9 +26,10 @@ from simsalmon.scenario.unset import Unset
 from simsalmon.settings.arguments import as_number
 from simsalmon.settings.base import Fault, Location, SettingsError, checked, shown
 from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.distributions import Distribution
 from simsalmon.settings.values import Name
 
-_SHARED = ("years", "burn_in", "first_year", "seed")
+_SHARED = ("years", "burn_in", "first_year", "scored_years", "seed")
 
 
 @dataclass(frozen=True)
@@ -235,7 +236,8 @@ def _with_ordered_matrices(document: Block) -> tuple[Block, list[Fault]]:
     faults = []
     for at, stock in _stocks(document):
         for key in ("recruitment", "marine"):
-            if isinstance(named := get(stock, (key, "correlation")), Block):
+            named = get(stock, (key, "correlation"))
+            if isinstance(named, Block) and not _is_one_correlation(named):
                 location, place = (*at, key, "correlation"), place_of(stock[key], "correlation")
                 try:
                     rows: Any = tabular.in_order(named, _labels(stock))
@@ -305,3 +307,9 @@ def build_cases(document: Block, world: Block, preset: Applied, report: Report) 
         report.say(setting.place, f"{setting.path} would be ignored, as every case sets it.", fix)
     labels = numbered([case.name for case in cases])
     return [replace(case, name=label) for label, case in zip(labels, cases, strict=True)]
+
+
+def _is_one_correlation(block: Block) -> bool:
+    """Say whether a block is a distribution or a series, and not rows named for populations."""
+    is_drawn = len(block) == 1 and block.keys() <= Distribution.keys().keys()
+    return is_drawn or not any(isinstance(row, dict | list) for row in block.values())

@@ -18,7 +18,7 @@ from simsalmon.scenario.nodes import FAILED, Block, Entries, Place, Report, copi
 from simsalmon.tables import Table, read_table, read_text
 from simsalmon.tables.grids import text_grid
 
-SERIES_KEYS = ("series", "factors", "rate", "quota")
+SERIES_KEYS = ("series", "factors", "rate", "quota", "release", "observed")
 _READING_KEYS = ("sheet", "cells", "decimal")
 _FILE_KEYS = ("file", "column", *_READING_KEYS)
 _TABLE_KEYS = ("table", *_READING_KEYS, "ignore")
@@ -101,7 +101,9 @@ class Inputs:
             return value
         node = copied(value)
         for inner, item in pairs(value):
-            node[inner] = self.resolve(inner, item, place_of(value, inner))
+            node[inner] = self.resolve(
+                "series" if key == "observed" else inner, item, place_of(value, inner)
+            )
         return node
 
     def _populations(self, value: Any, place: Place) -> Any:

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from simsalmon.scenario.files import FORMAT
 from simsalmon.settings.base import Settings, refuse, shown
+from simsalmon.settings.changes import Varying
 from simsalmon.settings.distributions import Distribution, Lognormal
+from simsalmon.settings.hatcheries import HatcherySettings, ReleaseGroup
 from simsalmon.settings.life_history import Marine
 from simsalmon.settings.populations import (
     SIZES,
     CurveSettings,
-    HatcherySettings,
     PopulationSettings,
 )
 from simsalmon.settings.units import FisherySettings
@@ -100,7 +101,12 @@ def _shape(annotation: Any) -> Shape:
 @cache
 def shapes_of(block: type[Settings]) -> dict[str, Shape]:
     """Return what each key of a block holds."""
-    return {key: _shape(block.model_fields[name].annotation) for key, name in block.keys().items()}
+    shapes = {
+        key: _shape(block.model_fields[name].annotation) for key, name in block.keys().items()
+    }
+    if issubclass(block, Varying):
+        shapes["changes"] = shapes["changes"]._replace(names=block.changeable())
+    return shapes
 
 
 _ALTERNATIVES: list[tuple[type[Settings], tuple[str, ...]]] = [
@@ -109,6 +115,7 @@ _ALTERNATIVES: list[tuple[type[Settings], tuple[str, ...]]] = [
     (PopulationSettings, ("limit", "limit_per_km")),
     (PopulationSettings, ("initial_spawners", "initial_run")),
     (HatcherySettings, ("survival", "relative_survival")),
+    (ReleaseGroup, ("survival", "relative_survival")),
     (FisherySettings, ("rate", "quota", "share")),
     (FisherySettings, ("release_mortality", "gear")),
     (Marine, ("survival", "growth")),

@@ -15,6 +15,7 @@ import numpy as np
 from simsalmon.errors import InputError, Problem, SimsalmonWarning
 from simsalmon.scenario import limits
 from simsalmon.settings.base import Fault, Location, Settings
+from simsalmon.settings.distributions import from_scipy
 
 
 class Place(NamedTuple):
@@ -163,6 +164,8 @@ def adopt(value: Any, place: Place = NOWHERE, depth: int = 0) -> Any:
         value = {**value.given, "class": value}
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    else:
+        value = from_scipy(value)
     if isinstance(value, Mapping):
         return Block(
             {

@@ -17,7 +17,15 @@ from simsalmon.settings.distributions import Distribution
 #: A path that names none of these reaches all of them.
 _LEVELS = ("units", "stocks", "populations")
 #: A path creates one of these blocks only if nothing that it reaches has one.
-_FEATURES = ("hatchery", "marine", "growth", "repeat_spawning", "fitness")
+_FEATURES = (
+    "hatchery",
+    "marine",
+    "growth",
+    "repeat_spawning",
+    "fitness",
+    "competition",
+    "outside_strays",
+)
 #: Keys of a stock that a population's own key takes the place of.
 _OVERRIDES = {("recruitment", "sd"): "recruitment_sd", ("upstream", "loss"): "upstream_loss"}
 _VALUE = Shape("value")
@@ -116,7 +124,7 @@ class _Search:
                 )
             yield from found or self.entries(node, path, at, all_of=True)
         elif form == "mapping":
-            words = list(names or (node if isinstance(node, Mapping) else ()))
+            words = list(dict.fromkeys([*(node if isinstance(node, Mapping) else ()), *names]))
             found = [
                 target
                 for key, rest in self.follow(path, words)
@@ -143,7 +151,7 @@ class _Search:
                 words += [] if key_in(node, path) is not None else [int(path)]
             for key, rest in self.follow(path, words):
                 yield from self.inside(get(node, (key,)), rest, _step(at, key))
-        elif at.location[-1] in ("later_survival", "maturation", "age"):
+        elif at.location[-1] in ("later_survival", "maturation", "age", "retention"):
             if node is None and path.isascii() and path.isdigit() and len(path) < 7:
                 yield _step(at, int(path))
 
@@ -162,6 +170,11 @@ def targets(document: Block, path: str, value: Any = None) -> list[Target]:
         )
     if value is not None and not isinstance(value, Mapping):
         found = [t for t in found if t.shape.form != "block"] or found
+    if isinstance(value, Mapping):  # Changes go to the blocks that have the keys that they name.
+        named = {str(key).partition(".")[0] for key in value}
+        found = [t for t in found if not t.shape.names or named <= set(t.shape.names)] or found
+    elif value is None:
+        found = [t for t in found if not t.shape.names or get(document, t.location)] or found
     found = [t for t in found if not t.adds_feature] or found
     readings: dict[tuple[str, ...], dict[Location, Target]] = {}
     for target in found:

@@ -7,7 +7,8 @@ from simsalmon.model import keys
 from simsalmon.scenario.keys import RunSettings
 from simsalmon.settings.base import Settings, keyword_signature
 from simsalmon.settings.case import CaseSettings
-from simsalmon.settings.populations import HatcherySettings, PopulationSettings
+from simsalmon.settings.hatcheries import HatcherySettings
+from simsalmon.settings.populations import PopulationSettings
 from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.units import ManagementUnitSettings
 

@@ -3,16 +3,27 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import Field
+import numpy as np
+from pydantic import BeforeValidator, Field
 
 from simsalmon.settings.base import (
     Fault,
-    Settings,
 )
+from simsalmon.settings.changes import Changes, Varying
 from simsalmon.settings.classes import ClassSettings
-from simsalmon.settings.distributions import Parameter, ShareParameter, Uncertain
+from simsalmon.settings.distributions import (
+    AmountParameter,
+    AnyParameter,
+    ByAge,
+    Parameter,
+    PositiveParameter,
+    SdParameter,
+    ShareParameter,
+    Uncertain,
+)
+from simsalmon.settings.hatcheries import HatcherySettings, Maturation, maturation_faults
 from simsalmon.settings.populations import AgeSettings, PopulationSettings
 from simsalmon.settings.values import (
     AGE,
@@ -21,17 +32,17 @@ from simsalmon.settings.values import (
     ROUNDING,
     SHARE,
     Name,
-    Number,
     Positive,
     Range,
-    Sd,
     Share,
-    by_age,
+    is_list,
     read_by,
     read_list,
     read_mapping,
 )
-from simsalmon.settings.variation import Change, Noise, series_outside
+from simsalmon.settings.variation import Noise
+
+_ABOVE_0 = Range(0, 1, above=True)
 
 
 def _lengths(value: Any) -> dict[int, tuple[float, ...]]:
@@ -41,7 +52,7 @@ def _lengths(value: Any) -> dict[int, tuple[float, ...]]:
 _Lengths = Annotated[dict[int, tuple[float, ...]], read_by(_lengths, dict[int | str, list[float]])]
 
 
-class Growth(Settings):
+class Growth(Varying):
     """Ocean survival from growth: ln s = -(a / b) (W2^b - W1^b), after McGurk (1996)."""
 
     smolt_length: Positive
@@ -50,13 +61,13 @@ class Growth(Settings):
     """For each ocean age at return, the length in mm at each age up to it."""
     female_lengths: _Lengths | None = None
     """The same for females, if they differ. Survival is then the mean of the sexes."""
-    a: Positive = 0.6
+    a: PositiveParameter = 0.6
     """The scale of mortality."""
-    b: Annotated[float, read_by(Range(-2, 0, below=True))] = -0.05
+    b: Annotated[Parameter, read_by(Uncertain(Range(-2, 0, below=True)))] = -0.05
     """The exponent of weight."""
-    ln_weight_intercept: Annotated[float, read_by(Range(-30, 0))] = -12.5
+    ln_weight_intercept: Annotated[Parameter, read_by(Uncertain(Range(-30, 0)))] = -12.5
     """Weight in g is exp(ln_weight_intercept) times length to the `weight_exponent`."""
-    weight_exponent: Annotated[float, read_by(Range(1, 5))] = 3.2
+    weight_exponent: Annotated[Parameter, read_by(Uncertain(Range(1, 5)))] = 3.2
     """See `ln_weight_intercept`."""
 
     def _check_lengths(self) -> Iterator[Fault]:
@@ -68,62 +79,83 @@ class Growth(Settings):
                     yield Fault((key, age), "has a fish that shrinks.", "List lengths by age.")
 
 
-class Marine(Noise):
-    """Survival at sea. Its noise goes by the year of entering the sea."""
+def _weights(value: Any) -> Any:
+    return dict.fromkeys(value, 1.0) if is_list(value) and all(map(np.isscalar, value)) else value
 
-    survival: Annotated[Parameter, read_by(Uncertain(Range(0, 1, above=True)))] | None = None
+
+class Competition(Varying):
+    """Competition at sea: survival is divided by 1 + weighted smolts / `halved_at`."""
+
+    halved_at: PositiveParameter
+    """The weighted smolts, with hatchery releases, at which survival is half of what is written."""
+    stocks: Annotated[dict[Name, AmountParameter], BeforeValidator(_weights)] = {}
+    """The stocks of the unit that compete with it, itself included: a list, or a weight for each.
+    By default, all that have a marine stage."""
+
+
+class Marine(Noise):
+    """Survival at sea. Its noise and its changes go by the year of entering the sea."""
+
+    _implied = ("survival",)
+
+    survival: Annotated[Parameter, read_by(Uncertain(_ABOVE_0))] | None = None
     """Survival from smolt to return; with `later_survival`, to ocean age 1."""
-    later_survival: Annotated[dict[int, float], by_age(Range(0, 1, above=True), 2)] = {}
+    later_survival: Annotated[dict[int, Any], read_by(ByAge(_ABOVE_0, 2))] = {}
     """Survival to each later ocean age from the one before, as `{2: 0.7, 3: 0.8}`; otherwise 1."""
-    maturation: Annotated[dict[int, float], by_age(SHARE)] | None = None
+    maturation: Maturation | None = None
     """The share of the fish of each ocean age that return, instead of `ocean_years`."""
     growth: Growth | None = None
     """Survival at each age from growth, instead of `survival` and `later_survival`."""
-    changes: dict[Literal["survival"], Change] = {}
-    """How `survival` changes, by the year of entering the sea."""
+    covariates: dict[Name, AnyParameter] = {}
+    """The effect on survival of each of the scenario's covariates, in the year of entering."""
+    competition: Competition | None = None
+    """How survival falls as more smolts enter the sea."""
+
+    @property
+    def maturing_ages(self) -> list[int]:
+        """The ocean ages at which some fish may return, going by `maturation`."""
+        ages = []
+        for age, share in (self.maturation or {}).items():
+            if share != 0 or f"maturation.{age}" in self.changes:
+                ages.append(age)
+            if share == 1 and not self.changes_of("maturation", age):
+                break
+        return ages
 
     def _check_survival(self) -> Iterator[Fault]:
         yield from self.one_of("survival", "growth")
         if self.growth is not None and (self.later_survival or self.maturation):
             cause = "sets survival at every age, and takes its ages from ocean_years."
             yield Fault(("growth",), cause, "Leave out later_survival and maturation.")
-        yield from series_outside(self.changes, {"survival": SHARE})
 
     def _check_maturation(self) -> Iterator[Fault]:
-        if self.maturation and self.maturation[oldest := max(self.maturation)] != 1:
-            cause = "leaves fish at sea for ever."
-            yield Fault(("maturation", oldest), cause, "Make it 1 at the oldest age.")
+        return maturation_faults(self.maturation, self)
 
 
-class RepeatSpawning(Settings):
+class RepeatSpawning(Varying):
     """Spawners that go back to sea and return the next year."""
 
-    survival: Annotated[float | dict[int, float], by_age(SHARE, or_number=True)]
+    survival: Annotated[Any, read_by(ByAge(SHARE, one=SHARE))]
     """The share of spawners that return next year: a number, or by the ocean age at spawning."""
-    fecundity: Annotated[float | dict[int, float], by_age(AMOUNT, or_number=True)] | None = None
+    fecundity: Annotated[Any, read_by(ByAge(AMOUNT, one=AMOUNT))] | None = None
     """Their eggs for each female, by ocean age; by default those of first-time spawners."""
     max_spawnings: Annotated[int, read_by(Range(2, 10, whole=True))] = 2
     """The most times that a fish spawns."""
 
 
-class Upstream(Settings):
+class Upstream(Varying):
     """Deaths on the way upstream, after the fisheries."""
 
     loss: ShareParameter
     """The mean share that dies."""
-    sd: Sd = 0.0
+    sd: SdParameter = 0.0
     """Its log standard deviation between years. The stock's populations vary together."""
-    changes: dict[Literal["loss"], Change] = {}
-    """How `loss` changes over the years."""
-
-    def _check_series(self) -> Iterator[Fault]:
-        return series_outside(self.changes, {"loss": SHARE})
 
 
-class Straying(Settings):
+class Straying(Varying):
     """Fish that spawn in another of the stock's populations."""
 
-    rate: Share = 0.0
+    rate: ShareParameter = 0.0
     """The share of each population's spawners that stray."""
     to: dict[Name, dict[Name, Share]] = {}
     """Where a population's strays go, as `{A: {B: 0.7, C: 0.3}}`; by default to all alike."""
@@ -136,19 +168,21 @@ class Straying(Settings):
                 yield Fault(("to", source, source), "is the home stream.", "Leave it out.")
 
 
-class Fitness(Settings):
+class Fitness(Varying):
     """Loss of fitness from breeding with hatchery fish, after Ford (2002)."""
 
-    stream_optimum: Number = 100.0
+    stream_optimum: AnyParameter = 100.0
     """The best value of the trait in the stream. All fish start there."""
-    hatchery_optimum: Number = 80.0
+    hatchery_optimum: AnyParameter = 80.0
     """The best value in the hatchery."""
-    selection_variance: Positive = 100.0
+    selection_variance: PositiveParameter = 100.0
     """The width of selection, omega squared."""
-    trait_variance: Positive = 10.0
+    trait_variance: PositiveParameter = 10.0
     """The variance of the trait, sigma squared."""
-    heritability: Share = 0.5
+    heritability: ShareParameter = 0.5
     """The heritability of the trait."""
+    floor: ShareParameter = 0.0
+    """The least that fitness can fall to."""
 
 
 class StockKeys(AgeSettings, ClassSettings):
@@ -164,12 +198,12 @@ class StockKeys(AgeSettings, ClassSettings):
     """Noise in the output of the curves, by brood year."""
     marine: Marine | None = None
     """Survival at sea. Without it, curves go from spawners to adults."""
-    age_sd: Sd = 0.0
+    age_sd: SdParameter = 0.0
     """Yearly noise in the shares of every age key (multivariate logistic)."""
-    fecundity: Annotated[float | dict[int, float], by_age(POSITIVE, or_number=True)] | None = None
+    fecundity: Annotated[Any, read_by(ByAge(POSITIVE, one=POSITIVE))] | None = None
     """Eggs for each female: a number, or by ocean age. Curves then take eggs, not spawners."""
-    female_share: Annotated[float, read_by(Range(0, 1, above=True))] = 0.5
-    """The share of spawners that lay eggs."""
+    female_share: Annotated[Any, read_by(ByAge(SHARE, one=_ABOVE_0))] = 0.5
+    """The share of spawners that lay eggs: a number, or by ocean age."""
     repeat_spawning: RepeatSpawning | None = None
     """Spawners that live to spawn again."""
     upstream: Upstream | None = None
@@ -182,7 +216,9 @@ class StockKeys(AgeSettings, ClassSettings):
     """Count whole fish, each with its own luck. For runs of a few dozen; it is much slower."""
     draws: dict[Name, list[Any]] | None = None
     """A file of joint parameter draws, a row for each trial, used in turn. A parameter written
-    as `draws` takes the column of its name. With a `population` column, each has its own rows."""
+    as `draws` takes the column of its path. With a `population` column, each has its own rows."""
+    changes: Changes = {}
+    """How its numbers change over the years, by key. One age is written as `return_age.5`."""
 
     @cached_property
     def labels(self) -> list[str]:
@@ -190,24 +226,26 @@ class StockKeys(AgeSettings, ClassSettings):
         return [label for population in self.populations for label in population.labels]
 
     @cached_property
-    def hatcheries(self) -> list[Any]:
+    def hatcheries(self) -> list[HatcherySettings]:
         """The settings of its hatcheries."""
         return [p.hatchery for p in self.populations if p.hatchery is not None]
 
-    def ages_of(self, population: PopulationSettings) -> tuple[dict[int, float], dict[int, float]]:
-        """Return a population's shares by freshwater age, and by ocean age in an unfished run."""
+    @cached_property
+    def has_hatchery_fish(self) -> bool:
+        """Whether any of its spawners may be of hatchery origin."""
+        return any(p.given("hatchery", "outside_strays") for p in self.populations)
+
+    def ages_of(self, population: PopulationSettings) -> tuple[list[int], list[int]]:
+        """Return the ages at which a population's fish enter the sea, and first return from it."""
         if self.marine is None:
-            return {0: 1.0}, population.return_age or self.return_age or {}
-        ocean = population.ocean_years or self.ocean_years or {}
-        if not ocean and self.marine.maturation:
-            at_sea = 1.0
-            for age in range(1, max(self.marine.maturation) + 1):
-                at_sea *= self.marine.later_survival.get(age, 1.0)
-                if returning := at_sea * self.marine.maturation.get(age, 0.0):
-                    ocean = {**ocean, age: returning}
-                    at_sea -= returning
-            ocean = {age: share / sum(ocean.values()) for age, share in ocean.items()}
-        return population.freshwater_years or self.freshwater_years or {}, ocean
+            return [0], list(population.return_age or self.return_age or ())
+        ocean = list(population.ocean_years or self.ocean_years or self.marine.maturing_ages)
+        return list(population.freshwater_years or self.freshwater_years or ()), ocean
+
+    def last_known_brood(self, population: PopulationSettings, first_year: int) -> int:
+        """Return the brood that a population's initial residual and level of drift are of."""
+        wholly_back = first_year - self.generation_of(population) - 1
+        return max(population.recruits_by_brood(first_year), default=wholly_back)
 
     def generation_of(self, population: PopulationSettings) -> int:
         """Return the oldest age at which a population's fish first return."""
@@ -228,15 +266,20 @@ class StockKeys(AgeSettings, ClassSettings):
         """The ocean ages at which fish first return."""
         return sorted({age for p in self.populations for age in self.ages_of(p)[1]})
 
-    def rows_of(self, population: PopulationSettings, column: str) -> list[Any]:
-        """Return a population's values in a column of the table of draws."""
+    def rows_of(self, population: PopulationSettings | None, column: str) -> list[Any]:
+        """Return a population's values in a column of draws. By default, the first population's."""
         table = self.draws or {}
         if "population" not in table:
             return table.get(column, [])
+        wanted = (population or self.populations[0]).name
         rows = zip(table["population"], table.get(column, []), strict=False)
-        return [value for name, value in rows if str(name) == population.name]
+        return [value for name, value in rows if str(name) == wanted]
 
     def _check_females(self) -> Iterator[Fault]:
-        if self.female_share != 0.5 and self.fecundity is None:
+        varies = isinstance(self.female_share, dict) or "female_share" in self.changes
+        if self.female_share != 0.5 and self.fecundity is None and not varies:
             cause = "changes nothing without a fecundity."
             yield Fault(("female_share",), cause, "Add fecundity, or leave this key out.")
+        if isinstance(self.female_share, dict):
+            if all(self.female_share.get(age) == 0 for age in self.ocean_ages):
+                yield Fault(("female_share",), "leaves no females.", "Raise it at some age.")

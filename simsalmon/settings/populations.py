@@ -1,6 +1,7 @@
 """Settings of a population: its curve or stages, its start, its limit and its hatchery."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import cloudpickle
@@ -18,40 +19,38 @@ from simsalmon.settings.base import (
     refuse_all,
     shown,
 )
+from simsalmon.settings.changes import Changes, Varying
 from simsalmon.settings.classes import ClassSettings
 from simsalmon.settings.distributions import (
+    Ages,
+    AgesFromZero,
     AmountParameter,
     AnyParameter,
+    AutocorrelationParameter,
+    DrawnShare,
     Parameter,
     PositiveParameter,
+    SdParameter,
     ShareParameter,
     Uncertain,
 )
+from simsalmon.settings.hatcheries import HatcherySettings, OutsideStrays
 from simsalmon.settings.values import (
     AMOUNT,
     ANY,
     FISH,
     FISH_POINTS,
     LOGARITHM,
-    POSITIVE,
-    SD,
-    SHARE,
-    Age,
-    Ages,
-    AgesFromZero,
-    Amount,
+    YEAR,
     Count,
-    Multiple,
     Name,
-    Positive,
-    Share,
-    Year,
+    OrMultiple,
+    by_year,
     is_list,
-    or_multiple,
     read_by,
     read_list,
+    read_mapping,
 )
-from simsalmon.settings.variation import Change, series_outside
 
 #: The ways to say how large a curve is. The one that is written stays fixed.
 SIZES = ("capacity", "capacity_per_km", "equilibrium", "b", "smax")
@@ -80,19 +79,63 @@ def _curve(value: Any) -> Curve:
         raise refuse(f"cannot be made: {error}", f"{kind.__name__} takes {takes}.") from None
 
 
-_FISH = or_multiple(Uncertain(FISH), FISH_POINTS)
-_FISH_SCHEMA = Uncertain(AMOUNT).schema | str
+_DRAWN_FISH = Uncertain(FISH, can_change=False)
+_INITIAL_FISH, _INITIAL_SCHEMA = OrMultiple(_DRAWN_FISH, FISH_POINTS), _DRAWN_FISH.schema | str
 
 
-def _start(value: Any) -> tuple[Any, ...]:
-    return read_list(value, _FISH) if is_list(value) else (_FISH(value),)
+@dataclass(frozen=True)
+class _Listed:
+    """Reads a list with `allowed`. With `or_one`, a single value stands for a list of it."""
+
+    allowed: Any
+    or_one: bool = False
+
+    @property
+    def can_change(self) -> bool:
+        return self.allowed.can_change
+
+    def __call__(self, value: Any) -> Any:
+        is_one = self.or_one and not is_list(value)
+        return (self.allowed(value),) if is_one else read_list(value, self.allowed)
 
 
-_Start = Annotated[tuple[Any, ...], read_by(_start, _FISH_SCHEMA | list[_FISH_SCHEMA])]  # type: ignore[valid-type]
+class _ByBrood(_Listed):
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return read_mapping(value, YEAR, self.allowed, "{2018: 12000, 2019: 9500}")
+        return super().__call__(value)
 
 
-class CurveSettings(Settings):
+_Start = Annotated[
+    tuple[Any, ...],
+    read_by(_Listed(_INITIAL_FISH, or_one=True), _INITIAL_SCHEMA | list[_INITIAL_SCHEMA]),  # type: ignore[valid-type]
+]
+_EACH: Any = _DRAWN_FISH.schema
+_Broods = Annotated[Any, read_by(_ByBrood(_DRAWN_FISH), dict[int | str, _EACH] | list[_EACH])]
+_Lags = Annotated[tuple[Any, ...], read_by(_Listed(Uncertain(ANY)), list[Uncertain(ANY).schema])]  # type: ignore[misc]
+_Limit = Annotated[
+    Any, read_by(OrMultiple(Uncertain(FISH), FISH_POINTS), Uncertain(AMOUNT).schema | str)
+]
+_Counts = Annotated[dict[int, float], by_year(FISH)]
+
+
+class Observed(Settings):
+    """What was counted before the first year: by year, with gaps, or as a file with a series."""
+
+    spawners: _Counts | None = None
+    """Spawners."""
+    catch: _Counts | None = None
+    """Landed catch."""
+    run: _Counts | None = None
+    """The run. By default, spawners plus catch."""
+    recruits: _Counts | None = None
+    """The recruits of whole broods, by brood year. By default, the runs divided by the ages."""
+
+
+class CurveSettings(Varying):
     """The keys of a curve, which a population or one of its stages has."""
+
+    _implied = ("productivity", "capacity")
 
     curve: Annotated[Any, read_by(_curve, Literal[tuple(CURVES)] | str | dict[str, Any])] = None
     """`ricker`, `beverton_holt`, `hockey_stick`, `logistic_hockey_stick`, `schnute_kronlund`,
@@ -110,7 +153,7 @@ class CurveSettings(Settings):
     """As in a S exp(-b S). For the Ricker, Larkin and Schnute-Kronlund curves."""
     smax: PositiveParameter | None = None
     """1 / b."""
-    shape: ShareParameter | None = None
+    shape: DrawnShare | None = None
     """For the Schnute-Kronlund curve: 0 is Ricker's, and 1 is Beverton and Holt's."""
 
     def curve_faults(self) -> Iterator[Fault]:
@@ -128,7 +171,7 @@ class CurveSettings(Settings):
 
     def curve_keys(self) -> list[str]:
         """Return the keys of a curve that are given."""
-        return self.given(*CurveSettings.keys())
+        return self.given(*(key for key in CurveSettings.keys() if key != "changes"))  # noqa: SIM118
 
 
 class StageSettings(CurveSettings):
@@ -138,8 +181,8 @@ class StageSettings(CurveSettings):
     """What comes out of the stage, such as fry or parr. Paths can name it."""
     survival: ShareParameter | None = None
     """The share that survives, at any density."""
-    changes: dict[Literal["survival", "productivity", "capacity"], Change] = {}
-    """How these change over the years, by brood year."""
+    changes: Changes = {}
+    """How its numbers change over the years, by key. Those of the curve go by brood year."""
 
     def _check_kind(self) -> Iterator[Fault]:
         yield from self.one_of("survival", "curve")
@@ -150,53 +193,12 @@ class StageSettings(CurveSettings):
                 yield Fault((key,), "needs a curve.", "Give the stage a curve, not a survival.")
         if isinstance(self.curve, Larkin):
             yield Fault(("curve",), "cannot be larkin in a stage.", "Use ricker.")
-        for key in self.changes:
-            if (key == "survival") != (self.curve is None):
+        for key in self.changes.keys() & self._implied:
+            if self.curve is None:
                 yield Fault(("changes", key), "is not a key of this stage.", "Change one that is.")
-        ranges = {"survival": SHARE, "productivity": AMOUNT, "capacity": POSITIVE}
-        yield from series_outside(self.changes, ranges)
 
 
-class HatcherySettings(ClassSettings):
-    """A hatchery on a population."""
-
-    release: Amount
-    """The number of young fish that it aims to release each year."""
-    smolts_per_spawner: Positive
-    """The young released for each brood fish, counting both sexes."""
-    natural_share: Share = 0.0
-    """The share of broodstock that should be of natural origin (the target pNOB)."""
-    max_natural_take: Share
-    """The largest share of the natural return that may be taken for broodstock."""
-    survival: Share | None = None
-    """The marine survival of released fish. It varies with that of the stock."""
-    relative_survival: Amount | None = None
-    """Their marine survival as a multiple of the stock's, instead."""
-    mark_rate: Share = 1.0
-    """The share of the release that is marked. The rest pass for natural fish."""
-    surplus_removal: Share = 0.0
-    """The share of the marked fish left after broodstock that is kept out of the stream."""
-    stray_rate: Share | None = None
-    """The share of its fish that spawn in the stock's other streams; by default the stock's."""
-    relative_success: Amount = 1.0
-    """The young of a hatchery fish in the stream, relative to those of a natural fish."""
-    release_age: Age | None = None
-    """Years from spawning to release; by default the population's youngest smolt age."""
-    first_year: Year | None = None
-    """Its first brood year. By default it has been releasing its target since before the run."""
-    last_year: Year | None = None
-    """Its last brood year."""
-
-    def _check_survival(self) -> Iterator[Fault]:
-        return self.one_of("survival", "relative_survival")
-
-    def _check_years(self) -> Iterator[Fault]:
-        if self.first_year is not None and self.last_year is not None:
-            if self.last_year < self.first_year:
-                yield Fault(("last_year",), "is before first_year.", "Swap them.")
-
-
-class AgeSettings(Settings):
+class AgeSettings(Varying):
     """The ages of a stock, or of a population that differs from its stock."""
 
     freshwater_years: AgesFromZero | None = None
@@ -220,13 +222,7 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     """Its length, for the `_per_km` keys."""
     equilibrium: PositiveParameter | None = None
     """Unfished spawners without noise, instead of `capacity`."""
-    lagged_b: (
-        Annotated[
-            tuple[Any, ...],
-            read_by(lambda v: read_list(v, Uncertain(ANY)), list[Uncertain(ANY).schema]),  # type: ignore[misc]
-        ]
-        | None
-    ) = None
+    lagged_b: _Lags | None = None
     """For the Larkin curve: b for the spawners of 1, 2, ... years before."""
     stages: Annotated[list[StageSettings], Field(min_length=1)] | None = None
     """Fresh water as a chain of stages, instead of one curve."""
@@ -236,12 +232,14 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     """Spawners that are subtracted before the curve is applied (depensation)."""
     quasi_extinction: AmountParameter | None = None
     """Fewer spawners than this produce nothing."""
-    changes: dict[Literal["productivity", "capacity", "scale"], Change] = {}
-    """How these change over the years, by brood year."""
+    changes: Changes = {}
+    """How its numbers change over the years, by key. Those of the curve go by brood year."""
     covariates: dict[Name, AnyParameter] = {}
     """The effect on recruitment of each of the scenario's covariates."""
-    recruitment_sd: Annotated[Parameter, read_by(Uncertain(SD))] | None = None
+    recruitment_sd: SdParameter | None = None
     """Its own `recruitment.sd`."""
+    recruitment_autocorrelation: AutocorrelationParameter | None = None
+    """Its own `recruitment.autocorrelation`."""
     upstream_loss: ShareParameter | None = None
     """Its own `upstream.loss`."""
     initial_spawners: _Start | None = None
@@ -250,18 +248,35 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     initial_run: _Start | None = None
     """The natural run of the first years, with no recruitment or marine noise, instead of
     `initial_spawners`. With one return age, a list gives each year of the first generation."""
-    limit: Annotated[Parameter | Multiple, read_by(_FISH, _FISH_SCHEMA)] | None = None
+    initial_recruits: _Broods | None = None
+    """The natural adults that some broods before the first year give, over all ages, in place of
+    their curve and noise: by brood year, or as a list that ends with the last brood."""
+    initial_residual: Annotated[Parameter, read_by(Uncertain(LOGARITHM, False))] | None = None
+    """The log recruitment residual of its last known brood, which the noise runs on from. That is
+    the last in `initial_recruits`, or else the last that is wholly back before the first year."""
+    observed: Observed | None = None
+    """Its counts before the first year, which forecasts, policies and assessments begin with."""
+    limit: _Limit | None = None
     """The fewest natural-origin spawners that are acceptable: a number, or as in `0.8 * smsy`."""
     limit_per_km: AmountParameter | None = None
     """The limit for each km of `length_km`."""
     hatchery: HatcherySettings | None = None
     """Its hatchery."""
+    outside_strays: OutsideStrays | None = None
+    """Hatchery fish from elsewhere that spawn in it."""
 
     @property
     def labels(self) -> list[str]:
         """The label of each stream: the name, numbered if there are several."""
         numbers = range(1, self.count + 1)
         return [self.name] if self.count == 1 else [f"{self.name} {n}" for n in numbers]
+
+    def recruits_by_brood(self, first_year: int) -> dict[int, tuple[int, Any]]:
+        """Return each of `initial_recruits` by its brood year, with the key that it is under."""
+        given = self.initial_recruits or {}
+        if isinstance(given, dict):
+            return {year: (year, value) for year, value in given.items()}
+        return {first_year - len(given) + n: (n + 1, value) for n, value in enumerate(given)}
 
     def _check_curve(self) -> Iterator[Fault]:
         yield from self.one_of("curve", "stages")
@@ -271,7 +286,7 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
             fix = "Put it in the stage that it belongs to."
             for key in self.curve_keys() + self.given("equilibrium"):
                 yield Fault((key,), "cannot be given with stages.", fix)
-            for key in self.changes.keys() - {"scale"}:
+            for key in self.changes.keys() & self._implied:
                 yield Fault(("changes", key), "cannot be given with stages.", fix)
             if all(stage.curve is None for stage in self.stages) and self.initial_run is None:
                 if self.initial_spawners is None:
@@ -296,10 +311,7 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     def _check_pairs(self) -> Iterator[Fault]:
         yield from self.one_of("limit", "limit_per_km", needed=False)
         yield from self.one_of("initial_spawners", "initial_run", needed=False)
-
-    def _check_series(self) -> Iterator[Fault]:
-        ranges = {"productivity": AMOUNT, "capacity": POSITIVE, "scale": AMOUNT}
-        return series_outside(self.changes, ranges)
+        yield from self.one_of("initial_run", "initial_recruits", needed=False)
 
 
 def stages_of(population: PopulationSettings) -> list[Any]:

@@ -1,16 +1,16 @@
 """Settings of a stock, with the faults that only show when it is read with its populations."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
-from pydantic import ValidationError
-
 from simsalmon.errors import suggest
-from simsalmon.settings.base import Fault, Location, Settings, faults_of, field_adapter
+from simsalmon.settings.base import Fault, Location
+from simsalmon.settings.draws import draw_faults
+from simsalmon.settings.hatcheries import HatcherySettings
 from simsalmon.settings.life_history import StockKeys
 from simsalmon.settings.populations import PopulationSettings
-from simsalmon.settings.values import DRAWS
 
 
 class StockSettings(StockKeys):
@@ -23,13 +23,20 @@ class StockSettings(StockKeys):
         return _population_faults(self)
 
 
+def rows_in(stocks: Iterable[StockSettings], column: str) -> list[Any]:
+    """Return a column of draws for a key outside the stocks, from the first that has it."""
+    return next(filter(None, (stock.rows_of(None, column) for stock in stocks)), [])
+
+
 def _life_history_faults(stock: StockKeys) -> Iterator[Fault]:
     """Yield the faults in a stock's ages, and in what is given by age."""
     if faults := list(_age_key_faults(stock)):
         yield from faults
         return
     marine, repeats, ages = stock.marine, stock.repeat_spawning, stock.ocean_ages
-    tables: dict[Location, Any] = {("fecundity",): stock.fecundity}
+    tables: dict[Location, Any] = {
+        (key,): getattr(stock, key) for key in ("fecundity", "female_share")
+    }
     if marine is not None and marine.growth is not None:
         for key in ("lengths", "female_lengths"):
             tables["marine", "growth", key] = getattr(marine.growth, key)
@@ -106,10 +113,7 @@ def _population_faults(stock: StockKeys) -> Iterator[Fault]:
         if isinstance(matrix, tuple) and len(matrix) != size:
             cause = f"has {len(matrix)} rows, but the stock has {size} populations."
             yield Fault((key, "correlation"), cause, "Give a row for each, in order.")
-    for key in stock.given("marine", "upstream"):
-        for name in ("survival", "loss"):
-            if getattr(getattr(stock, key), name, None) == DRAWS:
-                yield Fault((key, name), "cannot be taken from draws.", "Give a distribution.")
+    yield from draw_faults(stock, partial(stock.rows_of, None), skip="populations")
     if stock.straying is not None:
         if size == 1 and stock.straying.rate:
             yield Fault(("straying",), "needs another population to stray to.", "Leave it out.")
@@ -119,7 +123,7 @@ def _population_faults(stock: StockKeys) -> Iterator[Fault]:
                     fix = suggest(name, stock.labels, "populations")
                     yield Fault(("straying", "to", source), f"names no population: {name!r}.", fix)
     yield from _misspelt_draws(stock)
-    if stock.fitness is not None and not stock.hatcheries:
+    if stock.fitness is not None and not stock.has_hatchery_fish:
         yield Fault(("fitness",), "needs a hatchery.", "Add one to a population, or leave it out.")
     for index, population in enumerate(stock.populations):
         for fault in _faults_in(stock, population, size):
@@ -137,9 +141,7 @@ def _misspelt_draws(stock: StockKeys) -> Iterator[Fault]:
 
 
 def _faults_in(stock: StockKeys, population: PopulationSettings, size: int) -> Iterator[Fault]:
-    if population.recruitment_sd and not (stock.recruitment and stock.recruitment.centered_on):
-        cause = "needs the stock to say whether its curves are means or medians."
-        yield Fault(("recruitment_sd",), cause, "Add recruitment: {centered_on: median}, or mean.")
+    yield from _noise_faults(stock, population)
     change = stock.upstream.changes.get("loss") if stock.upstream else None
     if population.upstream_loss is not None and change is not None and change.series:
         cause = "would be replaced by the stock's series of losses."
@@ -151,54 +153,38 @@ def _faults_in(stock: StockKeys, population: PopulationSettings, size: int) -> I
         cause = f"is {slope:g}, but with a fecundity it is the survival of an egg."
         yield Fault((*at, "productivity"), cause, "Divide it by the eggs for each spawner.")
     if hatchery := population.hatchery:
-        if hatchery.stray_rate and size == 1:
-            cause = "needs another population in the stock to stray to."
-            yield Fault(("hatchery", "stray_rate"), cause, "Leave it out.")
-        if stock.marine is None:
-            for key in hatchery.given("relative_survival", "release_age"):
-                fix = "Leave it out, and give survival: that from release to return."
-                yield Fault(("hatchery", key), "needs a stock with marine.", fix)
-    for location, column, holder in drawn_keys(population):
-        rows = stock.rows_of(population, column)
-        if not rows:
-            cause = f"is to be drawn, but the stock's draws have no {column} for {population.name}."
-            yield Fault(location, cause, f"Give the stock a draws table with a column {column}.")
-        # Whatever the key would accept as a number, it accepts as a draw.
-        read = field_adapter(type(holder), str(location[2 if holder is not population else 0]))
-        inner = location[3 if holder is not population else 1 :]
-        for row, value in enumerate(rows):
-            if isinstance(value, bool) or not isinstance(value, int | float):
-                yield Fault(location, f"has no number in row {row + 1} of the draws.", "Mend it.")
-                break
-        else:
-            for value in {min(rows), max(rows), *(v for v in rows if v != v)} if rows else ():
-                try:
-                    read.validate_python(value if not inner else _wrapped(inner[0], value))
-                except ValidationError as error:
-                    cause = f"has a draw that {faults_of(error)[0].cause}"
-                    yield Fault(location, cause, f"Mend the column {column}.")
+        yield from (fault.under("hatchery") for fault in _hatchery_faults(stock, hatchery, size))
+    if population.equilibrium is not None and stock.marine and stock.marine.competition:
+        cause = "cannot size a curve under competition, as it depends on the other fish at sea."
+        yield Fault(("equilibrium",), cause, "Give capacity instead.")
+    yield from draw_faults(
+        population, partial(stock.rows_of, population), f" for {population.name}"
+    )
 
 
-def _wrapped(key: str | int, value: Any) -> Any:
-    return [value] if isinstance(key, int) else {key: value}
+def _noise_faults(stock: StockKeys, population: PopulationSettings) -> Iterator[Fault]:
+    noise = stock.recruitment
+    if population.recruitment_sd and not (noise and noise.centered_on):
+        cause = "needs the stock to say whether its curves are means or medians."
+        yield Fault(("recruitment_sd",), cause, "Add recruitment: {centered_on: median}, or mean.")
+    for key in population.given("recruitment_autocorrelation", "initial_residual"):
+        if noise is None:
+            yield Fault((key,), "needs noise in recruitment.", "Add recruitment to the stock.")
+        elif noise.local_autocorrelation is not None:
+            cause = "cannot go with local_autocorrelation, which splits the noise in two."
+            yield Fault((key,), cause, "Give the stock one autocorrelation.")
 
 
-def drawn_keys(population: PopulationSettings) -> Iterator[tuple[Location, str, Settings]]:
-    """Yield each key that is written as ``draws``: its place, its column and its block."""
-    blocks: list[tuple[Location, str, Settings]] = [((), "", population)]
-    blocks += [(("stages", i), f"{s.name}.", s) for i, s in enumerate(population.stages or ())]
-    for at, prefix, block in blocks:
-        for key in sorted(block.model_fields_set - {"name"}):
-            value = getattr(block, key)
-            if isinstance(value, str) and value == DRAWS:
-                yield (*at, key), prefix + key, block
-            elif key == "covariates":
-                yield from (((key, k), f"{key}.{k}", block) for k, v in value.items() if v == DRAWS)
-            elif isinstance(value, tuple):
-                for index in (i for i, entry in enumerate(value) if entry == DRAWS):
-                    yield (key, index), list_column(key, index, len(value)), block
-
-
-def list_column(key: str, index: int, length: int) -> str:
-    """Return the name of an entry of a list, as a parameter and as a column of draws."""
-    return key if length == 1 and key != "lagged_b" else f"{key}.{index + 1}"
+def _hatchery_faults(stock: StockKeys, hatchery: HatcherySettings, size: int) -> Iterator[Fault]:
+    if hatchery.stray_rate and size == 1:
+        cause = "needs another population in the stock to stray to."
+        yield Fault(("stray_rate",), cause, "Leave it out.")
+    groups = [(("groups", index), group) for index, group in enumerate(hatchery.groups or ())]
+    for at, block in [((), hatchery), *groups] if stock.marine is None else ():
+        for key in block.given("relative_survival", "release_age"):
+            fix = "Leave it out, and give survival: that from release to return."
+            yield Fault((*at, key), "needs a stock with marine.", fix)
+    for at, group in groups:
+        if group.maturation and stock.ocean_ages and max(group.maturation) > stock.ocean_ages[-1]:
+            cause = f"goes past the stock's oldest ocean age, which is {stock.ocean_ages[-1]}."
+            yield Fault((*at, "maturation"), cause, "Make it 1 by that age.")

@@ -3,30 +3,27 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Annotated, Literal
+from functools import cached_property, partial
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from simsalmon.errors import suggest
 from simsalmon.settings.base import Fault, Settings
+from simsalmon.settings.changes import Varying, members_of
 from simsalmon.settings.classes import ClassSettings
-from simsalmon.settings.stocks import StockSettings
-from simsalmon.settings.values import (
-    AMOUNT,
-    FISH,
-    SHARE,
-    Amount,
-    Count,
-    Name,
-    Number,
-    Range,
-    Sd,
-    Share,
-    by_age,
-    by_year,
-    read_by,
+from simsalmon.settings.distributions import (
+    AmountParameter,
+    BiasParameter,
+    ByAge,
+    FishParameter,
+    SdParameter,
+    ShareParameter,
+    ends_of,
 )
+from simsalmon.settings.draws import draw_faults
+from simsalmon.settings.stocks import StockSettings, rows_in
+from simsalmon.settings.values import AMOUNT, SHARE, Count, Name, Number, Range, Share, read_by
 from simsalmon.settings.variation import Error, Sighting
 
 #: The share of released coho that die, by gear, from Irvine et al. (2001).
@@ -38,7 +35,7 @@ class Forecast(Error):
 
     method: Literal["run", "recent_mean", "autoregressive"] = "run"
     """`run` starts from the true run. The others use the observed runs of past years."""
-    population_sd: Sd | None = None
+    population_sd: SdParameter | None = None
     """The log standard deviation of each population's own error."""
     years: Count | None = None
     """The past years that the method uses: by default 3 for a mean, and all for a regression."""
@@ -61,17 +58,24 @@ class Forecast(Error):
             yield Fault(("years",), "is too few to fit a regression to.", "Give 4 or more.")
 
 
-class Implementation(Settings):
+class Implementation(Varying):
     """How far fishing misses its target."""
 
-    unit_sd: Sd = 0.0
+    unit_sd: SdParameter = 0.0
     """The log standard deviation of the error that all populations share."""
-    population_sd: Sd = 0.0
+    population_sd: SdParameter = 0.0
     """The log standard deviation of each population's own error."""
-    bias: Annotated[float, read_by(Range(0, 100, above=True))] = 1.0
+    bias: BiasParameter = 1.0
     """The mean of the multiplier: 1 is no bias, and 1.2 is 20% over the target."""
-    max_rate: Share = 1.0
+    max_rate: ShareParameter = 1.0
     """The highest rate that any population meets."""
+
+
+class AgeError(Varying):
+    """Error in reading ages, which credits some of a run to the wrong broods."""
+
+    sd: SdParameter
+    """The yearly noise in the shares by age that are read (multivariate logistic)."""
 
 
 class Observation(Settings):
@@ -83,6 +87,8 @@ class Observation(Settings):
     """Counts of landed catch."""
     smolts: Error | None = None
     """Counts of smolts."""
+    ages: AgeError | None = None
+    """The ages of each run."""
     marine_survival: Sighting = Sighting()
     """A stock's mean marine survival. By default it is known the year after the first returns."""
 
@@ -109,28 +115,30 @@ class Assessment(Settings):
             yield Fault(("window",), "is shorter than min_years.", "Lower min_years to match.")
 
 
-class Vulnerability(Settings):
+class Vulnerability(Varying):
     """How exposed fish are to a fishery, relative to the fish that its rate refers to."""
 
-    age: Annotated[dict[int, float], by_age(AMOUNT)] = {}
+    age: Annotated[dict[int, Any], read_by(ByAge(AMOUNT))] = {}
     """By ocean age. Other ages have 1, or 0 if they are younger than any that returns."""
-    stock: dict[Name, Amount] = {}
+    stock: dict[Name, AmountParameter] = {}
     """By stock. Others have 1."""
-    population: dict[Name, Amount] = {}
+    population: dict[Name, AmountParameter] = {}
     """By population. Others have 1."""
 
 
-class FisherySettings(Settings):
+class FisherySettings(Varying):
     """A fishery. Without a `rate` or a `quota`, the policy controls it."""
+
+    _implied = ("release_mortality",)
 
     name: Name
     """Its label in results, paths and policies."""
     where: Literal["run", "ocean"] = "run"
     """`run` takes returning adults. `ocean` takes fish at sea, before they mature."""
-    rate: Annotated[float | dict[int, float], by_year(SHARE, or_number=True)] | None = None
+    rate: ShareParameter | None = None
     """The share that it kills of the fully vulnerable fish that reach it: a number, or a value
     for every year, or a file with those."""
-    quota: Annotated[float | dict[int, float], by_year(FISH, or_number=True)] | None = None
+    quota: FishParameter | None = None
     """The number of fish that it kills, in the same forms."""
     share: Share | None = None
     """Its share of the policy's target."""
@@ -138,16 +146,22 @@ class FisherySettings(Settings):
     """Its own error. By default, that of the unit if the policy controls it, and else none."""
     vulnerability: Vulnerability = Vulnerability()
     """Differences between ages, stocks and populations, which multiply."""
-    retention: Share = 1.0
-    """The share of the fish caught that is kept."""
+    retention: Annotated[Any, read_by(ByAge(SHARE, one=SHARE))] = 1.0
+    """The share of the fish caught that is kept: a number, or by ocean age for a size limit.
+    Other ages are all kept."""
     mark_selective: bool = False
     """Release unmarked fish."""
-    unmarked_retention: Share = 0.0
+    unmarked_retention: ShareParameter = 0.0
     """The share of unmarked fish that a mark-selective fishery keeps all the same."""
-    release_mortality: Share | None = None
+    release_mortality: ShareParameter | None = None
     """The share of released fish that die."""
     gear: Literal["sport", "gillnet", "troll", "seine"] | None = None
     """Sets `release_mortality` to 0.10, 0.60, 0.26 or 0.25, after Irvine et al. (2001)."""
+    drop_off: ShareParameter = 0.0
+    """Fish that die in the gear and are never brought in, for each one that is caught."""
+    rate_in: Literal["fish", "adult_equivalents"] = "fish"
+    """In the ocean, `adult_equivalents` makes its rate the year's deaths in those, over those
+    deaths and the adults that return."""
     rate_of: Literal["natural", "marked"] = "natural"
     """The fish that its rate refers to."""
 
@@ -159,21 +173,35 @@ class FisherySettings(Settings):
     @property
     def releases(self) -> bool:
         """Whether it releases any fish."""
-        return self.retention < 1 or self.mark_selective
+        return not self.always("retention", 1) or self.mark_selective
 
-    def kept(self, marked: bool) -> float:
-        """Return the share of caught fish that is kept."""
-        return self.unmarked_retention if self.mark_selective and not marked else self.retention
+    @property
+    def has_incidental_deaths(self) -> bool:
+        """Whether any fish die that it does not land."""
+        return self.releases or not self.always("drop_off", 0)
 
-    def killed(self, marked: bool) -> float:
-        """Return the share of caught fish that die, kept or not."""
+    @property
+    def tells_ages(self) -> bool:
+        """Whether it treats ages differently."""
+        return bool(self.vulnerability.age) or isinstance(self.retention, dict)
+
+    def _may_kill_none(self) -> bool:
+        """Say whether the fish that its rate refers to could all survive being caught."""
+        is_released = self.mark_selective and self.rate_of == "natural"
+        kept = self.unmarked_retention if is_released else self.retention
         dying = self.release_mortality
-        if dying is None:
-            dying = RELEASE_MORTALITY.get(self.gear or "", 0.0)
-        return self.kept(marked) + (1 - self.kept(marked)) * dying
+        dying = RELEASE_MORTALITY.get(self.gear or "", 0.0) if dying is None else dying
+        causes = (1.0 if members_of(kept) else kept), dying, self.drop_off
+        return all(ends_of(cause)[1] == 0 for cause in causes)
 
     def _check_target(self) -> Iterator[Fault]:
-        return self.one_of("rate", "quota", "share", needed=False)
+        yield from self.one_of("rate", "quota", "share", needed=False)
+        if self.rate_in == "adult_equivalents" and self.where != "ocean":
+            yield Fault(
+                ("rate_in",), "is only for the ocean.", "Add where: ocean, or leave it out."
+            )
+        elif self.rate_in == "adult_equivalents" and self.quota is not None:
+            yield Fault(("rate_in",), "cannot go with a quota, which is in fish.", "Give a rate.")
 
     def _check_release(self) -> Iterator[Fault]:
         if self.unmarked_retention and not self.mark_selective:
@@ -182,7 +210,7 @@ class FisherySettings(Settings):
             yield Fault(
                 (), "releases fish, but not how many die.", "Add release_mortality or gear."
             )
-        elif self.killed(self.rate_of == "marked") == 0:
+        elif self._may_kill_none():
             yield Fault(
                 (),
                 f"has a rate on {self.rate_of} fish, but it keeps none and none die on release.",
@@ -233,6 +261,19 @@ class ManagementUnitSettings(ClassSettings):
                 cause = "is in the ocean, but comes after a fishery on the run."
                 yield Fault(("fisheries", index), cause, "List ocean fisheries first.")
 
+    def _check_draws(self) -> Iterator[Fault]:
+        return draw_faults(self, partial(rows_in, self.stocks), skip="stocks")
+
+    def _check_competition(self) -> Iterator[Fault]:
+        at_sea = [stock.name for stock in self.stocks if stock.marine]
+        for index, stock in enumerate(self.stocks):
+            competition = stock.marine and stock.marine.competition
+            for name in competition.stocks.keys() - at_sea if competition else ():
+                at = "stocks", index, "marine", "competition", "stocks", name
+                cause = "is not a stock of this unit that has a marine stage."
+                fix = f"{suggest(name, at_sea, 'stocks')} Fish from elsewhere can be a covariate."
+                yield Fault(at, cause, fix)
+
     def _check_fisheries(self) -> Iterator[Fault]:
         for index, fishery in enumerate(self.fisheries):
             yield from (fault.under("fisheries", index) for fault in self._faults_in(fishery))
@@ -245,7 +286,7 @@ class ManagementUnitSettings(ClassSettings):
             elif fishery.rate_of == "marked":
                 yield Fault(("rate_of",), cause, "Add a hatchery, or leave this key out.")
         elif fishery.mark_selective:
-            if not any(h.mark_rate for stock in self.stocks for h in stock.hatcheries):
+            if not any(h.marks_some for stock in self.stocks for h in stock.hatcheries):
                 cause = "needs marked fish, but every hatchery has a mark_rate of 0."
                 yield Fault(("mark_selective",), cause, "Raise a mark_rate, or write retention: 0.")
         exposure = fishery.vulnerability
@@ -262,7 +303,9 @@ class ManagementUnitSettings(ClassSettings):
             + (stock.repeat_spawning.max_spawnings - 1 if stock.repeat_spawning else 0)
             for stock in self.stocks
         )
-        for age in exposure.age:
-            if age > oldest:
-                cause = f"is an ocean age that no fish reaches: the oldest is {oldest}."
-                yield Fault(("vulnerability", "age", age), cause, "Count years at sea only.")
+        by_age = {("vulnerability", "age"): exposure.age, ("retention",): fishery.retention}
+        for at, values in by_age.items():
+            for age in members_of(values):
+                if int(age) > oldest:
+                    cause = f"is an ocean age that no fish reaches: the oldest is {oldest}."
+                    yield Fault((*at, age), cause, "Count years at sea only.")

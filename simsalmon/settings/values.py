@@ -1,7 +1,6 @@
 """The kinds of value that settings hold: numbers, names, ages and thresholds."""
 
 import functools
-import math
 import numbers
 import re
 from collections.abc import Callable, Mapping
@@ -93,8 +92,10 @@ class Range:
 
     def clip(self, numbers: Any) -> Any:
         """Return numbers, or an array of them, brought into the range."""
-        low = np.nextafter(self.low, np.inf) if self.above and self.low else self.low
-        high = np.nextafter(self.high, -np.inf) if self.below else self.high
+        low = (np.nextafter(self.low, np.inf) if self.low else 1e-30) if self.above else self.low
+        high = (
+            (np.nextafter(self.high, -np.inf) if self.high else -1e-30) if self.below else self.high
+        )
         low, high = (-np.inf if low <= -LARGEST else low), (np.inf if high >= LARGEST else high)
         return (
             np.clip(numbers, low, high) if np.ndim(numbers) else float(min(max(numbers, low), high))
@@ -210,7 +211,6 @@ Amount = Annotated[float, read_by(AMOUNT)]
 Positive = Annotated[float, read_by(POSITIVE)]
 Share = Annotated[float, read_by(SHARE)]
 Sd = Annotated[float, read_by(SD)]
-Autocorrelation = Annotated[float, read_by(Range(-1, 1, above=True, below=True))]
 Year = Annotated[int, read_by(YEAR)]
 Age = Annotated[int, read_by(AGE)]
 Count = Annotated[int, read_by(Range(1, 100_000, whole=True))]
@@ -231,49 +231,12 @@ def _name(value: Any) -> str:
 Name = Annotated[str, read_by(_name, str | float)]
 
 
-def _ages(youngest: int) -> Reader:
-    ages = Range(youngest, OLDEST_AGE, whole=True)
-
-    def read(value: Any) -> dict[int, float]:
-        if is_list(value) or (isinstance(value, float) and value % 1 > 0):
-            cause = f"is {shown(value)}, but must be a whole number, or shares by age."
-            raise refuse(cause, "For several ages, write shares such as {4: 0.8, 5: 0.2}.")
-        if not isinstance(value, Mapping):
-            return {ages(value): 1.0}
-        shares = read_mapping(value, ages, SHARE, "{4: 0.7, 5: 0.3}")
-        whole = math.fsum(shares.values())
-        if abs(whole - 1) > ROUNDING + 1e-9:
-            raise refuse(f"has shares that add to {whole:g}.", "Make them add to 1.")
-        return {age: share / whole for age, share in shares.items() if share > 0}
-
-    return read
-
-
 _BY_KEY = dict[int | str, float | str]
-Ages = Annotated[dict[int, float], read_by(_ages(1), int | _BY_KEY)]
-AgesFromZero = Annotated[dict[int, float], read_by(_ages(0), int | _BY_KEY)]
 
 
-def by_age(values: Range, youngest: int = 1, or_number: bool = False) -> PlainValidator:
-    """Return the annotation of values by ocean age."""
-
-    def read(value: Any) -> Any:
-        if or_number and not isinstance(value, Mapping):
-            return values(value)
-        return read_mapping(value, Range(youngest, OLDEST_AGE, whole=True), values, "{2: 0.5}")
-
-    return read_by(read, values.schema | _BY_KEY if or_number else _BY_KEY)
-
-
-def by_year(values: Range, or_number: bool = False) -> PlainValidator:
+def by_year(values: Range) -> PlainValidator:
     """Return the annotation of values by year. A scenario file may name a table instead."""
-
-    def read(value: Any) -> Any:
-        if or_number and not isinstance(value, Mapping):
-            return values(value)
-        return read_mapping(value, YEAR, values, "{2001: 0.5, 2002: 0.4}")
-
-    return read_by(read, values.schema | str | _BY_KEY if or_number else str | _BY_KEY)
+    return read_by(lambda v: read_mapping(v, YEAR, values, "{2001: 0.5, 2002: 0.4}"), str | _BY_KEY)
 
 
 #: What a threshold in fish may be a multiple of.
@@ -300,27 +263,33 @@ class Multiple:
         )
 
 
-def or_multiple(otherwise: Reader, points: tuple[str, ...]) -> Reader:
-    """Return a reader of multiples of these `points`, which leaves the rest to `otherwise`."""
-    names = [*points, *(f"base_{point}" for point in points)]
+@dataclass(frozen=True)
+class OrMultiple:
+    """Reads a multiple of one of these `points`, and leaves the rest to the reader `allowed`."""
 
-    def read(value: Any) -> Any:
+    allowed: Reader
+    points: tuple[str, ...]
+
+    @property
+    def can_change(self) -> bool:
+        """Whether its key can change over the years."""
+        return getattr(self.allowed, "can_change", False)
+
+    def __call__(self, value: Any) -> Any:
         value = str(value) if isinstance(value, Multiple) else value
         match = isinstance(value, str) and value != DRAWS and _MULTIPLE.fullmatch(value[:200])
         if not match:
-            return otherwise(value)
-        name = match[2].lower()
+            return self.allowed(value)
+        name, names = match[2].lower(), [*self.points, *(f"base_{point}" for point in self.points)]
         if name not in names:
             cause = f"is {shown(value)}, but must be a number or a multiple of a reference point."
             raise refuse(cause, suggest(name, names, "reference points"))
         return Multiple(AMOUNT(match[1] or 1), name.removeprefix("base_"), name.startswith("base_"))
 
-    return read
-
 
 #: A number of fish, or a multiple of a reference point or of the limit.
 Threshold = Annotated[
-    float | Multiple, read_by(or_multiple(FISH, (*FISH_POINTS, "limit")), FISH.schema | str)
+    float | Multiple, read_by(OrMultiple(FISH, (*FISH_POINTS, "limit")), FISH.schema | str)
 ]
 #: A harvest rate, or a multiple of Umsy.
-Rate = Annotated[float | Multiple, read_by(or_multiple(SHARE, ("umsy",)), SHARE.schema | str)]
+Rate = Annotated[float | Multiple, read_by(OrMultiple(SHARE, ("umsy",)), SHARE.schema | str)]

@@ -1,24 +1,29 @@
-"""Settings of what varies between years: noise, errors, changes and covariates."""
+"""Settings of what varies between years: noise, errors and covariates."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
 
-from simsalmon.settings.base import Fault, Settings, refuse
+from simsalmon.settings.base import Fault, refuse
+from simsalmon.settings.changes import Varying
+from simsalmon.settings.distributions import (
+    AmountParameter,
+    AnyParameter,
+    AutocorrelationParameter,
+    BiasParameter,
+    SdParameter,
+    Uncertain,
+    ends_of,
+)
 from simsalmon.settings.values import (
-    AMOUNT,
     ANY,
+    DRAWS,
     SHARE,
     Age,
-    Amount,
-    Autocorrelation,
     Name,
     Number,
     Range,
-    Sd,
-    Year,
     by_year,
     is_list,
     read_by,
@@ -29,9 +34,12 @@ Matrix = tuple[tuple[float, ...], ...]
 Centre = Literal["mean", "median"]
 
 
-def _correlation(value: Any) -> float | Matrix:
-    if not is_list(value):
-        return float(SHARE(value))
+class _Correlation(Uncertain):
+    def __call__(self, value: Any) -> Any:
+        return _matrix(value) if is_list(value) else super().__call__(value)
+
+
+def _matrix(value: Any) -> Matrix:
     rows = read_list(value, lambda row: read_list(row, Range(-1, 1)))
     if any(len(row) != len(rows) for row in rows):
         raise refuse("is not square.", "Give a row and a column for each population, in order.")
@@ -68,30 +76,48 @@ def needs_centre(noise: Any) -> Iterator[Fault]:
         )
 
 
-class Noise(Settings):
+class Noise(Varying):
     """Lognormal variation between years."""
 
-    sd: Sd = 0.0
+    sd: SdParameter = 0.0
     """The stationary standard deviation on the log scale."""
     centered_on: Centre | None = None
     """Whether stated values are means (sd²/2 is subtracted) or medians. Needed with `sd`."""
     correlation: Annotated[
-        float | Matrix, read_by(_correlation, SHARE.schema | str | list[list[float | str]])
+        Any, read_by(_Correlation(SHARE), Uncertain(SHARE).schema | str | list[list[float | str]])
     ] = 0.0
     """The correlation of two populations in one year, or a full matrix, or a file with one."""
-    autocorrelation: Autocorrelation = 0.0
+    autocorrelation: AutocorrelationParameter = 0.0
     """The lag-1 autocorrelation."""
-    local_autocorrelation: Autocorrelation | None = None
+    local_autocorrelation: AutocorrelationParameter | None = None
     """The lag-1 autocorrelation of each population's own part, if it differs."""
+    lag: Annotated[int, read_by(Range(1, 2, whole=True))] = 1
+    """The years between the broods that `autocorrelation` links: 2 for pink salmon."""
+    skew: Annotated[float, read_by(Range(-20, 20))] = 0.0
+    """The slant of a skew-normal or skew-t. Below 0, the tail of bad years is the longer."""
+    degrees_of_freedom: Annotated[float, read_by(Range(2, above=True))] | None = None
+    """Give Student's t tails. The fewer, the more often there is an extreme year."""
     ocean: Name | None = None
     """Stocks that name the same ocean, in any unit, share the shared part of this noise."""
 
     def _check_centre(self) -> Iterator[Fault]:
-        if self.sd > 0:
+        if not self.always("sd", 0):
             yield from needs_centre(self)
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether its logs have a normal distribution."""
+        return not self.skew and self.degrees_of_freedom is None
+
+    def _check_shape(self) -> Iterator[Fault]:
+        if not self.is_normal and self.local_autocorrelation is not None:
+            cause = "cannot go with skew or degrees_of_freedom, which shape all the noise."
+            yield Fault(("local_autocorrelation",), cause, "Leave it out.")
 
     def _check_parts(self) -> Iterator[Fault]:
         if isinstance(self.correlation, tuple):
+            if "correlation" in self.changes:
+                yield Fault(("changes", "correlation"), "cannot change a matrix.", "Leave it out.")
             for key in self.given("local_autocorrelation", "ocean"):
                 cause = "cannot go with a correlation matrix, which has no shared part."
                 yield Fault((key,), cause, "Give one correlation, or leave this key out.")
@@ -100,12 +126,12 @@ class Noise(Settings):
             yield Fault(("ocean",), cause, "Add correlation: 1 if it drives all of it.")
 
 
-class Error(Settings):
+class Error(Varying):
     """Lognormal error, independent between years."""
 
-    sd: Sd = 0.0
+    sd: SdParameter = 0.0
     """The standard deviation on the log scale."""
-    bias: Annotated[float, read_by(Range(0, 100, above=True))] = 1.0
+    bias: BiasParameter = 1.0
     """The mean of the multiplier: 1 is no bias, and 1.2 is 20% too high."""
 
 
@@ -116,96 +142,18 @@ class Sighting(Error):
     """The years until a value is known."""
 
 
-class Trend(Settings):
-    """A straight line from the written value to a multiple of it, which then holds."""
+class Covariate(Varying):
+    """An index of the environment, which drives recruitment or survival. Policies can see it."""
 
-    factor: Amount
-    """The multiple that is reached."""
-    start: Year = Field(alias="from")
-    """The last year at the written value."""
-    end: Year = Field(alias="to")
-    """The year in which `factor` is reached."""
-
-    def _check_order(self) -> Iterator[Fault]:
-        if self.end <= self.start:
-            yield Fault(("to",), "must be later than from.", "For a sudden change, use step.")
-
-
-class Step(Settings):
-    """A sudden and lasting change."""
-
-    factor: Amount
-    """What the written value is multiplied by."""
-    year: Year
-    """The first year with the new value."""
-
-
-class RandomWalk(Settings):
-    """A random walk on the log scale, whose median is the written value."""
-
-    sd: Annotated[float, read_by(Range(0, 1))]
-    """The standard deviation of a year's step."""
-
-
-_Duration = Annotated[float, read_by(Range(1))]
-
-
-class Regimes(Settings):
-    """Random switches between the written value and a multiple of it."""
-
-    factor: Amount
-    """What the written value is multiplied by in the other regime."""
-    mean_years: _Duration
-    """How long the written regime lasts, on average."""
-    other_mean_years: _Duration | None = None
-    """How long the other regime lasts, if that differs."""
-    start: Literal["random", "written", "other"] = "random"
-    """The regime of the first year. `random` draws it from the long-run shares."""
-
-
-class Change(Settings):
-    """How a value changes over the years. Several kinds multiply."""
-
-    trend: Trend | None = None
-    """`{factor: 0.5, from: 10, to: 40}`"""
-    step: Step | None = None
-    """`{factor: 0.7, year: 20}`"""
-    random_walk: RandomWalk | None = None
-    """`{sd: 0.1}`. The populations of a stock walk together."""
-    regimes: Regimes | None = None
-    """`{factor: 0.5, mean_years: 15}`. The populations of a stock switch together."""
-    series: Annotated[dict[int, float], by_year(ANY)] | None = None
-    """The value itself in every year, or a file with it. It replaces the written value."""
-    factors: Annotated[dict[int, float], by_year(AMOUNT)] | None = None
-    """A multiple of the written value in every year, or a file with it."""
-
-    def _check_kind(self) -> Iterator[Fault]:
-        if not self.given(*self.keys()):
-            yield from self.one_of(*self.keys())
-
-
-def series_outside(changes: Any, allowed: dict[str, Range]) -> Iterator[Fault]:
-    """Yield a fault for each series in `changes` that leaves the range of its key."""
-    for key, change in changes.items():
-        for year, value in (change.series or {}).items():
-            if not allowed[key].allows(value):
-                cause = f"is {value:g} in {year}, but must be {allowed[key].words(value)}."
-                yield Fault(("changes", key, "series"), cause, "Mend that year's value.")
-                break
-
-
-class Covariate(Settings):
-    """An index of the environment, which drives recruitment and which policies can see."""
-
-    value: Number
+    value: AnyParameter
     """Its typical value."""
     distribution: Literal["lognormal", "normal"] = "lognormal"
-    """With effect g, recruits are multiplied by (x / reference)^g, or by exp(g (x - reference))."""
-    sd: Amount = 0.0
+    """With effect g, fish are multiplied by (x / reference)^g, or by exp(g (x - reference))."""
+    sd: AmountParameter = 0.0
     """Its standard deviation; on the log scale if it is lognormal."""
     centered_on: Centre | None = None
     """Whether `value` is the mean or the median. Needed with a lognormal `sd`."""
-    autocorrelation: Autocorrelation = 0.0
+    autocorrelation: AutocorrelationParameter = 0.0
     """The lag-1 autocorrelation."""
     min: Number | None = None
     """Smaller values are raised to this."""
@@ -215,8 +163,8 @@ class Covariate(Settings):
     """The value at which curves are as written: by default 1 if lognormal, and 0 if normal."""
     brood_offset: Age = 0
     """A brood meets the value of this many years after it is spawned."""
-    changes: dict[Literal["value"], Change] = {}
-    """How `value` changes over the years."""
+    observed: Annotated[dict[int, float], by_year(ANY)] | None = None
+    """Its values before the first year, by year or as a file. Its noise runs on from the last."""
     observation: Sighting = Sighting()
     """How policies see it. The default is without error, a year late."""
 
@@ -225,11 +173,15 @@ class Covariate(Settings):
             yield Fault(("max",), f"is {self.max:g}, below min.", "Swap them.")
         if self.distribution == "normal":
             return
-        for key in self.given("value", "reference", "max"):
-            if getattr(self, key) <= 0:
+        values = {
+            key: getattr(self, key) for key in self.given("value", "reference", "max", "observed")
+        }
+        if "value" in self.changes and self.changes["value"].series:
+            values["changes"] = self.changes["value"].series
+        for key, value in values.items():
+            if value != DRAWS and ends_of(value)[0] <= 0:
                 yield Fault((key,), "must be above 0.", "Or write distribution: normal.")
-        if self.sd > 5:
+        if self.sd != DRAWS and ends_of(self.sd)[1] > 5:
             yield Fault(("sd",), "must be from 0 to 5.", "It is on the log scale.")
-        if self.sd > 0:
+        if not self.always("sd", 0):
             yield from needs_centre(self)
-        yield from series_outside(self.changes, {"value": Range(0, above=True)})

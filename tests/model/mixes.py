@@ -48,7 +48,7 @@ class _Builder:
         return {key: make() for key, make in makers.items() if self.chance(3)}
 
     def share(self):
-        return self.one(0.3, 0.05, 0.7, 0.0, 1.0)
+        return self.one(0.3, 0.05, 0.7, 0.0, 1.0, {"beta": {"mean": 0.3, "sd": 0.2}})
 
     def near(self, value):
         return self.one(value, {"lognormal": {"median": value, "sd": 0.4, "max": 3 * value}})
@@ -63,7 +63,11 @@ class _Builder:
     def noise(self):
         keys = {"sd": self.one(0.5, 0.0), "centered_on": self.one("mean", "median")}
         keys |= {"autocorrelation": 0.5, "correlation": self.one(0.0, 0.4, 1.0)}
-        return keys | self.some(ocean=lambda: "gulf", local_autocorrelation=lambda: 0.1)
+        return (
+            keys
+            | self.some(ocean=lambda: "gulf")
+            | self.one({}, {"local_autocorrelation": 0.1}, {"skew": -2})
+        )
 
     def change(self):
         return self.one(
@@ -94,6 +98,9 @@ class _Builder:
             keys |= {"relative_survival": 0.6} | self.some(release_age=lambda: self.one(0, 1, 3))
         else:
             keys["survival"] = 0.5 * survival
+        if self.chance(3):
+            early = {"name": "early", "share": 0.3, "survival": survival, "maturation": {1: 1}}
+            keys["groups"] = [early, {"name": "late", "share": 0.7}]
         return keys | self.some(
             natural_share=self.share,
             mark_rate=self.share,
@@ -122,6 +129,7 @@ class _Builder:
             allee_offset=lambda: 0.02 * size,
             quasi_extinction=lambda: 0.05 * size,
             upstream_loss=self.share,
+            outside_strays=lambda: {"fish": self.near(0.02 * size)},
             covariates=lambda: dict.fromkeys(self.covariates, 0.3),
             **{"freshwater_years" if marine else "return_age": lambda: self.one(2, 3)},
         )
@@ -131,13 +139,14 @@ class _Builder:
 
     def stock(self, name):
         keys = {"name": name, "whole_fish": self.chance(5)}
-        ages = self.one(1, 2, {1: 0.4, 2: 0.6}, {1: 0.2, 3: 0.8})
+        ages = self.one(1, 2, {1: 0.4, 2: 0.6}, {1: self.near(0.2), 3: 0.8})
         if self.chance():
             keys["return_age"] = ages
         else:
             keys["freshwater_years"] = self.one(1, 0, {1: 0.3, 2: 0.7})
             keys["marine"] = marine = {"survival": self.near(0.1), **self.noise()}
             marine |= self.some(changes=lambda: {"survival": self.change()})
+            marine |= self.some(competition=lambda: {"halved_at": self.near(1e5)})
             sea = self.one("ages", "maturation", "growth")
             if sea == "maturation":
                 marine |= {"maturation": {1: 0.1, 2: 0.5, 3: 1}, "later_survival": {2: 0.7, 3: 0.8}}
@@ -188,8 +197,12 @@ class _Builder:
             stock=lambda: {stocks[0]["name"]: self.one(0.5, 0.0, 2.0)},
             population=lambda: {stocks[-1]["populations"][0]["name"]: self.one(0.1, 0.0, 1.5)},
         )
+        keys |= self.some(drop_off=lambda: 0.1)
+        if where == "ocean" and "quota" not in keys and self.chance():
+            keys["rate_in"] = "adult_equivalents"
         if self.chance():
-            keys |= {"retention": self.share(), "gear": self.one("sport", "gillnet")}
+            retention = self.one(self.share(), {1: self.share()})
+            keys |= {"retention": retention, "gear": self.one("sport", "gillnet")}
         hatcheries = [p["hatchery"] for s in stocks for p in s["populations"] if "hatchery" in p]
         if any(hatchery.get("mark_rate", 1) for hatchery in hatcheries) and self.chance():
             keys |= {"mark_selective": True, "gear": "sport"}

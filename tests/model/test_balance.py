@@ -12,6 +12,7 @@ import simsalmon as ss
 from simsalmon.engine import Block
 from simsalmon.metrics.standard import with_standard
 from simsalmon.model.recording.trajectories import OF_FISHERIES, RATIOS, TRAJECTORIES, exists
+from simsalmon.settings.distributions import ends_of
 from tests.model.mixes import LONGEST, mixes
 from tests.worlds import parameters_in, path_of
 
@@ -81,7 +82,7 @@ def check_sound(path):
             assert (values <= 1 + 1e-12).all(), (name, level)
 
 
-def check_fates(path):
+def check_fates(path, from_outside):
     for level in LEVELS[:3]:
         for origin in ("", "natural_"):
             fates = sum(path[origin + fate, level] for fate in FATES)
@@ -91,8 +92,17 @@ def check_fates(path):
         for name in TRAJECTORIES.keys() - RATIOS.keys():
             if name.startswith("natural_"):
                 assert (path[name, level] <= path[name[8:], level] * (1 + 1e-12)).all(), name
-    for origin in ("", "natural_"):
-        assert_same(path[f"{origin}strays_in", "stock"], path[f"{origin}strays_out", "stock"], "")
+    for origin, more in [("", from_outside), ("natural_", 0)]:
+        leaving = path[f"{origin}strays_out", "stock"]
+        assert_same(path[f"{origin}strays_in", "stock"], leaving + more, "strays")
+
+
+def outside_strays(simulation):
+    """Each stock's strays from outside: (trials, 1, stocks)."""
+    counts = (
+        stock.counts.get("outside_strays", np.zeros((3, 1))) for stock in simulation.unit.stocks
+    )
+    return np.stack([fish.sum(axis=1) for fish in counts], axis=1)[:, None]
 
 
 def check_levels(path):
@@ -129,11 +139,12 @@ def check_populations(path, unit):
             if hatchery is None:
                 assert not (own["release"].any() or own["broodstock"].any())
                 continue
-            assert (own["release"] <= hatchery.release + rounding).all()
+            assert (own["release"] <= hatchery.release * (1 + 1e-12) + rounding).all()
             if all(other.mark_rate == 1 for other in stock.hatcheries):
                 home = own["natural_escapement"] - own["natural_strays_in"]
                 home = home + own["natural_strays_out"] + own["natural_broodstock"]
-                assert (own["natural_broodstock"] <= hatchery.max_natural_take * home + 1e-7).all()
+                most = ends_of(hatchery.max_natural_take)[1]
+                assert (own["natural_broodstock"] <= most * home + 1e-7).all()
 
 
 def run_watching_the_sea(simulation):
@@ -175,7 +186,7 @@ def test_every_fish_is_accounted_for(mix):
     simulation = ss.Simulation(built(keys), policies[0], trials=3)
     path, unit = paths(run_watching_the_sea(simulation)), simulation.unit.settings
     check_sound(path)
-    check_fates(path)
+    check_fates(path, outside_strays(simulation))
     check_levels(path)
     check_fisheries(path, unit)
     check_populations(path, unit)

@@ -6,12 +6,12 @@ theirs to the streams that they reach. A trait is held as the share of the way f
 optimum to the hatchery's.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from simsalmon.arrays import Array, Numbers, add, ratio, total
-from simsalmon.model.biology.hatcheries import Hatcheries
+from simsalmon.model.biology.hatcheries import Program
 from simsalmon.model.biology.life_history import LifeHistory
 from simsalmon.model.biology.migration import Routes
 from simsalmon.model.biology.sampling import ExactShares
@@ -23,7 +23,7 @@ from simsalmon.model.environment.values import Values
 class Selection(Shared):
     """How the mean trait of a stock's broods responds, and what it costs them."""
 
-    def __init__(self, values: Values, life: LifeHistory, hatcheries: Hatcheries) -> None:
+    def __init__(self, values: Values, life: LifeHistory, programs: Sequence[Program]) -> None:
         self._life, self._first_year = life, values.draws.environment.first_year
         fitness = values.within("fitness")
         self._heritability = fitness.of("heritability")
@@ -31,11 +31,14 @@ class Selection(Shared):
         self._selection_variance = fitness.of("selection_variance")
         self._optima = fitness.of("stream_optimum"), fitness.of("hatchery_optimum")
         self._routes = Routes(values.blocks[0], ExactShares())
-        release_age = np.full(values.draws.width, -1)
-        for program in hatcheries.programs:
-            release_age[program.columns] = program.release_age
-        ages = sorted({program.release_age for program in hatcheries.programs})
-        self._release_shares = {age: 1.0 * (release_age == age) for age in ages}
+        self._floor = fitness.of("floor")
+        shape = values.draws.environment.size, values.draws.width
+        #: Each stream's hatchery fish by their age at release.
+        self._release_shares: dict[int, Array] = {}
+        for program in programs:
+            for age, share in zip(program.release_ages, program.shares(None).values(), strict=True):
+                self._release_shares.setdefault(age, np.zeros(shape))[:, program.columns] += share
+        self._release_shares = dict(sorted(self._release_shares.items()))
 
     def breed(
         self, state: StockState, flows: Flows, natural: Array, hatchery: Array, year: int
@@ -52,12 +55,17 @@ class Selection(Shared):
         parents = _blend(wild, reared, hatchery_share)
         state.hatchery_broods[year] = Brood(broodstock, _blend(parents, 1.0, response))
         wild, reared = self._after_straying(state, flows, wild, reared)
+        if (outside := flows.find("effective_outside_strays")) is not None:
+            reared = _blend(
+                reared, 1.0, ratio(outside, hatchery)
+            )  # They are wholly of the hatchery.
         return _blend(wild, reared, ratio(hatchery, natural + hatchery)) * (1 - response)
 
     def fitness(self, trait: Array, year: int) -> Array:
         """Return the mean fitness in the stream of a brood with this trait."""
         distance = self._optima[1].at(year) - self._optima[0].at(year)
-        return np.exp(-(distance**2 / (2 * self._spread(year))) * trait**2)
+        fitness = np.exp(-(distance**2 / (2 * self._spread(year))) * trait**2)
+        return fitness if self._floor.always(0) else np.maximum(fitness, self._floor.at(year))
 
     def _spread(self, year: int) -> Numbers:
         return self._selection_variance.at(year) + self._trait_variance.at(year)
@@ -90,8 +98,10 @@ class Selection(Shared):
             return wild, reared
         names = "strays_out", "strays_in", "escapement"
         natural = [state.spread(flows.get(f"natural_{name}")) for name in names]
+        outside = 0.0, flows.get("outside_strays"), flows.get("outside_strays")
         others = [
-            np.maximum(flows.get(name) - n, 0.0) for name, n in zip(names, natural, strict=True)
+            np.maximum(flows.get(name) - own - out, 0.0)
+            for name, own, out in zip(names, natural, outside, strict=True)
         ]
         return self._mixed(wild, *natural), self._mixed(reared, *others)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,23 @@ from simsalmon.model.environment.values import Value, Values
 from simsalmon.settings.populations import PopulationSettings, size_key, stages_of
 from simsalmon.settings.values import AMOUNT
 
+_POWERS: dict[str, Numbers] = {"capacity_per_km": 1.0, "b": 1.0, "smax": -1.0, "equilibrium": 1.0}
+
+
+class Equilibrium(NamedTuple):
+    """What turns unfished spawners into the input and the output that a curve must join."""
+
+    allee_offset: Numbers
+    eggs: Numbers
+    spawners_per_smolt: Array
+    summed_lags: Numbers
+
+    def point(self, spawners: Array) -> tuple[Array, Array]:
+        """Return the curve's input and output at these spawners."""
+        breeding = np.maximum(spawners - self.allee_offset, 1e-100) * self.eggs
+        young = spawners / self.spawners_per_smolt * np.exp(self.summed_lags * spawners)
+        return breeding, np.maximum(young, 1e-100)
+
 
 class Stage:
     """One step of life in fresh water: a curve, or a fixed survival.
@@ -23,16 +40,23 @@ class Stage:
         productivity: The slope at the origin, which is the survival if there is no curve.
         size: The capacity, b or equilibrium, as `size_key` says. It stays fixed when productivity
             changes. Its trends are those of the capacity.
-        through: For an ``equilibrium``, the input and output that the curve must join.
+        equilibrium: What a size of that kind needs.
     """
 
-    through: tuple[Array, Array]
+    equilibrium: Equilibrium
 
-    def __init__(self, values: Values, length_km: Value | None) -> None:
+    def __init__(self, values: Values, length_km: Value) -> None:
         first = values.blocks[0]
         self.name: str = first.name
         self.curve: Curve | None = first.curve
         self.size_key, self._memo = size_key(first), Memo()
+        keys = "ln_alpha", "capacity_per_km", "b", "smax", "equilibrium"
+        given = {key: values.of(key, default=np.nan) for key in keys if values.has(key)}
+        #: Other ways of writing it that change, each with the power that it has in `size`.
+        self._factors = [
+            (given[k], _POWERS[k]) for k in given if k in _POWERS and given[k].changing
+        ]
+        self._ln_alpha = given.get("ln_alpha", Value(0.0))
         if self.curve is None:
             self.productivity, self.size = values.of("survival"), Value(np.inf)
             return
@@ -42,27 +66,27 @@ class Stage:
         def either(key: str, other: str, convert: Callable[[Array], Array]) -> Array:
             """Merge two ways of writing a parameter, of which each population uses one."""
             plain = values.of(key, default=np.nan).at(None)
-            if not values.has(other):
-                return plain
-            return np.where(
-                np.isnan(plain), convert(values.of(other, default=np.nan).at(None)), plain
+            return (
+                np.where(np.isnan(plain), convert(given[other].at(None)), plain)
+                if other in given
+                else plain
             )
 
         productivity = either("productivity", "ln_alpha", np.exp)
         self.productivity = Value(productivity, values.trends("productivity"), AMOUNT)
         if self.size_key == "capacity":
-            length = np.nan if length_km is None else length_km.written
-            size = either("capacity", "capacity_per_km", lambda per_km: per_km * length)
-        elif self.size_key == "b":
-            size = either("b", "smax", np.reciprocal)
+            size = either("capacity", "capacity_per_km", lambda per_km: per_km * length_km.written)
+            if "capacity_per_km" in given and length_km.changing:
+                self._factors.append((length_km, 1.0 * values.where("capacity_per_km")))
         else:
-            size = values.of("equilibrium").at(None)
+            size = either(self.size_key, "smax", np.reciprocal)
         self.size = Value(size, values.trends("capacity"), AMOUNT)
 
     @property
     def changing(self) -> bool:
         """Whether it changes over the years."""
-        return self.productivity.changing or self.size.changing
+        values = self.productivity, self.size, self._ln_alpha
+        return bool(self._factors) or any(value.changing for value in values)
 
     @property
     def inputs(self) -> list[object]:
@@ -71,19 +95,26 @@ class Stage:
 
     def at(self, year: int | None) -> tuple[Array, Numbers]:
         """Return productivity and capacity for the brood of `year`. No year means as written."""
-        productivity = spread(self.productivity.at(year), np.shape(self.productivity.written))
+        productivity, size = self.productivity.at(year), self.size.written
         if self.curve is None:
             return productivity, np.inf
-        capacity = self.size.changed(self._capacity(self.curve, productivity), year)
+        if self._ln_alpha.changing:
+            shift = self._ln_alpha.at(year) - self._ln_alpha.written
+            productivity = productivity * np.exp(np.nan_to_num(shift))
+        for value, power in self._factors:
+            size = size * value.factor(year) ** power
+        capacity = self.size.changed(self._capacity(self.curve, productivity, size), year)
         return productivity, np.maximum(capacity, 1e-100)
 
-    def _capacity(self, curve: Any, productivity: Array) -> Numbers:
+    def _capacity(self, curve: Any, productivity: Array, size: Any) -> Numbers:
         if self.size_key == "capacity":
-            return self.size.written
+            return size
         if self.size_key == "b":
-            return curve.capacity_from_b(productivity, self.size.written)
+            return curve.capacity_from_b(productivity, size)
         return self._memo.keep(
-            "capacity", lambda: curve.capacity_through(productivity, *self.through), [productivity]
+            "capacity",
+            lambda: curve.capacity_through(productivity, *self.equilibrium.point(size)),
+            [productivity, size],
         )
 
     def bind(self, year: int | None) -> Callable[[Array], Array]:
@@ -112,32 +143,30 @@ class Production:
         first, self._environment = self.entries[0], values.draws.environment
         self._key = values.draws.owner, first.name
         self.labels = [label for entry in self.entries for label in entry.labels]
-        every = np.arange(values.draws.width)
-        self.columns = np.concatenate([every[values.draws.columns[e.name]] for e in self.entries])
-        self._is_all = np.array_equal(self.columns, every)
+        self.columns = values.draws.columns_of(self.entries)
+        self._is_all = np.array_equal(self.columns, np.arange(values.draws.width))
         self.shape = self._environment.size, len(self.labels)
         self.length_km = values.find("length_km", np.nan)
+        length_km = self.length_km or Value(np.nan)
         stages = zip(*map(stages_of, self.entries), strict=True)
         self.stages = [
-            Stage(values.within(stage[0].name, stage) if first.stages else values, self.length_km)
+            Stage(values.within(stage[0].name, stage) if first.stages else values, length_km)
             for stage in stages
         ]
         self.scale = values.of("scale")
-        if all(entry.scale == 1 for entry in self.entries):
+        if all(entry.always("scale", 1) for entry in self.entries):
             self.scale.written = 1.0
         self.allee_offset = values.find("allee_offset")
         self.quasi_extinction = values.find("quasi_extinction")
         self.lagged_b = [values.of("lagged_b", n + 1) for n in range(len(first.lagged_b or ()))]
         self.eggs = None if eggs is None else self.own(eggs)
         if first.equilibrium is not None:
-            self._pass_through_equilibrium(self.own(spawners_per_smolt))
-
-    def _pass_through_equilibrium(self, spawners_per_smolt: Array) -> None:
-        spawners = self.stages[0].size.at(None)
-        breeding = spawners - (self.allee_offset.written if self.allee_offset else 0.0)
-        young = spawners / spawners_per_smolt * np.exp(self.summed_lags(None) * spawners)
-        breeding = np.maximum(breeding, 1e-100) * (1.0 if self.eggs is None else self.eggs)
-        self.stages[0].through = breeding, young
+            self.stages[0].equilibrium = Equilibrium(
+                self.allee_offset.written if self.allee_offset else 0.0,
+                1.0 if self.eggs is None else self.eggs,
+                self.own(spawners_per_smolt),
+                self.summed_lags(None),
+            )
 
     @property
     def _values(self) -> list[Value]:

@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, ratio, spread
+from simsalmon.arrays import Array, Numbers, add, ratio
+from simsalmon.model.biology.life_cycle import ByAge, as_shares
+from simsalmon.model.biology.life_history import release_groups
 from simsalmon.model.biology.sampling import ExactShares
 from simsalmon.model.biology.state import MARKED, UNMARKED, FishClass, Flows, StockState, put
 from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.values import Value, Values
-from simsalmon.settings.populations import HatcherySettings, PopulationSettings
+from simsalmon.settings.hatcheries import HatcherySettings
+from simsalmon.settings.populations import PopulationSettings
 from simsalmon.settings.stocks import StockSettings
 
 #: Less than this much of a fish is rounding error.
@@ -21,7 +24,7 @@ class Program(Shared):
 
     Attributes:
         columns: The columns of its population among those of the stock.
-        release_age: Years from spawning to release.
+        release_ages: Years from spawning to release, for each of its groups.
         values: Its numbers, by key.
     """
 
@@ -30,18 +33,22 @@ class Program(Shared):
         stock: StockSettings = values.blocks[0]
         self.settings: HatcherySettings = population.hatchery
         self.columns, self.whole_fish = values.draws.columns[population.name], stock.whole_fish
-        youngest, age = min(stock.ages_of(population)[0]), self.settings.release_age
-        self.release_age = youngest if age is None else age
-        own = values.by_population([population]).within("hatchery")
-        keys = "release", "smolts_per_spawner", "natural_share", "max_natural_take"
-        self.values = {key: own.of(key) for key in keys}
+        self.release_ages = self.settings.release_ages(min(stock.ages_of(population)[0]))
+        own = values.of_population(population).within("hatchery")
+        self.values = {key: own.of(key) for key in HatcherySettings.changeable() if own.has(key)}
+        groups = [own.listed([group]) for group in self.settings.groups or ()]
+        self._shares = [group.of("share") for group in groups] or [Value(1.0)]
+
+    def shares(self, year: int | None) -> ByAge:
+        """Return each group's share of the brood of `year`."""
+        return as_shares({index: share.at(year) for index, share in enumerate(self._shares)})
 
     def is_open(self, year: int) -> bool:
         """Say whether it takes a brood in `year`."""
         first, last = self.settings.first_year, self.settings.last_year
         return (first is None or year >= first) and (last is None or year <= last)
 
-    def need(self, year: int) -> Array:
+    def need(self, year: int | None) -> Numbers:
         """Return the broodstock that would give its whole release."""
         return self.values["release"].at(year) / self.values["smolts_per_spawner"].at(year)
 
@@ -55,7 +62,7 @@ class Program(Shared):
         of_marked = np.minimum(need - np.minimum(aim, allowed), marked)
         return np.minimum(need - of_marked, allowed), of_marked
 
-    def young(self, broodstock: Array, year: int) -> Array:
+    def young(self, broodstock: Numbers, year: int | None) -> Array:
         """Return the young that it rears from this broodstock."""
         young = broodstock * self.values["smolts_per_spawner"].at(year)
         return np.minimum(young, self.values["release"].at(year))
@@ -63,6 +70,22 @@ class Program(Shared):
 
 #: `Program.broodstock`, or a user's rule in its place.
 BroodstockRule = Callable[[Array, Array, int], Sequence[Array]]
+
+
+class _Release:
+    """The first release group of every hatchery of a stock, or the second, and so on."""
+
+    def __init__(self, hatcheries: Values, groups: Values, number: int) -> None:
+        self.number, self.own_maturation = number, groups.has("maturation")
+        keys = "survival", "relative_survival", "mark_rate"
+        self._values = {key: (groups.of(key), hatcheries.of(key)) for key in keys}
+        has_survival = groups.where("survival") | groups.where("relative_survival")
+        self._is_own = dict.fromkeys(keys, has_survival) | {"mark_rate": groups.where("mark_rate")}
+
+    def at(self, key: str, year: int) -> Array:
+        """Return the group's value, or else the hatchery's."""
+        own, usual = self._values[key]
+        return np.where(self._is_own[key], own.at(year), usual.at(year))
 
 
 class Hatcheries(Shared):
@@ -91,15 +114,17 @@ class Hatcheries(Shared):
             own.of("stray_rate", default=np.nan),
             natural_stray_rate,
         )
-        self._survival = own.of("survival")
-        self._relative_survival = own.of("relative_survival")
-        self._mark_rate, self._removal = own.of("mark_rate"), own.of("surplus_removal")
+        self._removal = own.of("surplus_removal")
+        self._releases = [
+            _Release(own, groups, n) for n, groups in enumerate(release_groups(values))
+        ]
         every = [program.settings for program in self.programs]
-        self._marks_all = all(hatchery.mark_rate == 1 for hatchery in every)
-        self._removes = any(hatchery.surplus_removal for hatchery in every)
-        stock_rate = getattr(values.blocks[0].straying, "rate", 0.0)
+        self._marks_all = all(hatchery.marks_all for hatchery in every)
+        self._removes = not all(hatchery.always("surplus_removal", 0) for hatchery in every)
         self._strays = any(
-            stock_rate if hatchery is None or hatchery.stray_rate is None else hatchery.stray_rate
+            not natural_stray_rate.always(0)
+            if hatchery is None or hatchery.stray_rate is None
+            else not hatchery.always("stray_rate", 0)
             for hatchery in own.blocks
         )
 
@@ -161,24 +186,40 @@ class Hatcheries(Shared):
         return broodstock
 
     def rear(self, state: StockState, broodstock: Array, year: int) -> None:
-        """Rear the young of this year's broodstock."""
+        """Rear the young of this year's broodstock, and divide them among the release groups."""
+        for program in (program for program in self.programs if program.is_open(year)):
+            young = program.young(broodstock[..., program.columns], year)
+            reared = share_so_far = np.zeros(1)
+            for group, share in program.shares(year).items():
+                share_so_far = share_so_far + share  # Rounding the running sum keeps the total.
+                fish, so_far = state.zeros(), self._sampling.rounded(young * share_so_far)
+                fish[..., program.columns], reared = so_far - reared, so_far
+                put(state.hatchery_young, (year + program.release_ages[group], group), fish)
+
+    def full_release(self, shape: tuple[int, ...], year: int | None) -> Array:
+        """Return the young of a year in which every open hatchery meets its target."""
+        young = np.zeros(shape)
         for program in self.programs:
-            if program.is_open(year):
-                young = state.zeros()
-                young[..., program.columns] = program.young(broodstock[..., program.columns], year)
-                put(state.hatchery_young, year + program.release_age, self._sampling.rounded(young))
+            if year is None or program.is_open(year):
+                young[..., program.columns] = program.values["release"].at(year)
+        return young
 
     def release(
         self, state: StockState, flows: Flows, natural_survival: Numbers, year: int
     ) -> None:
         """Put this year's young to sea, where their survival varies with that of natural fish."""
-        young = state.hatchery_young.pop(year, state.zeros())
-        flows.add("release", young, MARKED)
-        typical = spread(self._typical_survival, np.shape(self._survival.written))
-        relative = self._relative_survival.at(year) + ratio(self._survival.at(year), typical)
-        survival = np.minimum(natural_survival * relative, 1.0)
-        alive = self._sampling.take(young, survival, "release", year)
-        marked = self._sampling.take(alive, self._mark_rate.at(year), "marking", year)
-        state.at_sea[FishClass(MARKED, 1)] = marked
-        if not self._marks_all:
-            state.at_sea[FishClass(UNMARKED, 1)] = alive - marked
+        for group in self._releases:
+            young = state.hatchery_young.pop((year, group.number), state.zeros())
+            flows.add("release", young, MARKED)
+            relative = ratio(group.at("survival", year), self._typical_survival)
+            relative = relative + group.at("relative_survival", year)
+            suffix = f" of group {group.number}" if group.number else ""
+            survival = np.minimum(natural_survival * relative, 1.0)
+            alive = self._sampling.take(young, survival, f"release{suffix}", year)
+            marked = self._sampling.take(
+                alive, group.at("mark_rate", year), f"marking{suffix}", year
+            )
+            schedule = (group.number + 1) * group.own_maturation
+            put(state.at_sea, FishClass(MARKED, 1, group=schedule), marked)
+            if not self._marks_all:
+                put(state.at_sea, FishClass(UNMARKED, 1, group=schedule), alive - marked)

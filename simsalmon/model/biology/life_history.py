@@ -1,143 +1,74 @@
-"""A stock's ages, later survival and fecundity, and what follows from them for one recruit.
+"""A stock's life history year by year: its values, their changes, and the noise in its ages."""
 
-A value is one number, or an array that broadcasts to (trials, populations).
-"""
-
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, is_exactly, ratio
-from simsalmon.errors import InputError
-from simsalmon.model.biology.state import NATURAL, FishClass
+from simsalmon.arrays import Array, Numbers, add, side_by_side, total
+from simsalmon.model.biology.life_cycle import (
+    ByAge,
+    LifeCycle,
+    OceanSchedule,
+    as_shares,
+    maturation_of,
+    run_shares_of,
+    survival_from_growth,
+)
+from simsalmon.model.biology.state import FishClass
 from simsalmon.model.environment.environment import Shared
-from simsalmon.model.environment.values import Values
+from simsalmon.model.environment.values import Value, Values
 from simsalmon.settings.life_history import Growth
 from simsalmon.settings.stocks import StockSettings
 
-ByAge = Mapping[int, Numbers]
+Key = TypeVar("Key")
 
 
-def maturation_of(fates: ByAge) -> dict[int, Numbers]:
-    """Return the share of each age that matures, from weights for the age of maturing."""
-    maturation: dict[int, Numbers] = {}
-    older: Numbers = 0.0
-    for age in sorted(fates, reverse=True):
-        older = older + fates[age]
-        maturation[age] = ratio(fates[age], older, 1.0) if maturation else 1.0
-    return {age: share if np.ndim(share) else float(share) for age, share in maturation.items()}
+def release_groups(values: Values) -> list[Values]:
+    """Return the values of the first release group of every population, the second, and so on."""
+    hatcheries = values.by_population(values.blocks[0].populations).within("hatchery")
+    each = [getattr(hatchery, "groups", None) or [] for hatchery in hatcheries.blocks]
+    return [
+        hatcheries.listed([groups[index] if index < len(groups) else None for groups in each])
+        for index in range(max(1, *map(len, each)))
+    ]
 
 
-def survival_from_growth(growth: Growth, shares: Mapping[int, float]) -> dict[int, Numbers]:
-    """Return survival to each ocean age, as a mean over the ages at return and the sexes."""
-
-    def survival(lengths: Sequence[float], age: int) -> float:
-        before, after = (
-            (math.exp(growth.ln_weight_intercept) * length**growth.weight_exponent) ** growth.b
-            for length in (growth.smolt_length, *lengths)[age - 1 : age + 1]
-        )
-        return math.exp(-growth.a / growth.b * (after - before))
-
-    sexes = growth.lengths, growth.female_lengths or growth.lengths
-    result: dict[int, Numbers] = {}
-    for age in range(1, max(shares) + 1):
-        reaching = {last: share for last, share in shares.items() if last >= age}
-        weighted = (
-            share * survival(sex[last], age) for last, share in reaching.items() for sex in sexes
-        )
-        result[age] = math.fsum(weighted) / (2 * math.fsum(reaching.values()))
-    if not np.all(math.prod(result.values()) > 1e-30):
-        raise InputError("marine.growth leaves no fish alive.", "Check a, b, and lengths in mm.")
-    return result
+def _at(values: Mapping[Key, Value], year: int | None) -> dict[Key, Numbers]:
+    return {age: value.at(year) for age, value in values.items()}
 
 
-class OceanSchedule:
-    """When the fish that reach ocean age 1 return, if none is caught.
+class _AgeShares:
+    """One key of shares by age, as the stock has it and as any of its populations do."""
 
-    Attributes:
-        run_shares: Shares of the first-time spawners by ocean age.
-        survival_to: Survival to each later ocean age from the one before, where it is below 1.
-        adults: Returning adults for each fish of ocean age 1.
-        fates: The shares of the fish of ocean age 1 that would return at each age if none died.
-        maturation: The share of each ocean age that returns.
-        equivalents: The adults that a fish of each ocean age is worth.
-    """
+    def __init__(self, values: Values, key: str) -> None:
+        self._populations = values.blocks[0].populations
+        self._of_stock = values.by_member(key)
+        self._own = [
+            values.of_population(entry).by_member(key) if getattr(entry, key) else None
+            for entry in self._populations
+        ]
+        self.values = [
+            v for shares in (self._of_stock, *self._own) for v in (shares or {}).values()
+        ]
 
-    def __init__(self, run_shares: ByAge, survival_to: ByAge) -> None:
-        self.run_shares, self.survival_to = run_shares, survival_to
-        needed = {
-            age: share / math.prod(s for to, s in survival_to.items() if to <= age)
-            for age, share in run_shares.items()
+    def at(self, year: int | None, otherwise: ByAge) -> ByAge:
+        """Return the shares, which are `otherwise` where none are written."""
+
+        def rescaled(shares: Mapping[int, Value]) -> ByAge:
+            is_plain = all(isinstance(v.written, float) and not v.changing for v in shares.values())
+            return _at(shares, year) if is_plain else as_shares(_at(shares, year))
+
+        of_stock = rescaled(self._of_stock) or otherwise
+        each = [of_stock if own is None else rescaled(own) for own in self._own]
+        is_plain = all(isinstance(share, float) for shares in each for share in shares.values())
+        if all(shares is each[0] or (is_plain and shares == each[0]) for shares in each):
+            return each[0]
+        ones = [np.ones(entry.count) for entry in self._populations]
+        return {
+            age: side_by_side([s.get(age, 0.0) * one for s, one in zip(each, ones, strict=True)])
+            for age in sorted({age for shares in each for age in shares})
         }
-        self.adults: Numbers = 1 / add(needed.values())
-        self.fates = {age: fish * self.adults for age, fish in needed.items()}
-        self.maturation = maturation_of(self.fates)
-        self.equivalents: dict[int, Numbers] = {}
-        worth: Numbers = 1.0
-        for age in range(max(self.fates), 0, -1):
-            mature = self.maturation.get(age, 0.0)
-            worth = mature + (1 - mature) * survival_to.get(age + 1, 1.0) * worth
-            self.equivalents[age] = worth
-
-    def may_return_by(self, age: int) -> Numbers:
-        """Return 1 if some fish return at this ocean age or sooner, and 0 if none do."""
-        some = add(share for own, share in self.run_shares.items() if own <= age) > 0
-        return 1.0 * some if np.ndim(some) > 1 or np.ptp(1.0 * some) else float(np.all(some))
-
-
-@dataclass(frozen=True, slots=True)
-class LifeCycle:
-    """The schedule of a stock's fish, at the values of one year.
-
-    Attributes:
-        smolt_shares: Shares of a brood's smolts by freshwater age.
-        first_survival: Survival to ocean age 1, where it follows from growth; otherwise 1.
-        ocean: When they return.
-        eggs: The eggs for each first-time spawner of either sex, by ocean age.
-        repeat_eggs: Those of a repeat spawner.
-        repeat_survival: The share of spawners that return next year, by ocean age.
-        max_spawnings: The most times that a fish spawns.
-    """
-
-    smolt_shares: ByAge
-    first_survival: Numbers
-    ocean: OceanSchedule
-    eggs: ByAge
-    repeat_eggs: ByAge
-    repeat_survival: ByAge
-    max_spawnings: int
-
-    def survival_after_spawning(self, fish: FishClass) -> Numbers:
-        """Return the share of these spawners that return next year."""
-        may_repeat = fish.spawnings + 1 < self.max_spawnings
-        return self.repeat_survival.get(fish.age, 0.0) if may_repeat else 0.0
-
-    def fecundity(self, fish: FishClass) -> Numbers:
-        """Return the eggs for each spawner of a class."""
-        return _nearest(self.repeat_eggs if fish.spawnings else self.eggs, fish.age)
-
-    def returns(self, passing: Numbers) -> dict[FishClass, Numbers]:
-        """Return all returns of one recruit, if a share `passing` of each run spawns."""
-        returns = {}
-        for age, share in self.ocean.run_shares.items():
-            fish = FishClass(NATURAL, age)
-            returns[fish] = share
-            while not is_exactly(survival := self.survival_after_spawning(fish), 0):
-                fish = FishClass(NATURAL, fish.age + 1, fish.spawnings + 1)
-                returns[fish] = share = share * passing * survival
-        return returns
-
-    def mean_fecundity(self, passing: Numbers) -> Numbers:
-        """Return the mean eggs for each spawner in a steady run."""
-        returns = self.returns(passing)
-        return add(n * self.fecundity(fish) for fish, n in returns.items()) / add(returns.values())
-
-
-def _nearest(by_age: ByAge, age: int) -> Numbers:
-    """An age with no value listed has that of the nearest."""
-    return by_age[age if age in by_age else min(by_age, key=lambda own: abs(own - age))]
 
 
 class LifeHistory(Shared):
@@ -145,49 +76,86 @@ class LifeHistory(Shared):
 
     Ages in fresh water go by the brood year, all that happens at sea by the year of entering it,
     and eggs and repeat spawning by the year of spawning.
+
+    Attributes:
+        changing: Whether the life cycle changes over the years.
+        eggs_by_age: Whether the eggs of a spawner depend on its age or its past spawnings.
     """
 
     def __init__(self, values: Values, before: int) -> None:
         self._stock: StockSettings = values.blocks[0]
         self._draws, self._before, self._age_sd = values.draws, before, values.of("age_sd")
-        self.changing = False
-        stock = self._stock
-        ages = [stock.ages_of(population) for population in stock.populations]
-        counts = [population.count for population in stock.populations]
-        run_shares = _side_by_side([ocean for _, ocean in ages], counts)
-        survival_to: dict[int, Numbers] = dict(stock.marine.later_survival) if stock.marine else {}
-        if stock.marine and stock.marine.growth:
-            mean_shares = {age: float(np.mean(share)) for age, share in run_shares.items()}
-            survival_to = survival_from_growth(stock.marine.growth, mean_shares)
-        repeats, oldest = stock.repeat_spawning, stock.ocean_ages[-1] + 10
-
-        def eggs(written: float | dict[int, float] | None) -> ByAge:
-            by_age = (
-                written if isinstance(written, dict) else {1: 1.0 if written is None else written}
-            )
-            return {age: stock.female_share * value for age, value in by_age.items()}
-
-        survival = repeats.survival if repeats else {}
-        self._cycle = LifeCycle(
-            _side_by_side([fresh for fresh, _ in ages], counts),
-            survival_to.pop(1, 1.0),
-            OceanSchedule(run_shares, survival_to),
-            eggs(stock.fecundity),
-            eggs(
-                repeats.fecundity if repeats and repeats.fecundity is not None else stock.fecundity
-            ),
-            survival if isinstance(survival, dict) else dict.fromkeys(range(1, oldest), survival),
-            repeats.max_spawnings if repeats else 1,
-        )
-        self._is_noisy = self._age_sd.changing or not is_exactly(self._age_sd.written, 0)
+        marine, repeats = values.within("marine"), values.within("repeat_spawning")
+        self._fresh = _AgeShares(values, "freshwater_years")
+        self._ocean = _AgeShares(values, "ocean_years" if self._stock.marine else "return_age")
+        self._later_survival = marine.by_member("later_survival")
+        self._maturation = marine.by_member("maturation")
+        growth = marine.within("growth")
+        self._growth = {key: growth.of(key) for key in Growth.changeable()}
+        self._female_share = values.by_age("female_share")
+        self._eggs = values.by_age("fecundity") or {None: Value(1.0)}
+        self._repeat_eggs = repeats.by_age("fecundity") or self._eggs
+        self._repeat_survival = repeats.by_age("survival")
+        #: For each release group with its own maturation: where it has that, and its values.
+        self._groups = {
+            number: (group.where("maturation"), group.by_member("maturation"))
+            for number, group in enumerate(release_groups(values), 1)
+            if group.has("maturation")
+        }
+        parts: list[Mapping[Any, Value]] = [self._later_survival, self._maturation, self._growth]
+        parts += [self._female_share, self._eggs, self._repeat_eggs, self._repeat_survival]
+        parts += [maturation for _, maturation in self._groups.values()]
+        every = [*self._fresh.values, *self._ocean.values, *(v for p in parts for v in p.values())]
+        self.changing = any(value.changing for value in every)
+        self._cycles: dict[int | None, LifeCycle] = {}
+        self._is_noisy = not self._age_sd.always(0)
+        life = self.at(None)
+        eggs = [life.fecundity(fish) for fish in life.returns(1.0)]
+        is_plain = all(isinstance(one, float) for one in eggs) and not self.changing
+        may_differ = len(self._female_share) > 1 or len(self._eggs) > 1 or life.max_spawnings > 1
+        self.eggs_by_age = len(set(eggs)) > 1 if is_plain else may_differ
 
     def at(self, year: int | None) -> LifeCycle:
         """Return the life cycle in `year`, without noise. No year means as written."""
-        return self._cycle
+        year = year if self.changing else None
+        if year not in self._cycles:
+            self._cycles[year] = self._life_cycle(year)
+        return self._cycles[year]
+
+    def _life_cycle(self, year: int | None) -> LifeCycle:
+        stock, survival_to = self._stock, _at(self._later_survival, year)
+        by_maturation: ByAge = {}
+        if stock.marine and stock.marine.maturation:
+            ages = stock.marine.maturing_ages
+            by_maturation = run_shares_of(_at(self._maturation, year), survival_to, ages)
+        run_shares = self._ocean.at(year, by_maturation)
+        if stock.marine and stock.marine.growth:
+            means = {age: self._mean_of(share) for age, share in run_shares.items()}
+            numbers = {key: value.at(year) for key, value in self._growth.items()}
+            survival_to = survival_from_growth(stock.marine.growth, numbers, means)
+        first_survival = survival_to.pop(1, 1.0)
+        ocean = OceanSchedule(run_shares, survival_to)
+        return LifeCycle(
+            self._fresh.at(year, {0: 1.0}),
+            first_survival,
+            ocean,
+            {n: _group_schedule(ocean, has, own, year) for n, (has, own) in self._groups.items()},
+            _at(self._female_share, year),
+            _at(self._eggs, year),
+            _at(self._repeat_eggs, year),
+            _at(self._repeat_survival, year),
+            stock.repeat_spawning.max_spawnings if stock.repeat_spawning else 1,
+        )
+
+    @staticmethod
+    def _mean_of(share: Numbers) -> Numbers:
+        """Return the mean over populations."""
+        return total(share)[..., None] / share.shape[-1] if isinstance(share, np.ndarray) else share
 
     def at_sea(self, fish: FishClass, year: int) -> OceanSchedule:
         """Return the schedule of a class that is at sea in `year`."""
-        return self.at(year - fish.age).ocean
+        life = self.at(year - fish.age)
+        return life.release_groups[fish.group] if fish.group else life.ocean
 
     def smolt_shares(self, brood_year: int) -> ByAge:
         """Return the shares of a brood's smolts by freshwater age, with their noise."""
@@ -206,7 +174,7 @@ class LifeHistory(Shared):
         environment, maturation = self._draws.environment, schedule.maturation
         if self._is_noisy and len(maturation) > 1 and smolt_year in environment.years(self._before):
             maturation = environment.keep(
-                (self._draws.owner, "maturation", smolt_year),
+                (self._draws.owner, "maturation", fish.group, smolt_year),
                 lambda: maturation_of(self._varied("ocean age", schedule.fates, smolt_year)),
             )
         return maturation.get(fish.age, 0.0)
@@ -228,8 +196,15 @@ class LifeHistory(Shared):
         return series[year - environment.first_year + self._before]
 
 
-def _side_by_side(shares: Sequence[dict[int, float]], counts: Sequence[int]) -> ByAge:
-    if all(one == shares[0] for one in shares):
-        return shares[0]
-    ages = sorted({age for one in shares for age in one})
-    return {age: np.repeat([one.get(age, 0.0) for one in shares], counts) for age in ages}
+def _group_schedule(
+    natural: OceanSchedule, has_own: Array, own: Mapping[int, Value], year: int | None
+) -> OceanSchedule:
+    """Return the schedule of a release group, which is the `natural` one where it has none."""
+    ages = range(1, max(natural.maturation) + 1)
+    maturation = {
+        age: np.where(
+            has_own, own[age].at(year) if age in own else 0.0, natural.maturation.get(age, 0.0)
+        )
+        for age in ages
+    }
+    return OceanSchedule(run_shares_of(maturation, natural.survival_to, ages), natural.survival_to)

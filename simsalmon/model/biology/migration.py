@@ -4,12 +4,11 @@ import numpy as np
 
 from simsalmon.arrays import Array, Numbers, add, is_exactly, total
 from simsalmon.model.biology.sampling import DemographicSampling, ExactShares
-from simsalmon.model.biology.state import NATURAL, Fish, Flows, StockState, put
+from simsalmon.model.biology.state import MARKED, NATURAL, Fish, Flows, StockState, put
 from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.noise import LognormalError
 from simsalmon.model.environment.values import Values
 from simsalmon.settings.stocks import StockSettings
-from simsalmon.settings.values import SHARE
 
 
 class UpstreamLoss(Shared):
@@ -20,10 +19,7 @@ class UpstreamLoss(Shared):
             values.within("upstream"),
             values.by_population(values.blocks[0].populations),
         )
-        self._loss = of_stock = upstream.of("loss")
-        if own.has("upstream_loss"):
-            self._loss = own.of("upstream_loss", default=of_stock.written)
-            self._loss.trends, self._loss.allowed = of_stock.trends + self._loss.trends, SHARE
+        self._loss = own.in_place_of("upstream_loss", upstream.of("loss"))
         self._noise = LognormalError(upstream, ["sd"], "upstream")
         self._applies = upstream.has("loss") or own.has("upstream_loss")
         self.changing = self._loss.changing
@@ -40,6 +36,21 @@ class UpstreamLoss(Shared):
         for fish_class, fish in state.returning.items():
             dead = sampling.take(fish, loss, fish_class.event("upstream"), year)
             flows.remove("upstream_loss", state.returning, fish_class, dead)
+
+
+class OutsideStrays(Shared):
+    """Hatchery fish from elsewhere, which join a stock's spawners."""
+
+    def __init__(self, values: Values) -> None:
+        own = values.by_population(values.blocks[0].populations).within("outside_strays")
+        self._fish, self._success = own.of("fish"), own.of("relative_success")
+
+    def arrive(self, sampling: ExactShares, state: StockState, flows: Flows, year: int) -> None:
+        """Count the year's strays, and the natural spawners that they are worth."""
+        fish = sampling.rounded(state.spread(self._fish.at(year)))
+        for fate in ("outside_strays", "strays_in", "escapement"):
+            flows.add(fate, fish, MARKED)
+        flows.add("effective_outside_strays", fish * self._success.at(year), MARKED)
 
 
 class Routes(Shared):

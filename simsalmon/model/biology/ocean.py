@@ -1,44 +1,101 @@
 """Life at sea: the survival of smolts, growing older, and maturing."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, is_exactly, ratio, read_only, spread
+from simsalmon.arrays import Array, Numbers, add, is_exactly, ratio, read_only, spread, total
 from simsalmon.model.biology.life_history import LifeHistory
 from simsalmon.model.biology.sampling import ExactShares
 from simsalmon.model.biology.state import MARKED, SMOLTS, Fish, FishClass, Flows, StockState, put
+from simsalmon.model.environment.covariates import CovariateEffects
+from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.noise import ProcessNoise
-from simsalmon.model.environment.values import Values
+from simsalmon.model.environment.values import Value, Values
+from simsalmon.settings.values import SHARE
+
+#: What reference points take competition to be, as the end of a sentence about them.
+ASSUMED = (
+    "count competition at sea from each population's own smolts, and hold all other smolts at "
+    "their numbers with no fishing, with hatchery releases on target"
+)
+
+
+class Competition(Shared):
+    """How the smolts of a unit's stocks lower the survival of one of them.
+
+    Attributes:
+        weights: The weight of each competing stock's smolts, by its name.
+    """
+
+    def __init__(self, values: Values, stocks_at_sea: Sequence[str]) -> None:
+        self.halved_at = values.of("halved_at")
+        self.weights = values.by_member("stocks") or dict.fromkeys(stocks_at_sea, Value(1.0))
+        self.changing = any(value.changing for value in (self.halved_at, *self.weights.values()))
+
+    def weight(self, stock: str, year: int | None) -> Numbers:
+        """Return what each smolt of a stock adds to the divisor of survival."""
+        return (
+            self.weights[stock].at(year) / self.halved_at.at(year) if stock in self.weights else 0.0
+        )
+
+    def divisor(self, smolts: Mapping[str, Array], year: int | None) -> Array:
+        """Return what survival is divided by, given each stock's smolts by population."""
+        return 1 + add(self.weight(n, year) * total(smolts[n])[..., None] for n in self.weights)
+
+
+def smolts_entering(state: StockState, year: int) -> Array:
+    """Return all the young that enter the sea in `year`, with hatchery releases."""
+    natural = [fish[year] for fish in (state.young, state.initial_smolts) if year in fish]
+    released = [fish for (release, _), fish in state.hatchery_young.items() if release == year]
+    return state.spread(add([*natural, *released]))
 
 
 class MarineSurvival:
     """The survival of a stock's smolts to ocean age 1, by the year in which they enter the sea.
 
     Attributes:
-        value: Survival before noise. It is 1 for a stock with no marine stage.
+        value: Survival before noise, covariates and competition. It is 1 with no marine stage.
     """
 
-    def __init__(self, values: Values, life: LifeHistory, before: int) -> None:
-        self._draws = values.draws
+    def __init__(
+        self, values: Values, life: LifeHistory, before: int, stocks_at_sea: Sequence[str]
+    ) -> None:
+        self._draws, self._life, settings = values.draws, life, values.blocks[0]
         self.value = values.of("survival", default=life.at(None).first_survival)
-        self._noise = ProcessNoise(values, "marine", before) if values.blocks[0] else None
+        self.value.allowed = SHARE
+        self._noise = ProcessNoise(values, "marine", before) if settings else None
+        self._covariates = CovariateEffects(values, by_brood=False)
+        self.competition = None
+        if settings and settings.competition:
+            self.competition = Competition(values.within("competition"), stocks_at_sea)
 
     @property
     def changing(self) -> bool:
         """Whether its typical value changes over the years."""
-        return self.value.changing
+        is_crowding = self.competition is not None and self.competition.changing
+        return self.value.changing or self._covariates.changing or is_crowding
+
+    def _expected(self, year: int | None) -> Numbers:
+        survival = self.value.at(year)
+        if self._life.changing:  # Survival may follow from growth.
+            survival = (
+                survival * self._life.at(year).first_survival / self._life.at(None).first_survival
+            )
+        return survival
 
     def typical(self, year: int | None) -> Numbers:
-        """Return survival without noise. No year means as written."""
-        return np.minimum(self.value.at(year), 1.0)
+        """Return survival without noise or competition. No year means as written."""
+        return np.minimum(self._expected(year) * self._covariates.typical(year), 1.0)
 
     def at(self, year: int) -> Array:
-        """Return the survival of the smolts of `year`, read-only: (trials, populations)."""
+        """Return the survival of the smolts of `year` without competition, read-only."""
         environment = self._draws.environment
 
         def with_noise() -> Array:
-            survival = self.typical(year) * (self._noise.at(year) if self._noise else 1.0)
-            shape = environment.size, self._draws.width
-            return read_only(spread(np.minimum(survival, 1.0), shape))
+            luck = self._covariates.applied(self._noise.at(year) if self._noise else 1.0, year)
+            survival = np.minimum(self._expected(year) * luck, 1.0)
+            return read_only(spread(survival, (environment.size, self._draws.width)))
 
         key = self._draws.owner, "marine survival", year
         return environment.keep(key, with_noise, [self.value.written])
@@ -92,12 +149,12 @@ def grow_older(life: LifeHistory, sampling: ExactShares, state: StockState, year
         survival = life.at_sea(fish_class, year).survival_to.get(fish_class.age + 1)
         if survival is not None:
             fish = sampling.take(fish, survival, fish_class.event("at sea"), year)
-        older[FishClass(fish_class.origin, fish_class.age + 1)] = fish
+        older[fish_class._replace(age=fish_class.age + 1)] = fish
     for fish_class, fish in state.returning.items():
         survival = life.at(year).survival_after_spawning(fish_class)
         if not is_exactly(survival, 0):
             kelts = FishClass(fish_class.origin, fish_class.age + 1, fish_class.spawnings + 1)
-            older[kelts] = sampling.take(fish, survival, fish_class.event("kelts"), year)
+            put(older, kelts, sampling.take(fish, survival, fish_class.event("kelts"), year))
     state.at_sea = older
 
 

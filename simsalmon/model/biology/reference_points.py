@@ -1,6 +1,8 @@
 """The true reference points and limits of a stock's populations, year by year.
 
 They come from the curves and the life cycle as written, without noise, hatcheries or straying.
+Under competition at sea, a population's own smolts crowd it as they vary, and all other smolts
+stay as they would be with no fishing.
 """
 
 import math
@@ -16,8 +18,9 @@ from simsalmon.curves.reference_points import (
 )
 from simsalmon.curves.stock_recruit import UNLIMITED, Larkin, Ricker
 from simsalmon.errors import InputError
+from simsalmon.model.biology.crowding import Crowding, crowding_of
 from simsalmon.model.biology.fresh_water import Production
-from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.parameters import StockParameters, parameters_of
 from simsalmon.model.environment.environment import Environment
 from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.values import Multiple
@@ -28,7 +31,8 @@ def true_points(stock: StockParameters, year: int | None) -> ReferencePoints:
     year = year if stock.changing else None
 
     def work_out() -> ReferencePoints:
-        groups = [_points_of(stock, group, year) for group in stock.groups]
+        crowding = crowding_of(stock, year)
+        groups = [_points_of(stock, group, crowding, year) for group in stock.groups]
         return ReferencePoints(*map(stock.assemble, zip(*groups, strict=True)))
 
     return stock.environment.keep((stock.owner, "points", year), work_out, stock.inputs)
@@ -43,11 +47,7 @@ def limits_of(
     stock: StockParameters, points: Callable[[bool], ReferencePoints], year: int | None
 ) -> Array:
     """Return every limit, or NaN. `points` gives those of the case (False) or the base (True)."""
-    limits = stock.limits.at(None)
-    for multiple, columns in stock.relative_limits.items():
-        applies = np.isin(np.arange(stock.width), columns)
-        limits = np.where(applies, in_fish(multiple, points(multiple.base)), limits)
-    return stock.limits.changed(limits, year)
+    return stock.limits.at(year, lambda multiple: in_fish(multiple, points(multiple.base)))
 
 
 def as_written(stock: StockParameters) -> StockParameters:
@@ -63,18 +63,21 @@ def as_written(stock: StockParameters) -> StockParameters:
                 "Leave base_ out, or give every case the same populations.",
             )
         # Its covariates are as written too, but its draws are those of this case.
-        case = environment.settings.model_copy(update={"covariates": environment.base.covariates})
-        base = Environment(case, environment.base, environment.trials)
-        return StockParameters(base, settings, stock.owner)
+        base, names = environment.base, environment.settings.stock_owners
+        case = environment.settings.model_copy(update={"covariates": base.covariates})
+        unit = next(unit for unit in base.units if unit.name == stock.unit.name)
+        owners = {"stock_owners": base.stock_owners | names}
+        written = Environment(case.model_copy(update=owners), base, environment.trials)
+        return parameters_of(written, unit)[unit.stocks.index(settings)]
 
     return environment.keep((stock.owner, "as written"), make)
 
 
 def _written_settings(stock: StockParameters) -> StockSettings | None:
-    owners = stock.environment.settings.stock_owners
-    unit, name = next(key for key, own in owners.items() if own == stock.owner[1])
-    stocks = (s for u in stock.environment.base.units if u.name == unit for s in u.stocks)
-    return next((settings for settings in stocks if settings.name == name), None)
+    stocks = (
+        s for u in stock.environment.base.units if u.name == stock.unit.name for s in u.stocks
+    )
+    return next((settings for settings in stocks if settings.name == stock.settings.name), None)
 
 
 def warn_of_fixed_equilibria(stock: StockParameters) -> None:
@@ -118,7 +121,9 @@ def in_fish(multiple: Multiple, points: ReferencePoints, unreachable: float = UN
     return multiple.factor * np.where(points.smsy > 0, value, unreachable)
 
 
-def _points_of(stock: StockParameters, group: Production, year: int | None) -> ReferencePoints:
+def _points_of(
+    stock: StockParameters, group: Production, crowding: Crowding | None, year: int | None
+) -> ReferencePoints:
     def own(value: Numbers) -> Array:
         return group.own(stock.spread(value))
 
@@ -140,7 +145,7 @@ def _points_of(stock: StockParameters, group: Production, year: int | None) -> R
         productivity, capacity = stage.at(year)
         slope = productivity * weight * (1.0 if group.eggs is None else group.eggs)
         b, offset = slope / (math.e * capacity), group.allee_offset
-        if not (offset or group.quasi_extinction or stock.settings.repeat_spawning):
+        if not (offset or group.quasi_extinction or stock.settings.repeat_spawning or crowding):
             ln_alpha = np.log(np.maximum(slope * group.scale.at(year) * gain, 1e-300))
             points = ricker_reference_points(ln_alpha, b + lagged * weight)
             return points._replace(msy=ratio(points.msy, own(passing)))
@@ -157,7 +162,10 @@ def _points_of(stock: StockParameters, group: Production, year: int | None) -> R
 
     def replacement(spawners: Array) -> Array:
         breeding = spawners * weight
-        return production(breeding) * np.exp(-lagged * breeding) * gain
+        young = production(breeding) * np.exp(-lagged * breeding)
+        if crowding is None:
+            return young * gain
+        return young * gain / (own(crowding.others) + own(crowding.own * covariates) * young)
 
     def per_recruit(needed: Array) -> tuple[Array, Array, Array]:
         # A fish on its nth spawning has escaped n fisheries: solve for the share that escapes one.

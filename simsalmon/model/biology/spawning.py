@@ -49,15 +49,18 @@ def _effective_spawners(
     """Return the natural and the hatchery spawners, weighted by their eggs and their success."""
     natural, reared, life = list[Array](), list[Array](), stock.life.at(year)
     for fish_class, fish in state.returning.items():
-        if stock.fecundity_differs:
+        if stock.life.eggs_by_age or stock.life.changing:
             fish = fish * (life.fecundity(fish_class) / stock.mean_fecundity)
         (natural if fish_class.origin == NATURAL else reared).append(fish)
-    if stock.hatcheries is None:
+    if not stock.settings.has_hatchery_fish:
         return state.spread(add(natural)), None
-    success = stock.hatcheries.relative_success(year)
-    by_head = add(fish for c, fish in state.returning.items() if c.origin != NATURAL)
-    flows.add("effective_hatchery_escapement", state.spread(by_head * success))
-    return state.spread(add(natural)), state.spread(add(reared) * success)
+    success = stock.hatcheries.relative_success(year) if stock.hatcheries else 1.0
+    by_head = add(fish for c, fish in state.returning.items() if c.origin != NATURAL) * success
+    by_eggs = add(reared) * success
+    if (outside := flows.find("effective_outside_strays")) is not None:
+        by_head, by_eggs = by_head + outside, by_eggs + outside
+    flows.add("effective_hatchery_escapement", state.spread(by_head))
+    return state.spread(add(natural)), state.spread(by_eggs)
 
 
 def remember_spawners(stock: StockParameters, state: StockState, spawners: Array) -> None:

@@ -24,15 +24,17 @@ class FishClass(NamedTuple):
         origin: ``natural``, or ``marked`` or ``unmarked`` for hatchery fish.
         age: Years since entering the sea; 0 for adults whose age no longer matters.
         spawnings: The times that they have spawned before.
+        group: The number of their release group, from 1, if it has its own maturation.
     """
 
     origin: str
     age: int
     spawnings: int = 0
+    group: int = 0
 
     def event(self, *names: str) -> tuple[str | int, ...]:
         """Return the name of something that happens to these fish, which its draws go by."""
-        return (*names, *self)
+        return (*names, *(self if self.group else self[:3]))
 
 
 Fish = dict[FishClass, Array]
@@ -58,7 +60,7 @@ class StockState:
     Attributes:
         shape: The shape of its arrays.
         young: Natural smolts to come, by the year in which they enter the sea.
-        hatchery_young: Hatchery fish to come, by the year of their release.
+        hatchery_young: Hatchery fish to come, by the year of their release and their group.
         at_sea: Fish at sea, by class.
         maturing: This year's adults by class, while they are still counted in `at_sea`.
         returning: This year's adults that are still alive, by class.
@@ -73,7 +75,7 @@ class StockState:
 
     shape: tuple[int, ...]
     young: dict[int, Array] = field(default_factory=dict)
-    hatchery_young: dict[int, Array] = field(default_factory=dict)
+    hatchery_young: dict[tuple[int, int], Array] = field(default_factory=dict)
     at_sea: Fish = field(default_factory=dict)
     maturing: Fish | None = None
     returning: Fish = field(default_factory=dict)

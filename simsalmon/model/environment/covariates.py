@@ -1,5 +1,7 @@
 """Indices of the environment, which every stock and unit of a case meets alike."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from simsalmon.arrays import Array, Numbers
@@ -7,7 +9,7 @@ from simsalmon.errors import InputError
 from simsalmon.model.environment.draws import Draws
 from simsalmon.model.environment.environment import Environment, Shared
 from simsalmon.model.environment.noise import LognormalError, autocorrelate
-from simsalmon.model.environment.values import Values
+from simsalmon.model.environment.values import Value, Values
 from simsalmon.settings.values import OLDEST_AGE
 
 _BEFORE = 2 * OLDEST_AGE
@@ -23,16 +25,15 @@ class Covariate(Shared):
             settings.distribution == "lognormal",
             environment.first_year,
         )
-        values = Values(Draws(environment, owner), [settings], years_after=after)
-        self.drawn, self.level, sd = values.draws.made, values.of("value"), values.of("sd")
-        years = environment.years(_BEFORE, after)
+        stocks = [stock for unit in environment.settings.units for stock in unit.stocks]
+        values = Values(Draws(environment, owner, stocks), [settings], years_after=after)
+        self.drawn, self.level, self._sd = values.draws.made, values.of("value"), values.of("sd")
+        years, memory = environment.years(_BEFORE, after), values.of("autocorrelation")
         series = environment.streams.normal(owner, "value", 1, _BEFORE, after)
-        series = autocorrelate(series, values.of("autocorrelation").at, years, self._first_year)
-        self._noise: dict[int, Array] = {}
-        for year, normal in zip(years, series, strict=True):
-            noise = normal * sd.at(year)
-            shift = (settings.centered_on == "mean") * sd.at(year) ** 2 / 2
-            self._noise[year] = np.exp(noise - shift) if self._lognormal else noise
+        series = autocorrelate(series, memory, years, self._first_year)
+        self._deviations = {y: z * self._sd.at(y) for y, z in zip(years, series, strict=True)}
+        if settings.observed:
+            self._run_on_from(max(settings.observed), settings.observed, memory)
         seen = values.within("observation")
         self._error = LognormalError(seen, ("sd", "bias"), "observation")
         self._error_sd, self._bias = seen.of("sd"), seen.of("bias")
@@ -45,10 +46,31 @@ class Covariate(Shared):
         """Return the covariate of this name."""
         return environment.keep(("covariate", name), lambda: Covariate(environment, name))
 
+    def _run_on_from(self, last: int, observed: Mapping[int, float], memory: Value) -> None:
+        """Make the deviation of the `last` year the observed one. What that adds then decays."""
+        level, value = np.maximum(self.level.at(last), 1e-300), observed[last]
+        seen = (
+            np.log(value / level) + self._shift(last)
+            if self._lognormal
+            else value - self.level.at(last)
+        )
+        surprise = seen - self._deviations[last]
+        for year in range(last + 1, max(self._deviations) + 1):
+            surprise = surprise * memory.at(year)
+            self._deviations[year] = self._deviations[year] + surprise
+
+    def _shift(self, year: int) -> Numbers:
+        return (self.settings.centered_on == "mean") * self._sd.at(year) ** 2 / 2
+
     def value(self, year: int) -> Array:
         """Return its true value in `year`."""
-        level, noise = self.level.at(year), self._noise[year]
-        return self._bounded(level * noise if self._lognormal else level + noise)
+        level, deviation = self.level.at(year), self._deviations[year]
+        if year in (observed := self.settings.observed or {}):
+            return np.full(deviation.shape, observed[year])
+        noisy = (
+            level * np.exp(deviation - self._shift(year)) if self._lognormal else level + deviation
+        )
+        return self._bounded(noisy)
 
     def typical_value(self, year: int | None) -> Array:
         """Return its value without noise. No year means as written."""
@@ -72,7 +94,8 @@ class Covariate(Shared):
             power = strength * (value - (reference or 0.0))
         if np.max(power if self._lognormal else abs(power)) > 50:
             raise InputError(
-                f"the covariate {self.name!r} changes recruitment by a factor of over 10^21.",
+                f"the covariate {self.name!r} changes recruitment or survival by a factor of "
+                "over 10^21.",
                 "Check its effect and its sd, and give it a reference: the value at which the "
                 "curves are as written.",
             )

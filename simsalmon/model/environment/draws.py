@@ -1,6 +1,6 @@
 """Values that differ between trials: drawn from a distribution, or read from a table of draws."""
 
-import math
+from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -8,48 +8,27 @@ import numpy as np
 from simsalmon.arrays import Array, Numbers
 from simsalmon.model.environment.environment import Environment, Shared
 from simsalmon.model.environment.random_streams import Owner
-from simsalmon.settings.distributions import Distribution, Parameter
+from simsalmon.settings.distributions import Distribution
 from simsalmon.settings.populations import PopulationSettings
-from simsalmon.settings.stocks import StockSettings
-
-
-def quantiles(distribution: Distribution, normal: Array) -> Array:
-    """Return the values of a distribution that match standard normal draws."""
-    (kind,) = distribution.given(*distribution.keys())
-    shape = getattr(distribution, kind)
-    if kind == "lognormal":
-        median = shape.median or shape.mean * math.exp(-(shape.sd**2) / 2)
-        values = median * np.exp(shape.sd * normal)
-    elif kind == "normal":
-        values = shape.mean + shape.sd * normal
-    else:
-        from scipy import special  # It is slow to import, and most scenarios never need it.
-
-        if kind == "uniform":
-            values = shape.min + (shape.max - shape.min) * special.ndtr(normal)
-        else:
-            size = shape.mean * (1 - shape.mean) / shape.sd**2 - 1
-            values = special.betaincinv(
-                shape.mean * size, (1 - shape.mean) * size, special.ndtr(normal)
-            )
-    low, high = (-np.inf if shape.min is None else shape.min), shape.max
-    return np.clip(values, low, np.inf if high is None else high)
+from simsalmon.settings.stocks import StockSettings, rows_in
 
 
 class Draws(Shared):
     """The draws of one owner: a stock, a unit or a covariate.
 
     Attributes:
+        stocks: The stock itself, or those whose tables of draws serve another owner.
         columns: Where each entry of a stock's populations lies on the axis of populations.
         width: The length of that axis, which is 1 for other owners.
         made: Every value that has been drawn, (trials, width), with NaN where one is not.
     """
 
     def __init__(
-        self, environment: Environment, owner: Owner, stock: StockSettings | None = None
+        self, environment: Environment, owner: Owner, stocks: Sequence[StockSettings]
     ) -> None:
-        self.environment, self.owner, self._stock = environment, owner, stock
-        entries = stock.populations if stock else []
+        self.environment, self.owner, self.stocks = environment, owner, stocks
+        entries = stocks[0].populations if owner[0] == "stock" else []
+        self._lead = f"{owner[1]}." if owner[0] == "covariate" else ""
         ends = list(accumulate(entry.count for entry in entries))
         self.columns = {
             entry.name: slice(end - entry.count, end)
@@ -58,7 +37,24 @@ class Draws(Shared):
         self.width = ends[-1] if ends else 1
         self.made: dict[str, Array] = {}
 
-    def of(self, value: Parameter, name: str, population: PopulationSettings | None) -> Numbers:
+    def columns_of(self, entries: Sequence[PopulationSettings]) -> Array:
+        """Return the columns of some entries, in their order."""
+        return np.concatenate([np.arange(self.width)[self.columns[e.name]] for e in entries])
+
+    def last_known_broods(self, entries: Sequence[PopulationSettings]) -> Array:
+        """Return the year that each column's present state is of."""
+        first_year = self.environment.first_year
+        years = [self.stocks[0].last_known_brood(entry, first_year) for entry in entries]
+        return (
+            np.repeat(years, [e.count for e in entries]) if entries else np.array([first_year - 1])
+        )
+
+    def of(
+        self,
+        value: float | Distribution | str,
+        name: str,
+        population: PopulationSettings | None = None,
+    ) -> Numbers:
         """Return a number as it is, or else its draws: (trials, 1), or a column for each stream.
 
         Args:
@@ -75,12 +71,13 @@ class Draws(Shared):
             normal = environment.keep(
                 (self.owner, name, width), lambda: environment.streams.once(self.owner, name, width)
             )
-            values = quantiles(value, np.ascontiguousarray(normal[:, columns]))
+            values = value.quantiles(np.ascontiguousarray(normal[:, columns]))
         else:
-            assert self._stock is not None and population is not None
-            rows = np.array(self._stock.rows_of(population, name), dtype=float)
+            column = self._lead + name
+            own = self.stocks[0].rows_of(population, column) if population else None
+            rows = np.array(own or rows_in(self.stocks, column), dtype=float)
             values = rows[np.array(environment.trials) % len(rows)].reshape(-1, 1)
-        if name not in self.made:
-            self.made[name] = np.full((environment.size, self.width), np.nan)
-        self.made[name][:, columns] = values
+        if self._lead + name not in self.made:
+            self.made[self._lead + name] = np.full((environment.size, self.width), np.nan)
+        self.made[self._lead + name][:, columns] = values
         return values

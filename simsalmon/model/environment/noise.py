@@ -1,35 +1,36 @@
 """Lognormal noise and error, made from draws. Series are (years, trials, populations)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, is_exactly, read_only
+from simsalmon.arrays import Array, Numbers, add, read_only
 from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.random_streams import Owner
+from simsalmon.model.environment.skew_t import SkewT
 from simsalmon.model.environment.values import Value, Values
 from simsalmon.settings.variation import Matrix, Noise
 
+#: Skewed noise starts this much earlier, so that its mean has settled.
+_YEARS_TO_SETTLE = 30
+
 
 def autocorrelate(
-    series: Array, autocorrelation: Callable[[int], Numbers], years: range, first_year: int
+    series: Array, autocorrelation: Value, years: range, first_year: int, lag: int = 1
 ) -> Array:
     """Turn independent standard normals into a stationary AR(1) series.
 
-        x[t] = phi x[t - 1] + sqrt(1 - phi^2) z[t]
+        x[t] = phi x[t - lag] + sqrt(1 - phi^2) z[t]
 
     The series grows outwards from the first year, so the years before it don't change it.
     """
     first = years.index(first_year)
-    memory = [autocorrelation(year) for year in years]
-    if all(is_exactly(phi, 0) for phi in memory):
-        return series
-    shape = np.broadcast_shapes(series.shape, *{np.shape(phi) for phi in memory})
-    series = series if series.shape == shape else np.array(np.broadcast_to(series, shape))
-    for index in [*range(first + 1, len(years)), *range(first - 1, -1, -1)]:
-        phi, previous = memory[index], series[index - 1 if index > first else index + 1]
-        series[index] *= np.sqrt(1 - phi**2)
-        series[index] += phi * previous
+    outwards = [*range(first + lag, len(years)), *range(first - 1, -1, -1)]
+    for index in () if autocorrelation.always(0) else outwards:
+        phi, nearer = autocorrelation.at(years[index]), index + (-lag if index > first else lag)
+        if nearer < len(years):
+            series[index] *= np.sqrt(1 - phi**2)
+            series[index] += phi * series[nearer]
     return series
 
 
@@ -40,19 +41,40 @@ class ProcessNoise(Shared):
         values: The values of its block of settings.
         process: The key of that block, which its random draws go by.
         before: How many years before the first it is needed for.
-        sd: Its log standard deviation, where populations have their own.
+        own: The values of the populations, which may have their own noise in recruitment.
     """
 
-    def __init__(self, values: Values, process: str, before: int, sd: Value | None = None) -> None:
-        self._settings: Noise = values.blocks[0]
-        self._draws, self._process = values.draws, process
-        self._years = values.draws.environment.years(before)
-        self._sd = values.of("sd") if sd is None else sd
-        self._autocorrelation = values.of("autocorrelation")
+    def __init__(
+        self, values: Values, process: str, before: int, own: Values | None = None
+    ) -> None:
+        settings: Noise = values.blocks[0]
+        self._settings = settings
+        self._draws, self._process, environment = values.draws, process, values.draws.environment
+        self._sd, self._autocorrelation = values.of("sd"), values.of("autocorrelation")
         self._local_autocorrelation = values.find("local_autocorrelation") or self._autocorrelation
-        is_matrix = isinstance(self._settings.correlation, tuple)
+        is_matrix = isinstance(settings.correlation, tuple)
         self._correlation = Value(0.0) if is_matrix else values.of("correlation")
-        self._is_none = not self._sd.changing and not np.any(self._sd.written)
+        self._shape = (
+            None if settings.is_normal else SkewT(settings.skew, settings.degrees_of_freedom)
+        )
+        self._residual: Array | None = None
+        #: Whether it is built from its innovations, or else as the sum of two stationary parts.
+        self._runs_on = self._shape is not None
+        before += 0 if self._shape is None else _YEARS_TO_SETTLE
+        if own is not None:
+            self._sd = own.in_place_of("recruitment_sd", self._sd)
+            self._autocorrelation = own.in_place_of(
+                "recruitment_autocorrelation", self._autocorrelation
+            )
+            self._runs_on |= own.has("recruitment_autocorrelation") or own.has("initial_residual")
+            if own.has("initial_residual"):
+                self._residual = own.of("initial_residual", default=np.nan).at(None)
+                self._known = own.draws.last_known_broods(own.populations)
+                before = max(before, environment.first_year - int(self._known.min()))
+        self._years = environment.years(before)
+        self._is_none = (
+            not (self._sd.changing or np.any(self._sd.written)) and self._residual is None
+        )
         self._series: Array | None = None
 
     def at(self, year: int) -> Numbers:
@@ -60,36 +82,77 @@ class ProcessNoise(Shared):
         if self._is_none:
             return 1.0
         if self._series is None:
-            self._series = read_only(self._multipliers())
+            self._series = read_only(
+                self._from_innovations() if self._runs_on else self._from_parts()
+            )
         return self._series[year - self._years.start]
 
-    def _multipliers(self) -> Array:
-        settings, owner, width = self._settings, self._draws.owner, self._draws.width
-        fixed = None if self._correlation.changing else self._correlation.written
-        if fixed is not None and is_exactly(fixed, 1):
-            series = np.zeros((len(self._years), self._draws.environment.size, width))
-        else:
-            series = self._normals(owner, self._process, width, self._local_autocorrelation)
-        if isinstance(settings.correlation, tuple):
-            _correlate(series, settings.correlation)
-        shared = None
-        if fixed is None or not is_exactly(fixed, 0):
-            source = owner, f"shared {self._process}"
-            source = source if settings.ocean is None else (("ocean", settings.ocean), "")
-            shared = self._normals(*source, 1, self._autocorrelation)
+    def _from_parts(self) -> Array:
+        """Return exp(sd (sqrt(r) shared + sqrt(1 - r) local) - shift), each part being an AR(1)."""
+        series, shared = self._normals(self._local_autocorrelation, self._autocorrelation)
         for index, year in enumerate(self._years):  # A year at a time stays in the cache.
             sd, correlation, row = self._sd.at(year), self._correlation.at(year), series[index]
-            shift = -0.5 * sd * sd if settings.centered_on == "mean" else 0.0
+            shift = -0.5 * sd * sd if self._settings.centered_on == "mean" else 0.0
             row *= sd * np.sqrt(1 - correlation)
             row += shift if shared is None else shared[index] * (sd * np.sqrt(correlation)) + shift
             np.exp(row, out=row)
         return series
 
-    def _normals(self, owner: Owner, process: str, width: int, autocorrelation: Value) -> Array:
-        environment = self._draws.environment
-        before = environment.first_year - self._years.start
-        series = environment.streams.normal(owner, process, width, before)
-        return autocorrelate(series, autocorrelation.at, self._years, environment.first_year)
+    def _from_innovations(self) -> Array:
+        """Return exp(v - shift), with v[t] = phi v[t - lag] + sd sqrt(1 - phi^2) e[t].
+
+        The innovations e are correlated between populations, and v runs on from any residual.
+        """
+        (series, shared), lag = self._normals(Value(0.0), Value(0.0)), self._settings.lag
+        for index, year in enumerate(self._years):
+            sd, correlation, row = self._sd.at(year), self._correlation.at(year), series[index]
+            if shared is not None:
+                row = np.sqrt(correlation) * shared[index] + np.sqrt(1 - correlation) * row
+            row = sd * (row if self._shape is None else self._shape.from_normal(row))
+            if index >= lag:
+                phi = self._autocorrelation.at(year)
+                row = phi * series[index - lag] + np.sqrt(1 - phi**2) * row
+            if self._residual is not None:
+                row = np.where(
+                    (year == self._known) & ~np.isnan(self._residual), self._residual, row
+                )
+            series[index] = row
+        changing = self._sd.changing or self._autocorrelation.changing
+        shift = self._shift(None)
+        for year, row in zip(self._years, series, strict=True):
+            np.exp(row - (self._shift(year) if changing else shift), out=row)
+        return series
+
+    def _shift(self, year: int | None) -> Numbers:
+        sd = self._sd.at(year)
+        if self._settings.centered_on != "mean":
+            return 0.0
+        if self._shape is None:
+            return 0.5 * sd * sd
+        return self._shape.log_mean(sd, self._autocorrelation.at(year))
+
+    def _normals(self, local_memory: Value, shared_memory: Value) -> tuple[Array, Array | None]:
+        """Return each population's own standard normal series, and any that they share."""
+        settings, draws, environment = self._settings, self._draws, self._draws.environment
+
+        def series(owner: Owner, process: str, width: int, memory: Value) -> Array:
+            first_year = environment.first_year
+            normals = environment.streams.normal(
+                owner, process, width, first_year - self._years.start
+            )
+            return autocorrelate(normals, memory, self._years, first_year, settings.lag)
+
+        if self._correlation.always(1):
+            local = np.zeros((len(self._years), environment.size, draws.width))
+        else:
+            local = series(draws.owner, self._process, draws.width, local_memory)
+        if isinstance(settings.correlation, tuple):
+            _correlate(local, settings.correlation)
+        if self._correlation.always(0):
+            return local, None
+        if settings.ocean is not None:
+            return local, series(("ocean", settings.ocean), "", 1, shared_memory)
+        return local, series(draws.owner, f"shared {self._process}", 1, shared_memory)
 
 
 def _correlate(series: Array, matrix: Matrix) -> None:
@@ -123,11 +186,9 @@ class LognormalError(Shared):
         self._stream = owner or values.draws.owner, process, width
         self._sd = values.of(keys[0])
         self._bias = values.of(keys[1], default=1.0) if keys[1:] else Value(1.0)
-        self._is_random = self._sd.changing or not is_exactly(self._sd.written, 0)
+        self._is_random = not self._sd.always(0)
         #: Whether every multiplier is 1.
-        self.is_none = not (
-            self._is_random or self._bias.changing or not is_exactly(self._bias.written, 1)
-        )
+        self.is_none = self._sd.always(0) and self._bias.always(1)
         self._series: Array | None = None
 
     def at(self, year: int) -> Array:

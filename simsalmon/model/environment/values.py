@@ -5,20 +5,25 @@ years. `Values` resolves all three from the settings, and a process asks `Value.
 """
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, ratio, read_only, spread
+from simsalmon.arrays import Array, Numbers, is_exactly, ratio, read_only, spread
 from simsalmon.errors import InputError
 from simsalmon.model.environment.draws import Draws
+from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.trends import Trend
 from simsalmon.settings.base import Settings
+from simsalmon.settings.changes import Change, Varying, members_of, written_value
+from simsalmon.settings.distributions import Yearly
 from simsalmon.settings.populations import PopulationSettings
 from simsalmon.settings.values import ANY, Multiple, Range, range_of
-from simsalmon.settings.variation import Change
+
+#: Changes, each with the columns that it acts on, or None for all.
+Trends = tuple[tuple[Trend, Array | None], ...]
 
 
 @dataclass(slots=True, eq=False)
@@ -28,12 +33,12 @@ class Value:
     Attributes:
         written: The number before any change, as written or drawn: one number, (trials, 1), or
             (trials, populations). It is read-only until a user's code asks for it.
-        trends: Its changes, each with the columns that it acts on, or None for all.
+        trends: Its changes.
         allowed: The range that changes cannot take it out of.
     """
 
     written: Numbers
-    trends: tuple[tuple[Trend, Array | None], ...] = ()
+    trends: Trends = ()
     allowed: Range = ANY
 
     def __post_init__(self) -> None:
@@ -51,6 +56,10 @@ class Value:
         """Whether it changes over the years."""
         return bool(self.trends)
 
+    def always(self, number: float) -> bool:
+        """Say whether it is this number in every trial and year."""
+        return not self.trends and is_exactly(self.written, number)
+
     def at(self, year: int | None) -> Any:
         """Return its `Numbers` in `year`. No year means as written."""
         return self.changed(self.written, year) if self.trends else self.written
@@ -62,10 +71,12 @@ class Value:
         for trend, columns in self.trends:
             if columns is None:
                 value = trend.at(value, year)
-            else:
+            elif columns.size:
                 leading = np.shape(value)[:-1] or np.shape(self.written)[:-1]
                 value = np.array(spread(value, (*leading, np.shape(self.written)[-1])))
                 value[..., columns] = trend.at(value[..., columns], year)
+        if isinstance(self.written, np.ndarray):  # A series is one number for all.
+            value = value + np.zeros(self.written.shape) if np.ndim(value) < 2 else value
         return self.allowed.clip(value)
 
     def factor(self, year: int | None) -> Numbers:
@@ -76,9 +87,7 @@ class Value:
         """Return it for a user's code, which may change the written value in place."""
         if year is not None and self.trends:
             value = self.at(year)
-            is_array = isinstance(self.written, np.ndarray)
-            shape = np.broadcast_shapes(np.shape(value), np.shape(self.written))
-            return np.broadcast_to(value, shape) if is_array or shape else value
+            return read_only(value) if isinstance(value, np.ndarray) else value
         if isinstance(self.written, np.ndarray) and not self.written.flags.writeable:
             self.written = self.written.copy()
         return self.written
@@ -94,7 +103,7 @@ class Value:
 
 
 @dataclass(frozen=True, slots=True)
-class Values:
+class Values(Shared):
     """Resolves the keys of one block of settings, or of that block in several populations.
 
     Attributes:
@@ -103,6 +112,8 @@ class Values:
         populations: The entries whose values lie side by side, if the block is theirs.
         prefix: What leads the names of its keys, such as ``marine.``.
         years_after: How many years past the last its values are needed for.
+        as_columns: Whether a population's plain number is given for each trial and stream.
+        names: What follows `prefix` in each block, if they are entries of lists.
     """
 
     draws: Draws
@@ -110,13 +121,26 @@ class Values:
     populations: Sequence[PopulationSettings] = ()
     prefix: str = ""
     years_after: int = 0
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
+    as_columns: bool = True
+    names: Sequence[str] = ()
 
     def by_population(self, populations: Sequence[PopulationSettings]) -> "Values":
         """Return the values of some of a stock's populations."""
         return Values(self.draws, populations, populations)
+
+    def of_population(self, population: PopulationSettings) -> "Values":
+        """Return the values of one entry, whose plain numbers stay single numbers."""
+        return Values(self.draws, [population], [population], as_columns=False)
+
+    def listed(self, blocks: Sequence[Any]) -> "Values":
+        """Return the values of one named entry of a list in each block. Some may be None."""
+        names = [f"{block.name}." if block else "" for block in blocks]
+        return replace(self, blocks=blocks, names=names)
+
+    def where(self, key: str) -> Array:
+        """Say in which columns a key is written."""
+        written = [getattr(block, key, None) is not None for block in self.blocks]
+        return np.repeat(written, [entry.count for entry in self.populations])
 
     def within(self, key: str, blocks: Sequence[Any] | None = None) -> "Values":
         """Return the values of the block at `key`. Pass `blocks` if `key` is only their name."""
@@ -139,45 +163,53 @@ class Values:
             member: The age, the name or the position from 1 of one entry of a key with several.
             default: One number, or (trials, 1).
         """
-        name = self.prefix + key + ("" if member is None else f".{member}")
-        populations: Sequence[PopulationSettings | None] = self.populations or [None]
-        each = [
-            default if value is None else self.draws.of(value, name, population)
-            for block, population in zip(self.blocks, populations, strict=True)
-            for value in [_written(block, key, member)]
-        ]
+        each, name = [], key if member is None else f"{key}.{member}"
+        for index, block in enumerate(self.blocks):
+            value, entry = _written(block, key, member), self.populations[index : index + 1]
+            path = self._prefix(index) + name
+            each.append(default if value is None else self.draws.of(value, path, *entry))
         holder = next((block for block in self.blocks if block is not None), None)
         allowed = ANY if holder is None else range_of(type(holder), key)
         return Value(self._joined(each), self.trends(key, member), allowed)
 
     def by_member(self, key: str) -> dict[Any, Value]:
         """Return the values of a key that has one for each age or name."""
-        members = (m for block in self.blocks for m in getattr(block, key, None) or ())
+        members = (m for block in self.blocks for m in members_of(getattr(block, key, None)))
         return {member: self.of(key, member) for member in dict.fromkeys(members)}
 
-    def trends(
-        self, key: str, member: int | str | None = None
-    ) -> tuple[tuple[Trend, Array | None], ...]:
-        """Return the changes of a key. Those of all its members come before those of one."""
+    def by_age(self, key: str) -> dict[int | None, Value]:
+        """Return the values of a key by age, or its one value under None, or none."""
+        return self.by_member(key) or ({None: self.of(key)} if self.has(key) else {})
+
+    def trends(self, key: str, member: int | str | None = None) -> Trends:
+        """Return the changes of a key. Populations that have the same one share it."""
+        sharing: dict[tuple[str, str], tuple[Change, list[int]]] = {}
+        for index, block in enumerate(self.blocks):
+            for path, change in block.changes_of(key, member) if isinstance(block, Varying) else ():
+                sharing.setdefault((path, self._prefix(index) + repr(change)), (change, []))[
+                    1
+                ].append(index)
         found = []
-        for path in [key] if member is None else [key, f"{key}.{member}"]:
-            changes = [_change(block, path) for block in self.blocks]
-            for change in {repr(change): change for change in changes if change}.values():
-                sharing = [index for index, own in enumerate(changes) if own == change]
-                found.append((self._trend(path, change, sharing), self._columns(sharing)))
-        return tuple(found)
+        for (path, _), (change, entries) in sharing.items():
+            populations = [self.populations[index] for index in entries if self.populations]
+            trend = Trend(
+                self.draws, self._prefix(entries[0]), path, change, populations, self.years_after
+            )
+            found.append((trend, self._columns(entries)))
+        # A series replaces the value, so it comes before all that multiply it.
+        return tuple(sorted(found, key=lambda pair: pair[0].change.series is None))
 
-    def _trend(self, path: str, change: Change, sharing: Sequence[int]) -> Trend:
-        populations = [self.populations[index] for index in sharing if self.populations]
-        prefix = f"{self.prefix}changes.{path}."
-        inside = Values(self.draws, [change] * len(sharing), populations, prefix)
+    def in_place_of(self, key: str, of_stock: Value) -> Value:
+        """Return each population's value of a key, or else the stock's. All share its changes."""
+        if not self.has(key):
+            return of_stock
+        own = self.of(key, default=of_stock.written)
+        others = self._columns([n for n, b in enumerate(self.blocks) if getattr(b, key) is None])
+        shared = ((trend, others if trend.change.series else None) for trend, _ in of_stock.trends)
+        return Value(own.written, (*own.trends, *shared), own.allowed)
 
-        def number(kind: str, key: str) -> Numbers:
-            written = getattr(getattr(change, kind), key)
-            return written if isinstance(written, float) else inside.within(kind).of(key).written
-
-        draws, name = self.draws, self.prefix + path
-        return Trend(draws.environment, draws.owner, name, change, number, self.years_after)
+    def _prefix(self, index: int) -> str:
+        return self.prefix + self.names[index] if self.names else self.prefix
 
     def _columns(self, entries: Sequence[int]) -> Array | None:
         if len(entries) == len(self.blocks):
@@ -186,7 +218,7 @@ class Values:
         return np.flatnonzero(np.isin(of_entry, entries))
 
     def _joined(self, each: Sequence[Numbers]) -> Numbers:
-        if not self.populations:
+        if not (self.populations and self.as_columns):
             return each[0]
         trials, pairs = self.draws.environment.size, zip(each, self.populations, strict=True)
         return np.hstack([spread(value, (trials, entry.count)) for value, entry in pairs])
@@ -194,15 +226,7 @@ class Values:
 
 def _written(block: Settings | None, key: str, member: int | str | None) -> Any:
     """Return a number, a distribution or ``draws``, or None where a key has none of those."""
-    value = getattr(block, key, None)
-    if member is not None and value is not None:
-        value = value[int(member) - 1] if isinstance(value, tuple) else value.get(member)
-    elif isinstance(value, Mapping):  # A series by year, which replaces this first value.
-        value = next(iter(value.values()))
+    value = written_value(block, key, member)
+    if isinstance(value, Yearly):  # Its series replaces this first value.
+        return next(iter(value.values()))
     return None if isinstance(value, Multiple) else value
-
-
-def _change(block: Settings | None, path: str) -> Change | None:
-    if isinstance(series := getattr(block, path, None), Mapping) and path in ("rate", "quota"):
-        return Change(series=dict(series))
-    return getattr(block, "changes", {}).get(path)

@@ -53,7 +53,9 @@ class Fishery(Shared):
         self._error = LognormalError(implementation, ("unit_sd", "bias"), process)
         self._max_rate = implementation.of("max_rate", default=1.0)
         self._fixed = values.of("quota" if settings.rate is None else "rate")
-        self._retention = Retention(values)
+        self._retention = Retention(
+            values, sorted({a for s in stocks for a in s.settings.ocean_ages})
+        )
         unit_settings: ManagementUnitSettings = unit.blocks[0]
         labels = iter(unit_settings.labels)
         self._stocks = [
@@ -76,7 +78,9 @@ class Fishery(Shared):
     def mortality(self, aim: Aim, states: Sequence[StockState], year: int) -> Mortality:
         """Return the share of each class that dies when it fishes to `aim`, with its errors."""
         missed, effort = self._error.applied_to_total(aim.amount, year), None
-        if aim.control == "rate":
+        if aim.control == "rate" and self.settings.rate_in == "adult_equivalents":
+            rate, effort = self._rate_in_equivalents(np.minimum(missed, 1.0), states, year)
+        elif aim.control == "rate":
             rate = missed
         elif aim.control == "catch":
             rate, effort = rate_that_kills(missed, list(self._exposed(states, year, False)))
@@ -88,6 +92,29 @@ class Fishery(Shared):
             self._mortality_of(stock, self._fish_of(state), aim, rate[..., None], effort, year)
             for stock, state in zip(self._stocks, states, strict=True)
         ]
+
+    def _rate_in_equivalents(
+        self, share: Array, states: Sequence[StockState], year: int
+    ) -> tuple[Array, Array | None]:
+        """Return the rate at which deaths D and the adults R that return have D / (D + R) = share.
+
+        With the share d of N fish dying, each worth q adults and maturing with the chance m:
+
+            sum(N d ((1 - share) q + share m)) = share sum(N m)
+        """
+        settings, exposed, adults, u = self.settings, [], [], share[..., None]
+        is_of_all = settings.rate_of == "natural" and not settings.mark_selective
+        for stock, state in zip(self._stocks, states, strict=True):
+            for fish_class, fish in state.at_sea.items():
+                if is_of_all or (fish_class.origin == MARKED) == (settings.rate_of == "marked"):
+                    maturing, worth = (
+                        stock.life.maturing(fish_class, year),
+                        _worth(stock, fish_class, year),
+                    )
+                    weight = stock.selectivity.weight(fish_class, year)
+                    exposed.append((fish * ((1 - u) * worth + u * maturing), weight))
+                    adults.append(total(fish * maturing))
+        return rate_that_kills(share * add(adults), exposed)
 
     def _exposed(
         self, states: Sequence[StockState], year: int, only_maturing: bool
@@ -123,7 +150,7 @@ class Fishery(Shared):
                 else:  # It is the catch that errs, not the effort.
                     share = stock.error.applied(-np.expm1(effort * -weight), year)
                     by_weight[key] = np.minimum(share, 1.0)
-            if aim.control == "rate" and np.any(max_rate == 1):
+            if aim.control == "rate" and effort is None and np.any(max_rate == 1):
                 self._warn_of_endless_effort(fish[fish_class], weight, rate, aim.amount)
             # The cap holds for all but the fish that die more readily than those of its rate.
             capped = self._retention.relative_deaths(fish_class, year) <= 1
@@ -168,9 +195,9 @@ class Fishery(Shared):
         dead: Array,
         year: int,
     ) -> None:
-        landed, marked = dead, fish.origin == MARKED
-        if self.settings.releases:
-            kept = self._retention.kept(marked, year) / self._retention.killed(marked, year)
+        landed = dead
+        if self.settings.has_incidental_deaths:
+            kept = self._retention.landed(fish, year)
             landed = stock.sampling.take(dead, kept, fish.event("kept in", self.name), year)
             flows.add("incidental_deaths", dead - landed, fish.origin, self.name)
         flows.add("catch", landed, fish.origin, self.name)
@@ -178,13 +205,17 @@ class Fishery(Shared):
             flows.add("run", dead, fish.origin)
             if not is_exactly(maturing := stock.life.maturing(fish, year), 1):
                 flows.add("immature_catch", landed * (1 - maturing), fish.origin)
-            if not fish.spawnings:
-                dead = dead * stock.life.at_sea(fish, year).equivalents[fish.age]
+            dead = dead * _worth(stock, fish, year)
             credit_broods(state, flows, fish, dead, year)
         flows.add("adult_equivalents", dead, fish.origin)
 
     def _fish_of(self, state: StockState) -> Fish:
         return state.at_sea if self.at_sea else state.returning
+
+
+def _worth(stock: _Fished, fish: FishClass, year: int) -> Numbers:
+    """Return the adults that a fish at sea is worth."""
+    return 1.0 if fish.spawnings else stock.life.at_sea(fish, year).equivalents[fish.age]
 
 
 def chosen_by_policy(options: Sequence[tuple[Mortality, Array | None]]) -> Mortality:

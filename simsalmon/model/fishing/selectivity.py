@@ -4,7 +4,8 @@ A class of fish with the weight w meets w times the effort that the fishery's ra
 a share 1 - (1 - h)^w of it dies. Keeping and dying on release are competing risks inside w.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -17,30 +18,49 @@ from simsalmon.settings.units import RELEASE_MORTALITY, FisherySettings
 
 
 class Retention:
-    """What becomes of the fish that a fishery catches."""
+    """What becomes of the fish that a fishery catches. `ages` are those that it can meet."""
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: Values, ages: Sequence[int]) -> None:
         settings: FisherySettings = values.blocks[0]
         self._of_marked, self._selective = settings.rate_of == "marked", settings.mark_selective
-        self._retention, self._unmarked = values.of("retention"), values.of("unmarked_retention")
+        self._retention, self._unmarked = (
+            values.by_age("retention"),
+            values.of("unmarked_retention"),
+        )
         by_gear = RELEASE_MORTALITY.get(settings.gear or "", 0.0)
         self._release_mortality = values.of("release_mortality", default=by_gear)
-        self.changing = any(
-            value.changing for value in (self._retention, self._unmarked, self._release_mortality)
-        )
+        self._drop_off, self._ages = values.of("drop_off"), ages
+        every = *self._retention.values(), self._unmarked, self._release_mortality, self._drop_off
+        self.changing = any(value.changing for value in every)
 
-    def kept(self, marked: bool, year: int) -> Numbers:
-        """Return the share of caught fish that is kept."""
-        return (self._unmarked if self._selective and not marked else self._retention).at(year)
+    def _kept(self, marked: bool, age: int, year: int) -> Numbers:
+        retention = self._retention.get(age) or self._retention.get(None, Value(1.0))
+        if marked or not self._selective:
+            return retention.at(year)
+        size_limit = 1.0 if None in self._retention else retention.at(year)
+        return self._unmarked.at(year) * size_limit
 
-    def killed(self, marked: bool, year: int) -> Numbers:
-        """Return the share of caught fish that die, kept or not."""
-        kept = self.kept(marked, year)
-        return kept + (1 - kept) * self._release_mortality.at(year)
+    def _killed(self, kept: Numbers, year: int) -> Numbers:
+        return kept + (1 - kept) * self._release_mortality.at(year) + self._drop_off.at(year)
+
+    def landed(self, fish: FishClass, year: int) -> Numbers:
+        """Return the share of a class's deaths that is landed."""
+        kept = self._kept(fish.origin == MARKED, fish.age, year)
+        return kept / _above_0(self._killed(kept, year))
 
     def relative_deaths(self, fish: FishClass, year: int) -> Numbers:
-        """Return the deaths of a class that is caught, over those of the fish of its rate."""
-        return self.killed(fish.origin == MARKED, year) / self.killed(self._of_marked, year)
+        """Return the deaths of a class that is caught, over those of the fish of its rate.
+
+        Under a size limit, those are of the age that is kept most.
+        """
+        ages = [0] if None in self._retention else self._ages
+        kept_most = reduce(np.maximum, (self._kept(self._of_marked, age, year) for age in ages))
+        killed = self._killed(self._kept(fish.origin == MARKED, fish.age, year), year)
+        return killed / _above_0(self._killed(kept_most, year))
+
+
+def _above_0(share: Numbers) -> Numbers:
+    return np.maximum(share, 1e-12) if isinstance(share, np.ndarray) else max(share, 1e-12)
 
 
 class Selectivity:

@@ -1,5 +1,6 @@
 """Reference points as a manager would estimate them. Arrays are (trials, populations)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,36 +9,44 @@ from simsalmon.arrays import Array, add, ratio
 from simsalmon.curves.reference_points import ReferencePoints, ricker_reference_points
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.reference_points import true_points
-from simsalmon.model.biology.state import Flows, put
+from simsalmon.model.biology.state import put
+from simsalmon.model.management.past import ObservedPast
 from simsalmon.settings.units import Assessment
 
 
 class Assessor:
     """Fits ln(R/S) = ln alpha - b S to each population of a stock, for all trials at once.
 
-    Recruits are assigned to their true broods, and carry the error of the observed run that they
-    came back in. A fit with too few broods, or no density dependence, leaves the last one standing.
+    Recruits carry the errors of the observed run that they came back in, and of its ages.
+    A fit with too few broods, or no density dependence, leaves the last one standing.
     """
 
-    def __init__(self, stock: StockParameters, settings: Assessment) -> None:
+    def __init__(self, stock: StockParameters, past: ObservedPast, settings: Assessment) -> None:
         self._stock, self._settings, first_year = stock, settings, stock.environment.first_year
         self._spawners: dict[int, Array] = {}
         self._recruits: dict[int, Array] = {}
-        self._first_fit = first_year + stock.settings.generation + settings.min_years
+        #: Where the observed past gives the whole of a brood that is still coming back.
+        self._whole: dict[int, Array] = {}
+        for brood in range(past.first_year, first_year):
+            self._spawners[brood] = past.count("escapement", brood)
+            self._recruits[brood], self._whole[brood] = past.recruits(brood)
+        enough = past.first_year + stock.settings.generation + settings.min_years
+        self._first_fit = max(enough, first_year)
         self._fits: list[ReferencePoints] = []
         #: For each fit, where neither it nor any before it could be used.
         self._unfitted: list[Array] = []
         self._sums: Array | float = 0.0
+        #: The shape of the stock's fish.
+        self.shape: tuple[int, ...] = stock.shape
         self._terms: list[Array] = []
-        self._next_brood = first_year
+        self._next_brood = past.first_year
 
-    def note(self, year: int, flows: Flows, spawners: Array, run: Array) -> None:
-        """Take a year's observed spawners and run."""
+    def note(self, year: int, spawners: Array, recruits: Mapping[int, Array]) -> None:
+        """Take a year's observed spawners, and its observed recruits by brood."""
         self._spawners[year] = spawners
-        error = ratio(run, flows.get("prefishery_run"), 1.0)
-        for brood, adults in flows.recruits.items():
+        for brood, adults in recruits.items():
             if brood in self._spawners:
-                put(self._recruits, brood, adults * error)
+                put(self._recruits, brood, np.where(self._whole.get(brood, False), 0.0, adults))
 
     def __call__(self, year: int) -> ReferencePoints:
         """Return the points that stand in `year`. Fits are only made when they are asked for."""
@@ -87,7 +96,7 @@ class Assessor:
     def _sums_before(self, end: int) -> Any:
         for brood in range(self._next_brood, end):
             spawners, recruits = self._spawners.pop(brood), self._recruits.pop(brood, 0.0)
-            seen = (spawners > 1e-100) & (recruits > 1e-100)
+            seen = (spawners > 1e-100) & (recruits > 1e-100) & np.ones(self.shape, bool)
             x = np.where(seen, spawners, 0.0)
             y = np.log(np.where(seen, ratio(recruits, x), 1.0))
             terms = np.array([seen, x, y, x * x, x * y, y * y])

@@ -123,7 +123,7 @@ class Benchmarks:
         """Say whether a threshold depends on the points of the year in hand."""
         if not isinstance(value, Multiple) or value.base:
             return False
-        limits = (limit for stock in self._stocks for limit in stock.relative_limits)
+        limits = (limit for stock in self._stocks for limit in stock.limits.relative)
         return value.point != "limit" or any(not limit.base for limit in limits)
 
     def failure_level(self, index: int, year: int) -> Array:
@@ -136,9 +136,9 @@ class Benchmarks:
 
     def _limits_of(self, index: int, year: int) -> Array:
         stock = self._stocks[index]
-        bases = sorted({multiple.base for multiple in stock.relative_limits})
+        bases = sorted({multiple.base for multiple in stock.limits.relative})
         points = {base: self._points_of(index, year, base) for base in bases}
-        inputs = [stock.limits.written, *points.values(), float(year * stock.limits.changing)]
+        inputs = [stock.limits.value.written, *points.values(), float(year * stock.limits.changing)]
         return self._memo.keep(
             index, lambda: read_only(np.array(limits_of(stock, points.__getitem__, year))), inputs
         )

@@ -24,6 +24,7 @@ from simsalmon.model.management.observation import (
     catch_by_fishery,
     reconstructed_run,
 )
+from simsalmon.model.management.past import ObservedPast
 from simsalmon.model.series import Series
 from simsalmon.settings.units import ManagementUnitSettings
 
@@ -35,6 +36,8 @@ class ManagerState:
         shape: (trials,), or (policies, trials) when several step together.
         truth: The true reference points and limits.
         estimates: Those that policies are given.
+        past_years: How many years of counts there are from before the first.
+        drawn: The unit's own values that have been drawn.
         counts_smolts: Whether there are smolts to count.
     """
 
@@ -47,7 +50,10 @@ class ManagerState:
         self.columns = [slice(*pair) for pair in pairwise(ends)]
         self.counts_smolts = any(stock.settings.marine for stock in stocks)
         assessment = self.settings.assessment
-        self.assessors = [Assessor(stock, assessment) for stock in stocks if assessment]
+        self.drawn, self._past = unit.draws.made, [ObservedPast(stock) for stock in stocks]
+        self.past_years = self.environment.first_year - min(past.first_year for past in self._past)
+        pairs = zip(stocks, self._past, strict=True)
+        self.assessors = [Assessor(stock, past, assessment) for stock, past in pairs if assessment]
         self.truth = truth
         self.estimates = Benchmarks(stocks, self.assessors) if assessment else truth
         self.shape: tuple[int, ...] = (self.environment.size,)
@@ -62,6 +68,8 @@ class ManagerState:
     def open(self, shape: tuple[int, ...], needed: Collection[Series] | None) -> None:
         """Get ready to keep the series that some policies have declared, or else all."""
         self.shape = shape
+        for assessor in self.assessors:
+            assessor.shape = (*shape, assessor.shape[-1])
         if needed is None:
             needed = [Series(name, "population") for name in (*COUNTS, "marine_survival")]
             needed += [Series("catch", "fishery")]
@@ -121,20 +129,25 @@ class ManagerState:
         if "run" in wanted:
             seen["run"] = reconstructed_run(flows, seen["escapement"], seen["catch"])
         if self.assessors:
-            self.assessors[index].note(year, flows, seen["escapement"], seen["run"])
+            recruits = self.survey.recruits(index, flows, seen["run"], year)
+            self.assessors[index].note(year, seen["escapement"], recruits)
         return seen
 
     def value(self, name: str, level: str, index: int) -> Array:
-        """Return one value of a series, by its position from the first year."""
+        """Return one value of a series, by its position. Counts begin with the observed past."""
         if name in self.indicators.names:
             year = self.environment.first_year + index
             values = self.indicators.observed(name, level, self.survivals, year)
         elif name not in COUNTS:
             values = self._of_unit[name][index]
+        elif index < self.past_years:
+            year = self.environment.first_year - self.past_years + index
+            parts = [past.count(name, year) for past in self._past]
+            values = self.unknown(level) if level == "fishery" else at_level(parts, level)
         elif level != "fishery":
-            values = at_level(self._counts[name][index], level)
+            values = at_level(self._counts[name][index - self.past_years], level)
         elif len(self.settings.fisheries) > 1:
-            values = self._of_unit[name][index]
+            values = self._of_unit[name][index - self.past_years]
         else:
             values = self.value(name, "unit", index)[..., None]
         return read_only(spread(values, self.shape_at(level)))
@@ -142,7 +155,7 @@ class ManagerState:
     def history(self, name: str, level: str, years: int) -> Array:
         """Return the first `years` of a series, with the years after the trials."""
         if (name, level) not in self._histories:
-            shape, most = self.shape_at(level), self.environment.settings.years
+            shape, most = self.shape_at(level), self.past_years + self.environment.settings.years
             self._histories[name, level] = YearlyValues(shape, len(self.shape), most)
         return self._histories[name, level].first(years, partial(self.value, name, level))
 

@@ -34,7 +34,16 @@ class Survey(Shared):
             for name in COUNTED
             for values in [observation.within(name)]
         }
-        self._has_hatcheries = [stock.hatcheries is not None for stock in stocks]
+        self._has_hatcheries = [stock.settings.has_hatchery_fish for stock in stocks]
+        ages = observation.within("ages")
+        self._age_errors = [
+            {
+                age: LognormalError(ages, ["sd"], f"observed age {age}", stock.owner, stock.width)
+                for age in range(stock.settings.generation + 1)
+            }
+            for stock in stocks
+            if settings.observation.ages
+        ]
         is_plain = not (
             settings.observation.given(*COUNTED)
             or any(self._has_hatcheries)
@@ -54,6 +63,17 @@ class Survey(Shared):
         if not self._has_hatcheries[stock]:
             return escapement
         return escapement * ratio(flows.unmarked("escapement"), flows.get("escapement"))
+
+    def recruits(self, stock: int, flows: Flows, run: Array, year: int) -> dict[int, Array]:
+        """Return the year's recruits by brood, given the count of the run and its ages as read."""
+        recruits, error = flows.recruits, ratio(run, flows.get("prefishery_run"), 1.0)
+        if self._age_errors and recruits:
+            errors = self._age_errors[stock]
+            recruits = {
+                brood: errors[year - brood].applied(n, year) for brood, n in recruits.items()
+            }
+            error = error * ratio(add(flows.recruits.values()), add(recruits.values()))
+        return {brood: fish * error for brood, fish in recruits.items()}
 
 
 def reconstructed_run(flows: Flows, escapement: Array, catch: Array) -> Array:

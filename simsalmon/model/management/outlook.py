@@ -11,6 +11,7 @@ from simsalmon.model.biology.state import Flows
 from simsalmon.model.management.benchmarks import at_level, check_level
 from simsalmon.model.management.forecast import from_the_past
 from simsalmon.model.management.manager import ManagerState
+from simsalmon.model.management.observation import COUNTS
 from simsalmon.settings.case import INDICATORS
 
 
@@ -102,7 +103,9 @@ class Outlook:
         if name in ("forecast", "target") and level != "unit":
             raise InputError(f"{name} is not kept by {level}.", "Ask for it for the unit.")
         manager.check_kept(name, level)
-        return self._past + (name in manager.indicators.names)
+        return (
+            self._past + (name in manager.indicators.names) + (name in COUNTS) * manager.past_years
+        )
 
     def _from_the_past(self, level: str, true_run: Array) -> Array:
         settings, rows = self.manager.settings.forecast, int(np.prod(self.manager.shape))

@@ -137,7 +137,8 @@ class Season:
         """Return a history, (trials, years, ...), oldest first, with NaN where unobserved.
 
         ``escapement``, ``natural_escapement`` (unmarked spawners), ``catch``, ``run``, ``smolts``
-        and ``target`` cover the past years, so they are empty at first. ``forecast``,
+        and ``target`` cover the past years. Counts begin with any ``observed`` past, and are
+        otherwise empty at first. ``forecast``,
         ``marine_survival`` and the covariates have the value that became known in each season,
         ending with this one.
         """

@@ -1,5 +1,6 @@
 """What really happened in a unit under one policy, for metrics to score."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -22,19 +23,23 @@ class History:
         trials: The number of trials in hand.
         years: The labels of the scored years.
         all_years: The labels of all years, with the burn-in.
-        generation: The oldest age at which the unit's fish first return.
+        generation: The oldest age at which the unit's fish first return, in steps.
+        step: The years between those that it has: 2 if one brood line is scored, and otherwise 1.
         settings: The unit's settings.
     """
 
     def __init__(self, recorder: Recorder, policies: range = range(1)) -> None:
         # Built-in metrics score several policies at once, as if they were more trials.
         self._recorder, self._policies, case = recorder, policies, recorder.environment.settings
-        self._scored = slice(min(case.burn_in, recorder.years), recorder.years)
+        line = case.years_with_a_run
+        self._positions = range(line.start - case.first_year, recorder.years, line.step)
+        self._scored = slice(len(line) - len(case.scored), None)
         self._first_year, self._handed_out = case.first_year, dict[tuple[str, str], Array]()
         self.settings: ManagementUnitSettings = recorder.unit
         self.trials = len(policies) * recorder.environment.size
-        self.generation = self.settings.generation
-        self.all_years = np.array(case.calendar[: recorder.years], dtype=int)
+        self.step = line.step
+        self.generation = math.ceil(self.settings.generation / self.step)
+        self.all_years = np.array(self._positions, dtype=int) + case.first_year
         self.years = self.all_years[self._scored]
 
     def __getattr__(self, name: str) -> Array:
@@ -60,8 +65,8 @@ class History:
     def last(self, name: str, years: int, level: str = "unit") -> Array:
         """Return only the last `years` of a trajectory, which is faster than cutting `get`."""
         check_name(name, level)
-        end, trials = len(self.all_years), self._recorder.environment.size
-        positions = range(max(end - years, 0), end)
+        trials = self._recorder.environment.size
+        positions = self._positions[max(len(self._positions) - years, 0) :]
         rows = self._recorder.by_year(name, level, positions, self._policies, trials)
         # C order, so that a sum over years rounds alike whatever the number of trials.
         rows = np.array(np.moveaxis(rows, 0, 2), order="C")

@@ -74,6 +74,7 @@ class Recorder:
         self.unit, self._stocks, self.truth, self.policies = unit, stocks, truth, policies
         self.environment, self.years = stocks[0].environment, 0
         years, trials = self.environment.settings.years, self.environment.size
+        self._scored = self.environment.settings.scored
         needed = _EVERYTHING if needed is None else needed
         self._of_unit = {
             name: np.empty((years, policies, trials))
@@ -90,7 +91,7 @@ class Recorder:
 
     def _tracks_for(self, stock: StockParameters, series: Series) -> Iterator[_Track]:
         years, trials = self.environment.settings.years, self.environment.size
-        start = max(years - self.unit.generation, 0) if series.last_generation else 0
+        start = max(years - self.unit.generation - 1, 0) if series.last_generation else 0
         trials = trials if series.trials is None else min(series.trials, trials)
         for count in counts_in(series.name):
             for fishery in self._fisheries(series.level):
@@ -104,7 +105,7 @@ class Recorder:
 
     def note(self, flows: Sequence[Flows], forecast: Array, target: Array, year: int) -> None:
         """Keep a year."""
-        index, case = year - self.environment.first_year, self.environment.settings
+        index = year - self.environment.first_year
         for name, rows in self._of_unit.items():
             rows[index] = forecast if name == "forecast" else target
         for number, (stock, own) in enumerate(zip(self._stocks, flows, strict=True)):
@@ -112,7 +113,7 @@ class Recorder:
                 for track in alike:
                     if index >= track.start:
                         self._keep(track, own, index - track.start, stock.width)
-            if index >= case.burn_in and stock.has_limits:
+            if year in self._scored and stock.has_limits:
                 spawners = own.get(_count_in(stock, "natural_escapement"))
                 below = spawners < self.truth.failure_level(number, year)
                 self.failures[number] += below.view(np.uint8)
@@ -173,12 +174,12 @@ class Recorder:
 
 
 def _count_in(stock: StockParameters, name: str) -> str:
-    """Without a hatchery, all fish are natural."""
-    return name if stock.hatcheries else name.removeprefix("natural_")
+    """Without hatchery fish, all fish are natural."""
+    return name if stock.settings.has_hatchery_fish else name.removeprefix("natural_")
 
 
 def _cut(positions: range, start: int = 0) -> slice:
-    return slice(positions.start - start, positions.stop - start)
+    return slice(positions.start - start, positions.stop - start, positions.step)
 
 
 def _undeclared(name: str, level: str) -> InputError:

@@ -131,21 +131,27 @@ def worth_storing(units: Iterable[ManagementUnitSettings]) -> dict[Level, list[s
     for unit in units:
         if any(fishery.where == "ocean" for fishery in unit.fisheries):
             names |= {"terminal_run", "adult_equivalents", "exploitation_rate"}
-        if any(fishery.releases for fishery in unit.fisheries):
+        if any(fishery.has_incidental_deaths for fishery in unit.fisheries):
             names |= {"incidental_deaths", "exploitation_rate"}
         for stock in unit.stocks:
             if stock.marine:
                 names |= {"smolts", "marine_survival"}
             if stock.upstream or any(p.upstream_loss is not None for p in stock.populations):
                 names.add("upstream_loss")
-            if stock.straying or any(hatchery.stray_rate for hatchery in stock.hatcheries):
+            if stock.straying or any(
+                hatchery.given("stray_rate") and not hatchery.always("stray_rate", 0)
+                for hatchery in stock.hatcheries
+            ):
                 names |= {"strays_in", "strays_out"}
+            if any(population.outside_strays for population in stock.populations):
+                names.add("strays_in")
+            if stock.has_hatchery_fish:
+                names |= {"effective_hatchery_escapement", "phos"}
             if stock.hatcheries:
-                names |= {"release", "broodstock", "surplus", "effective_hatchery_escapement"}
-                names |= {"phos", "pnob", "pni"}
+                names |= {"release", "broodstock", "surplus", "pnob", "pni"}
             if stock.fitness:
                 names.add("fitness")
-    if "release" in names:
+    if "phos" in names:
         names |= {f"natural_{name}" for name in names & _BY_ORIGIN.keys()}
     levels: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
     stored = {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in levels}

@@ -24,7 +24,7 @@ class Populations:
         if view.conservation != "conservation_failure":
             raise NothingToDraw("No population has a conservation limit, so none can fail one.")
         self.view, self.results = view, view.results
-        self.years = len(self.results.years) - self.results.burn_in
+        self.years = int(self.results.scored.sum())
         drawn = view.study.parameters.sel(case=view.case).isel(trial=slice(MOST_TRIALS))
         own = (drawn["unit"] == view.unit) & drawn["limit"].notnull().any("trial")
         self._at = np.flatnonzero(own.to_numpy())
@@ -105,7 +105,7 @@ class Populations:
         )
         bins = round(last / step) + 1
         for p in policies:
-            fish = self._of(spawners, p)[..., self.results.burn_in :]
+            fish = self._of(spawners, p)[..., self.results.scored]
             density = np.full(fish.shape, float(last))
             np.divide(fish, scale[..., None], out=density, where=scale[..., None] > 0)
             which = np.minimum(density.ravel() // step, bins - 1).astype(int)

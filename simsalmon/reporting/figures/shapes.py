@@ -65,7 +65,7 @@ def _corners(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _as_applied(view: View, p: int) -> list[Mark]:
-    scored = slice(view.results.burn_in, None)
+    scored = view.results.scored
     forecast, target = (view.yearly(name, p)[:, scored].ravel() for name in ("forecast", "target"))
     groups = np.array_split(np.argsort(forecast, kind="stable"), min(_BINS, len(forecast)))
     x = np.array([np.median(forecast[group]) for group in groups])
