@@ -33,6 +33,7 @@ nav:
       - policies.md
       - metrics.md
       - life-histories.md
+      - values.md
       - management.md
       - fisheries.md
       - hatcheries.md
@@ -40,6 +41,7 @@ nav:
       - tables.md
       - fitting.md
       - samsim.md
+      - salmonmse.md
   - Results:
       - results.md
       - deciding.md

@@ -14,7 +14,8 @@ _INTRODUCTION = """\
 
 Every key of a scenario file. [Scenarios](scenarios.md) shows how they fit together, and
 [scenario.schema.json](scenario.schema.json) gives the same to an editor. A number may be
-written as `0.4`, `40%` or `4e-1`.
+written as `0.4`, `40%` or `4e-1`. [Uncertain and changing values](values.md) explains
+distributions, `draws` and `changes`.
 """
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "null": ""}
@@ -32,6 +33,8 @@ def _forms(schema: Schema) -> str:
         return " or ".join(dict.fromkeys(filter(None, map(_forms, schema["anyOf"]))))
     if name := schema.get("$ref", "").rpartition("/")[2]:
         title = _title(name).lower()
+        if name == "Series":
+            return "a value for each year"
         return "" if name == "NumberAsText" else f"[{title}](#{title.replace(' ', '-')})"
     if "enum" in schema or "const" in schema:
         words = schema.get("enum") or [schema["const"]]

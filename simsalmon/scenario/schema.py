@@ -5,7 +5,7 @@ It helps an editor to complete and check keys. The loader checks much more.
 
 import inspect
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -17,6 +17,7 @@ from simsalmon.scenario.entries import METRIC, POLICY, Family
 from simsalmon.scenario.grids import Steps
 from simsalmon.scenario.keys import RunSettings
 from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.changes import Varying
 
 Schema = dict[str, Any]
 
@@ -56,6 +57,8 @@ def _tidy(node: Any, is_names: bool = False) -> Any:
         return {key.removesuffix("Settings"): _tidy(inner) for key, inner in node.items()}
     if "%" in node.get("pattern", ""):
         return _ref("NumberAsText")
+    if node.get("format") == "series":
+        return _ref("Series")
     found = {
         key: _tidy(inner, key in ("properties", "$defs"))
         for key, inner in sorted(node.items())
@@ -171,13 +174,17 @@ def _tables() -> dict[str, Schema]:
     }
 
 
+def _subclasses(kind: type[Varying]) -> Iterator[type[Varying]]:
+    for subclass in kind.__subclasses__():
+        yield from (subclass, *_subclasses(subclass))
+
+
 def json_schema() -> Schema:
     """Return the schema of a scenario file."""
     models: Any = [(model, "validation") for model in (RunSettings, CaseSettings, Steps)]
     raw = models_json_schema(models, ref_template="#/definitions/{model}")[1]
     blocks: dict[str, Schema] = _tidy(raw)["$defs"]
     run, case, stock = blocks.pop("Run"), blocks.pop("Case"), blocks["Stock"]
-    blocks.pop("Multiple", None)  # A file writes it as text.
     paths, null = {"type": "object"}, {"type": "null"}
     values = _any_of(_list({}), _ref("Steps"), {})
     _takes(run, "extends", _TEXT)
@@ -192,6 +199,12 @@ def json_schema() -> Schema:
     _takes(stock, "draws", _TEXT, _ref("Table"), _mapping(_list({})), null)
     for noise in (blocks["Noise"], blocks["Marine"]):
         _takes(noise, "correlation", noise["properties"]["correlation"], _ref("Table"))
+    for name, key in (("Fishery", "rate"), ("Fishery", "quota"), ("Hatchery", "release")):
+        _takes(blocks[name], key, blocks[name]["properties"][key], _TEXT, _ref("Table"))
+    for kind in _subclasses(Varying):
+        if block := blocks.get(kind.__name__.removesuffix("Settings")):
+            keys = ", ".join(f"`{key}`" for key in kind.changeable())
+            block["properties"]["changes"]["description"] += f" These can: {keys}."
     for block in (block for block in blocks.values() if "class" in block["properties"]):
         del block["additionalProperties"]  # A user's class may take other keys.
         strict = {"propertyNames": {"enum": list(block["properties"])}}
@@ -214,6 +227,7 @@ def json_schema() -> Schema:
     blocks |= _tables()
     blocks |= _family(POLICY, "A harvest rule. Every type takes these keys.", name | policy)
     blocks |= _family(METRIC, "A score. Every type takes these keys.", name)
+    blocks["Series"] = _mapping({}) | {"propertyNames": {"pattern": "^-?[0-9]+$"}}
     blocks["NumberAsText"] = {"type": "string", "pattern": r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? ?%?$"}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -131,7 +131,8 @@ def from_scipy(value: Any) -> Any:
     from scipy import stats
 
     family = getattr(value, "dist", value)
-    if family is value or type(getattr(stats, str(family.name), None)) is not type(family):
+    is_named = family is not value and type(vars(stats).get(family.name)) is type(family)
+    if not is_named:
         with contextlib.suppress(TypeError):  # One that is not frozen is refused as it stands.
             return {"samples": np.ravel(inverse((np.arange(2000) + 0.5) / 2000)).tolist()}
         return value
@@ -227,7 +228,7 @@ class Yearly(dict[int, float]):
 #: What a key that can vary holds: a number, a distribution, ``draws``, or a value for each year.
 Parameter = float | Distribution | str | Yearly
 _DRAWS_SCHEMA = Annotated[str, WithJsonSchema({"const": DRAWS})]
-_YEARLY_SCHEMA = Annotated[dict[str, Any], WithJsonSchema({"const": "a value for each year"})]
+_YEARLY_SCHEMA = Annotated[dict[str, Any], WithJsonSchema({"format": "series"})]
 
 
 def _is_distribution(value: Any) -> bool:

@@ -40,7 +40,11 @@ def over_mixes(examples):
 def no_warnings():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        for earned in ("no usable fit yet", "error takes the rate"):  # By some mixes of settings.
+        for earned in (
+            "hold all other smolts",
+            "no usable fit yet",
+            "error takes the rate",
+        ):  # By some mixes of settings.
             warnings.filterwarnings("ignore", f".*{earned}", ss.SimsalmonWarning)
         yield
 

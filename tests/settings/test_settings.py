@@ -4,7 +4,8 @@ import pytest
 
 from simsalmon.settings.base import SettingsError, checked
 from simsalmon.settings.case import INDICATORS, CaseSettings
-from simsalmon.settings.values import Ages, Multiple, Rate, Threshold
+from simsalmon.settings.distributions import Ages
+from simsalmon.settings.values import Multiple, Rate, Threshold
 from tests import worlds
 from tests.worlds import population, stock, unit
 

@@ -32,6 +32,12 @@ class FishClass(NamedTuple):
     spawnings: int = 0
     group: int = 0
 
+    def __repr__(self) -> str:  # Some random streams are named by this.
+        group = f", group={self.group}" if self.group else ""
+        return (
+            f"FishClass(origin={self.origin!r}, age={self.age}, spawnings={self.spawnings}{group})"
+        )
+
     def event(self, *names: str) -> tuple[str | int, ...]:
         """Return the name of something that happens to these fish, which its draws go by."""
         return (*names, *(self if self.group else self[:3]))
