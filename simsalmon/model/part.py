@@ -23,6 +23,9 @@ Running = TypeVar("Running")
 SomePart = TypeVar("SomePart", bound="Part[Any]")
 #: Steps of the year that a subclass might hope to override, and that are not hooks.
 _NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish"}
+#: Keys that a subclass written for the first release may be using as attributes of its own.
+_LATER_KEYS = {"changes", "groups", "observed", "outside_strays", "recruitment_autocorrelation"}
+_LATER_KEYS |= {"initial_recruits", "initial_residual"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,10 @@ class _Attribute:
 
     def __set__(self, part: "Part[Any]", value: object) -> None:
         is_described = "_description" in part.__dict__
-        if self.name in part.__dict__ or not (is_described and (self.is_key or part._running)):
+        is_ours = is_described and (self.is_key or part._running is not None)
+        if self.name in _LATER_KEYS and is_described and self.name not in part.given:
+            is_ours = not _overrides_a_hook(part)
+        if self.name in part.__dict__ or not is_ours:
             part.__dict__[self.name] = value
         elif self.in_run and self.in_run.fset:
             self.in_run.fset(part, value)

@@ -199,8 +199,8 @@ def json_schema() -> Schema:
     _takes(stock, "draws", _TEXT, _ref("Table"), _mapping(_list({})), null)
     for noise in (blocks["Noise"], blocks["Marine"]):
         _takes(noise, "correlation", noise["properties"]["correlation"], _ref("Table"))
-    for name, key in (("Fishery", "rate"), ("Fishery", "quota"), ("Hatchery", "release")):
-        _takes(blocks[name], key, blocks[name]["properties"][key], _TEXT, _ref("Table"))
+    for title, key in (("Fishery", "rate"), ("Fishery", "quota"), ("Hatchery", "release")):
+        _takes(blocks[title], key, blocks[title]["properties"][key], _TEXT, _ref("Table"))
     for kind in _subclasses(Varying):
         if block := blocks.get(kind.__name__.removesuffix("Settings")):
             keys = ", ".join(f"`{key}`" for key in kind.changeable())

@@ -31,6 +31,7 @@ def test_an_attribute_of_a_subclass_is_its_own():
         def __init__(self, **keys):
             super().__init__(**keys)
             self.survival, self.counts, self.state, self.spawn = 0.01, [], "mine", None
+            self.changes = 0
 
         def marine_survival(self, year):
             self.counts.append(year)
