@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from simsalmon.cli.printing import print_data
+from simsalmon.cli.printing import Force, Form, Format, Output, Printer
 from simsalmon.cli.reporting import Cases
-from simsalmon.cli.running import Changes, Format, ScenarioName, Trials
+from simsalmon.cli.running import Changes, ScenarioName, Trials
 from simsalmon.errors import InputError
 
 commands = typer.Typer()
@@ -26,7 +26,6 @@ Limits = Annotated[
         help='As in "conservation_failure<=25%" or "catch>=30000", in quotes. Can be repeated.',
     ),
 ]
-Form = Annotated[Format, Option("--format", case_sensitive=False, help="How to print it.")]
 
 
 class Table(enum.StrEnum):
@@ -67,13 +66,16 @@ def compare(
     table: Annotated[
         Table | None, Option(help="The table that csv or json gives. By default, differences.")
     ] = None,
+    output: Output = None,
+    force: Force = False,
 ) -> None:
     """Compare the policies of a run: the best, how sure that is, and what would change it."""
     from simsalmon import decision
     from simsalmon.decision.comparison.summary import cautions
     from simsalmon.tables import formats
 
-    if table and form is Format.table:
+    printer = Printer(output, form, force, [path])
+    if table and printer.form is Format.table:
         raise InputError("--table needs a format for data.", "Add --format csv or --format json.")
     comparison = decision.compare(
         path,
@@ -85,12 +87,12 @@ def compare(
         level=level,
         cases=cases,
     )
-    if form is Format.table:
-        typer.echo(comparison)
+    if printer.form is Format.table:
+        printer.print(str(comparison))
     else:
         rows = getattr(comparison, table or Table.differences)()
         cells = {name: [formats.cell(value) for value in rows[name]] for name in rows}
-        print_data(formats.csv(cells) if form is Format.csv else formats.json(rows))
+        printer.print(formats.csv(cells) if printer.form is Format.csv else formats.json(rows))
         for line in cautions(comparison):
             typer.echo(line, err=True)
 
@@ -141,6 +143,8 @@ def optimize(
     ] = None,
     changes: Changes = None,
     form: Form = Format.table,
+    output: Output = None,
+    force: Force = False,
 ) -> None:
     """Tune each policy that has bounds to search, and score the winner on fresh trials."""
     from simsalmon import decision
@@ -149,9 +153,11 @@ def optimize(
 
     if at and points is not None:
         raise InputError("both --points and --at are given.", "Keep one of them.")
+    loaded = load_scenario(scenario, changes or None)
+    printer = Printer(output, form, force, loaded.files)
     try:
         found = decision.optimize(
-            load_scenario(scenario, changes or None),
+            loaded,
             maximize=maximize,
             minimize=minimize,
             subject_to=subject_to or (),
@@ -172,9 +178,7 @@ def optimize(
     except KeyboardInterrupt:
         typer.echo("Stopped.", err=True)
         raise typer.Exit(130) from None
-    if form is Format.table:
-        typer.echo(found.text(), nl=False)
-    else:
-        print_data(found.text(form))
+    printer.print(found.text(printer.form))
+    if printer.form is not Format.table:
         for line in cautions(found):
             typer.echo(line, err=True)

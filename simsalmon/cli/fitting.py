@@ -1,7 +1,6 @@
 """The command that fits brood tables."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,32 +8,35 @@ import typer
 from typer import Option
 
 from simsalmon.cli.fit_options import DataFiles, with_fit_options
-from simsalmon.cli.printing import print_data
+from simsalmon.cli.printing import Force, Form, Format, Printer, split_outputs
 
 commands = typer.Typer()
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
 
 
 @commands.command()
 @with_fit_options()
 def fit(
     data: DataFiles,
-    format: Annotated[Format, Option(case_sensitive=False, help="How to print.")] = Format.table,
+    form: Form = Format.table,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, PDF or SVG.")] = None,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="SCENARIO", help="Write a scenario to run.")
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .yaml scenario to run, or a .txt, .csv or .json file for the fits. Give it "
+            "twice for both.",
+        ),
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace files that exist.")] = False,
+    force: Force = False,
     **options: Any,
 ) -> None:
     """Fit a curve to each stock's spawners and recruits, and write a scenario."""
     from simsalmon import estimation
 
+    output, table = split_outputs(outputs)
+    printer = Printer(table, form, force, data)
     fits = estimation.fit(
         data,
         **options,
@@ -43,7 +45,4 @@ def fit(
         force=force,
         log=lambda line: print(line, file=sys.stderr),
     )
-    if format == "table":
-        print(fits.text(format))
-    else:
-        print_data(f"{fits.text(format)}\n")
+    printer.print(fits.text(printer.form))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from simsalmon.cli.printing import print_data
+from simsalmon.cli.printing import Force, print_data
 
 commands = typer.Typer()
 
@@ -29,7 +29,7 @@ def import_samsim(
     correlation: Annotated[
         Path | None, Option(metavar="FILE", help="The matrix for rows whose corrMat is TRUE.")
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace files that exist.")] = False,
+    force: Force = False,
 ) -> None:
     """Convert samSim's cuPars and simPars tables to a scenario."""
     from simsalmon.estimation import samsim

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.printing import Force
 from simsalmon.cli.running import AddedScores
 
 commands = typer.Typer()
@@ -15,7 +16,6 @@ Cases = Annotated[
     list[str] | None,
     Option("--case", metavar="LABEL", help="Only cases with this label or part. Can be repeated."),
 ]
-Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
 
 @commands.command()

@@ -1,16 +1,14 @@
 """The commands that run a scenario, check it, and show its scores."""
 
-import enum
 import itertools
-import shutil
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
-from simsalmon.cli.printing import print_data
+from simsalmon.cli.printing import Force, Form, Format, Output, Printer, TextOutput, split_outputs
+from simsalmon.errors import InputError
 
 if TYPE_CHECKING:
     from simsalmon.results import Results
@@ -34,20 +32,18 @@ AddedScores = Annotated[
 ]
 
 
-class Format(enum.StrEnum):
-    """The ways to print scores."""
-
-    table = "table"
-    csv = "csv"
-    json = "json"
-
-
 @commands.command()
 def run(
     scenario: ScenarioName,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help="The results file. Else a new name."),
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The results file (else a new name), or a .txt, .csv or .json file for the "
+            "scores. Give it twice for both.",
+        ),
     ] = None,
     trials: Trials = None,
     seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
@@ -70,6 +66,8 @@ def run(
     from simsalmon.scenario import load_scenario
 
     loaded = load_scenario(scenario, changes or None)
+    output, scores = split_outputs(outputs)
+    printer = Printer(scores, Format.table, force or resume, loaded.files)
     if output is None:
         output = default_output((loaded.path or Path()).stem, resume, force)
         typer.echo(f"Results will be in {output}.", err=True)
@@ -90,45 +88,52 @@ def run(
     except KeyboardInterrupt as stop:
         typer.echo("\n".join(["Stopped.", *getattr(stop, "__notes__", ())]), err=True)
         raise typer.Exit(130) from None
-    _print_table(done, _CLOSING_ROWS)
+    _print_scores(done, printer, None if scores else _CLOSING_ROWS)
     name = f'"{output}"' if " " in str(output) else output
-    typer.echo(
-        f"Wrote {output}. For every score and its error: simsalmon score {name} --format csv",
-        err=True,
-    )
+    more = f" For every score and its error: simsalmon score {name} -o scores.csv"
+    typer.echo(f"Wrote {output}.{'' if scores else more}", err=True)
 
 
 @commands.command()
 def score(
     path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
-    form: Annotated[Format, Option("--format", help="How to print them.")] = Format.table,
+    form: Form = Format.table,
     add: AddedScores = None,
+    output: Output = None,
+    force: Force = False,
 ) -> None:
     """Print the scores in a results file."""
     from simsalmon.results import open_results
-    from simsalmon.tables import formats
 
+    printer = Printer(output, form, force, [path])
     results = open_results(path).with_scores(add or ())
     for warning in results.warnings:
         typer.echo(f"The run warned: {warning}", err=True)
-    if form is Format.table:
-        _print_table(results)
-    else:
-        print_data((formats.csv if form is Format.csv else formats.json)(results.columns()))
+    _print_scores(results, printer)
 
 
 @commands.command()
-def check(scenario: ScenarioName, trials: Trials = None, changes: Changes = None) -> None:
+def check(
+    scenario: ScenarioName,
+    trials: Trials = None,
+    changes: Changes = None,
+    output: TextOutput = None,
+    force: Force = False,
+) -> None:
     """Check a scenario, and show the job's size and the reference points that it implies."""
     from simsalmon.runner.check import check as check_scenario
     from simsalmon.scenario import load_scenario
 
-    typer.echo(check_scenario(load_scenario(scenario, changes or None), trials=trials))
+    loaded = load_scenario(scenario, changes or None)
+    printer = Printer(output, None, force, loaded.files)
+    printer.print(str(check_scenario(loaded, trials=trials)))
 
 
 @commands.command()
 def examples(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to copy here.")] = None,
+    output: TextOutput = None,
+    force: Force = False,
 ) -> None:
     """List the bundled scenarios, or copy one to this folder."""
     import textwrap
@@ -138,22 +143,30 @@ def examples(
     from simsalmon.scenario.nodes import Report
 
     if name is not None:
+        if output or force:
+            cause = "-o and --force are for the list. A copy keeps its name, and replaces nothing."
+            raise InputError(cause, "Leave them out, and rename the copy.")
         paths = copy_example(name)
         typer.echo(f"Copied {', '.join(map(str, paths))}.", err=True)
         typer.echo(f"To run it: simsalmon run {paths[0]}", err=True)
         return
+    printer, entries = Printer(output, None, force), list[str]()
     for known, path in bundled().items():
         about = str(read_scenario(path, Report(), [])[-1].get("description", ""))
-        typer.echo(f"{known}\n{textwrap.indent(textwrap.fill(about, 75), '    ')}")
+        entries += known, textwrap.indent(textwrap.fill(about, 75), "    ")
+    printer.print("\n".join(entries))
     typer.echo("\nRun one: simsalmon run NAME. Copy one here: simsalmon examples NAME", err=True)
 
 
-def _print_table(results: "Results", most: int | None = None) -> None:
+def _print_scores(results: "Results", printer: Printer, most: int | None = None) -> None:
     from simsalmon.results import score_tables
     from simsalmon.tables import formats
 
-    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 80
+    if printer.form is not Format.table:
+        as_data = formats.csv if printer.form is Format.csv else formats.json
+        printer.print(as_data(results.columns()))
+        return
     years = list(itertools.compress(results.years, results.scored))
     title = f"{results.name}: {results.trials:,} trials, years {years[0]} to {years[-1]}"
-    table = score_tables.table(results.columns(), results.metrics, max(width, 40), most)
-    typer.echo(f"{formats.printable(title)}\n\n{table}", nl=False)
+    table = score_tables.table(results.columns(), results.metrics, printer.width, most)
+    printer.print(f"{formats.printable(title)}\n\n{table}")

@@ -29,7 +29,7 @@ def output_path(output: str | os.PathLike[str]) -> Path:
     """Return the full path of an output, if results could be written there."""
     path = writable_path(output, force=True)  # `Output` looks at a file that is there.
     if path.suffix.casefold() in _NOT_RESULTS:
-        fix = "End its name with .h5. For a table, then use: simsalmon score --format csv"
+        fix = "End its name with .h5. For a table, then use: simsalmon score RESULTS -o scores.csv"
         raise InputError("results are an HDF5 file.", fix, str(path))
     return path.resolve()
 

@@ -179,7 +179,7 @@ def test_nothing_is_replaced_without_force(fit, tmp_path, name, option):
         ("--marine-survival 0.05", "read as adults"),
         ("--centered-on mode", "mean or median"),
         ("--seed -1", "--seed is -1"),
-        ("-o river.csv --force", "must end in .yaml"),
+        ("-o river.xlsx --force", "must end in .yaml"),
         ("-o nowhere/a.yaml", "folder does not exist"),
         ("--plot a.doc", "must end in .png"),
     ],
