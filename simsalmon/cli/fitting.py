@@ -29,6 +29,9 @@ def fit(
             "twice for both.",
         ),
     ] = None,
+    long_run: Annotated[
+        bool, Option("--long-run", help="Write the steady curve, not the present state.")
+    ] = False,
     force: Force = False,
     **options: Any,
 ) -> None:
@@ -41,8 +44,14 @@ def fit(
         data,
         **options,
         output=output,
+        long_run=long_run,
         plot=plot,
         force=force,
-        log=lambda line: print(line, file=sys.stderr),
+        log=print_note,
     )
     printer.print(fits.text(printer.form))
+
+
+def print_note(line: str) -> None:
+    """Print a note or a warning, apart from the result."""
+    print(line, file=sys.stderr)

@@ -1,6 +1,6 @@
 """A table by return year as the state-space model takes it, with what had to be assumed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ ASSUMED_CVS = {"spawners": 0.2, "catch": 0.2, "index": 0.3}
 _LEAST_CV = 0.01
 #: The effective size of an age sample that is given only as shares.
 _SAMPLE_SIZE = 100
-#: The youngest and oldest ages are pooled with the next while they are under this share of the run.
+#: An age under this share of the run is pooled with the nearest.
 _RARE = 0.005
 _LEAST_BROODS = 8
 
@@ -36,7 +36,7 @@ class Counts:
 
     Attributes:
         years: Every year, or every other one for a line of odd or even years.
-        ages: Successive total ages.
+        ages: Total ages, rising.
         samples: The effective number of fish aged, (years, ages).
         run: Only for the years in which spawners or catch are missing.
     """
@@ -87,7 +87,7 @@ def counts_of(table: ReturnTable, cvs: Mapping[str, float]) -> tuple[Counts, lis
     ages, notes = _ages(table)
     step = 1 if any(age % 2 for age in ages) else brood_step(counted)
     rows = np.isin(table.years, np.arange(counted[0], counted[-1] + 1, step))
-    years, every_age = table.years[rows], np.arange(min(ages), max(ages) + 1, step)
+    years = table.years[rows]
     broods = int((seen & (table.years + min(ages) <= years[-1])).sum())
     if broods < _LEAST_BROODS:
         raise InputError(
@@ -115,11 +115,11 @@ def counts_of(table: ReturnTable, cvs: Mapping[str, float]) -> tuple[Counts, lis
             f"ASSUMED that each year's ages are as good as a sample of {_SAMPLE_SIZE} fish. "
             "Give the effective sizes with --columns sample_size=HEADER."
         )
-    shares = np.array([ages.get(age, 0 * table.sample_size)[rows] for age in every_age.tolist()]).T
+    shares = np.column_stack(list(ages.values()))[rows]
     alone = np.isnan(table.spawners + table.catch) & (table.run > 0)
     counts = Counts(
         years,
-        every_age,
+        np.array(list(ages)),
         np.nan_to_num(shares * sizes[:, None]),
         series("spawners", "spawners", table.spawners, table.spawners_cv),
         series("catch", "catch", table.catch, table.catch_cv),
@@ -133,24 +133,19 @@ def counts_of(table: ReturnTable, cvs: Mapping[str, float]) -> tuple[Counts, lis
 
 
 def _check_kinds(table: ReturnTable) -> None:
-    for cause, fix in _lacks(table):
-        raise InputError(cause, fix)
-
-
-def _lacks(table: ReturnTable) -> Iterator[tuple[str, str]]:
     if not (table.spawners > 0).any():
-        yield (
+        raise InputError(
             "no year has a count of spawners, and an index has no scale without one.",
             "Name the column that counts them best with --columns spawners=HEADER.",
         )
     if not any((shares > 0).any() for shares in table.age_shares.values()):
-        yield (
+        raise InputError(
             "there are no age samples, so the runs cannot be traced to their broods.",
             "Name their columns, as in --columns ages=age4+age5, or give the one age at which "
             "all fish return, as in --columns ages=4.",
         )
     if np.isnan(table.catch).all():
-        yield (
+        raise InputError(
             "no year has a catch or a run, so recruits are not known.",
             "Name one with --columns catch=HEADER. If there was no fishing, add a catch of 0.",
         )
@@ -160,11 +155,9 @@ def _ages(table: ReturnTable) -> tuple[dict[int, Array], list[str]]:
     """Shares by age. The sampler stalls on an age that is nearly always absent."""
     ages = {age: shares for age, shares in sorted(table.age_shares.items()) if (shares > 0).any()}
     notes = []
-    for end in (min, max):
-        while np.nanmean(ages[rare := end(ages)]) < _RARE:
-            shares = ages.pop(rare)
-            ages[end(ages)] = ages[end(ages)] + shares
-            notes.append(
-                f"Age {rare} is under {_RARE:.1%} of the run, so it was pooled with {end(ages)}."
-            )
+    while np.nanmean(ages[rare := min(ages, key=lambda age: np.nanmean(ages[age]))]) < _RARE:
+        shares = ages.pop(rare)
+        nearest = min(ages, key=lambda age: abs(age - rare))
+        ages[nearest] = ages[nearest] + shares
+        notes.append(f"Age {rare} is under {_RARE:.1%} of the run, so was pooled with {nearest}.")
     return ages, notes

@@ -14,8 +14,9 @@ from simsalmon.estimation.bayes.state_space import fit_state_space
 from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_counts, read_stocks
-from simsalmon.estimation.fitting.result import Fits, scenario_paths
+from simsalmon.estimation.fitting.result import Fits, scenario_path, write_projection
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.projection import statements
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import fit_kalman
 from simsalmon.estimation.recruitment.maximum_likelihood import (
@@ -59,6 +60,7 @@ def fit(
     draws: int = 1000,
     seed: int = 0,
     output: PathLike | None = None,
+    long_run: bool = False,
     plot: PathLike | None = None,
     force: bool = False,
     log: Callable[[str], object] | None = None,
@@ -98,7 +100,9 @@ def fit(
         draws: The number of bootstrap draws, and of trials in a written scenario. A Bayesian
             fit keeps one and a half times as many from each of four chains.
         seed: For the random numbers.
-        output: A scenario file to write. Its table of draws goes beside it.
+        output: A scenario file to write. It starts from each stock's present state. Its table of
+            draws goes beside it.
+        long_run: Write the steady curve instead, with no drift and no memory of the last broods.
         plot: A PNG, PDF or SVG file to write.
         force: Whether those files may replace others.
         log: Called with each line of notes and warnings. Without it, notes are only kept in the
@@ -133,30 +137,55 @@ def fit(
     )
     given, notes = listed(data), Notes(log)
     if output is not None:
-        scenario_paths(output, force, files_among(given))
+        scenario_path(output, force, files_among(given))
+    elif long_run:
+        raise InputError(
+            "--long-run changes only the scenario.", "Add -o SCENARIO, or leave it out."
+        )
     if plot is not None:
         writable_path(plot, force, FIGURE_ENDINGS)
     fits = fit_data(given, options, notes)
     if output is not None:
-        scenario, table = fits.write_scenario(output, force=force)
-        notes.add(f"Wrote {scenario} and {table}. Read its lines marked ASSUMED, then run it.")
-        if any(one.table.unit != 1 for one in fits.values() if one.estimate):
-            notes.add("The scenario is converted to single fish. The fit is in the table's unit.")
+        _write(fits, output, long_run, force, files_among(given), notes)
     if plot is not None:
         fits.plot(plot, force=force)
         notes.add(f"Wrote {plot}.")
     return fits
 
 
+def _write(
+    fits: Fits, output: PathLike, long_run: bool, force: bool, inputs: list[PathLike], notes: Notes
+) -> None:
+    projection = fits.projection(long_run)
+    *others, last = map(str, write_projection(projection, output, force, inputs))
+    for drawn in projection.drawn:
+        for statement in statements.about(drawn, projection.first_year):
+            notes.add(statement, drawn.population.name)
+    for statement in statements.about_all(projection):
+        notes.add(statement)
+    notes.add(f"Wrote {', '.join(others)} and {last}. Read its lines marked ASSUMED, then run it.")
+    if projection.units != {1}:
+        notes.add("The scenario is converted to single fish. The fit is in the table's unit.")
+
+
 def fit_data(given: list[Any], options: FitOptions, notes: Notes) -> Fits:
     """Read and fit each stock in some files, DataFrames or tables."""
-    ranking = None
-    if options.state_space:
-        stocks = [_with_errors(one, options, notes) for one in read_counts(given, options, notes)]
-    elif options.hierarchical:
-        stocks, ranking = _together(read_stocks(given, options, notes), options, notes)
-    else:
-        stocks = [_alone(table, options) for table in read_stocks(given, options, notes)]
+    if not options.state_space:
+        return fit_tables(read_stocks(given, options, notes), options, notes)
+    stocks = [_with_errors(one, options, notes) for one in read_counts(given, options, notes)]
+    return _gathered(stocks, None, options, notes)
+
+
+def fit_tables(tables: list[BroodTable], options: FitOptions, notes: Notes) -> Fits:
+    """Fit brood tables that are already read."""
+    if options.hierarchical:
+        return _gathered(*_together(tables, options, notes), options, notes)
+    return _gathered([_alone(table, options) for table in tables], None, options, notes)
+
+
+def _gathered(
+    stocks: list[StockFit], ranking: pd.DataFrame | None, options: FitOptions, notes: Notes
+) -> Fits:
     if not any(one.estimate for one in stocks):
         raise InputError.of(
             replace(problem, place=f"{one.table.source}: {one.stock}".removeprefix(": "))
@@ -165,7 +194,7 @@ def fit_data(given: list[Any], options: FitOptions, notes: Notes) -> Fits:
         )
     for one in stocks:
         for warning in one.warnings:
-            notes.add(f"Warning: {one.stock}: {warning}")
+            notes.add(f"Warning: {warning}", one.stock)
     if options.marine_survival is None and any(one.table.recruits_are_smolts for one in stocks):
         notes.add("Recruits are smolts, so reference points need --marine-survival.")
     return Fits(
@@ -238,7 +267,7 @@ def _with_errors(table: ReturnTable, options: FitOptions, notes: Notes) -> Stock
         empty = BroodTable(table.stock, none, none, none, source=table.source)
         return StockFit(empty, options.basis, refusal=error)
     for assumption in estimate.assumptions:
-        notes.add(f"{table.stock}: {assumption}")
+        notes.add(assumption, table.stock)
     return StockFit(estimate.brood_table(table), options.basis, estimate, estimate.posterior)
 
 

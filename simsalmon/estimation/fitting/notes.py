@@ -14,13 +14,15 @@ class Notes:
         self.log = log
         self.lines: list[str] = []
 
-    def add(self, line: str) -> None:
-        """Say one line. A doubt begins with ``Warning:``."""
+    def add(self, line: str, stock: str = "") -> None:
+        """Say one line, which may be about one stock. A doubt begins with ``Warning:``."""
+        mark = "Warning: " if line.startswith("Warning: ") else ""
+        line = f"{mark}{stock}: {line.removeprefix(mark)}" if stock else line
         self.lines.append(line)
         if self.log is not None:
             self.log(line)
-        elif line.startswith("Warning: "):
-            warnings.warn(line.removeprefix("Warning: "), SimsalmonWarning, stacklevel=3)
+        elif mark:
+            warnings.warn(line.removeprefix(mark), SimsalmonWarning, stacklevel=3)
 
     def about_reading(self, tables: Sequence[BroodTable | ReturnTable]) -> None:
         """Say once what holds for all of a file's stocks, and then what is each one's own."""
@@ -34,8 +36,7 @@ class Notes:
                 self.add(note)
             for table in group:
                 for note in (note for note in table.notes if note not in shared):
-                    mark = "Warning: " if note.startswith("Warning: ") else ""
-                    self.add(f"{mark}{table.stock}: {note.removeprefix(mark)}")
+                    self.add(note, table.stock)
             is_whole = not any("Left out" in note for table in group for note in table.notes)
             if is_whole and used and isinstance(group[0], BroodTable):
                 self.add("No brood was left out in reading.")

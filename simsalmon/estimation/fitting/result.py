@@ -14,8 +14,9 @@ from simsalmon.estimation.fitting import summary
 from simsalmon.estimation.fitting.plots import panels_of
 from simsalmon.estimation.fitting.stock import StockFit
 from simsalmon.estimation.panels import Panel
-from simsalmon.estimation.projection.scenario_text import scenario_text
-from simsalmon.estimation.projection.stock import Member, Projection
+from simsalmon.estimation.projection.population import FittedPopulation
+from simsalmon.estimation.projection.scenario_text import beside, scenario_files
+from simsalmon.estimation.projection.stock import Projection
 from simsalmon.estimation.recruitment.basis import Basis
 from simsalmon.tables import formats
 from simsalmon.tables.output import writable_path, write_all
@@ -102,25 +103,41 @@ class Fits(Mapping[str, StockFit]):
 
         return draw(self.panels(), path, force)
 
-    def write_scenario(self, path: PathLike, *, force: bool = False) -> tuple[Path, Path]:
-        """Write a scenario that runs as it is, and its table of draws. Return both paths."""
-        scenario, table = scenario_paths(path, force)
-        members = [
-            Member(one.table, one.estimate, one.warnings, one.draws if self.region else None)
-            for one in self.values()
+    def projection(self, long_run: bool = False, stocks: Iterable[str] = ()) -> Projection:
+        """Return all or some stocks as a scenario has them: in their present state, or steady."""
+        chosen = [self[stock] for stock in stocks] or list(self.values())
+        populations = [
+            FittedPopulation(
+                one.table, one.estimate, one.warnings, one.draws if self.region else None
+            )
+            for one in chosen
             if one.estimate
         ]
-        left_out = [one.stock for one in self.values() if one.estimate is None]
-        projection = Projection(members, left_out, self.basis, self._draws, self._seed)
-        draws = formats.csv(projection.draws(), digits=6)
-        write_all({scenario: scenario_text(projection, scenario, table), table: draws})
-        return scenario, table
+        left_out = [one.stock for one in chosen if one.estimate is None]
+        return Projection(populations, left_out, self.basis, self._draws, self._seed, long_run)
+
+    def write_scenario(
+        self, path: PathLike, *, force: bool = False, long_run: bool = False
+    ) -> tuple[Path, Path]:
+        """Write a scenario that runs as it is, and its table of draws. Return both paths.
+
+        It starts from each stock's present state, unless `long_run` asks for the steady curve.
+        """
+        scenario, draws, *_ = write_projection(self.projection(long_run), path, force)
+        return scenario, draws
 
 
-def scenario_paths(
-    output: PathLike, force: bool, inputs: Iterable[PathLike] = ()
-) -> tuple[Path, Path]:
-    """Return the paths of a scenario and of its draws, if both may be written."""
+def scenario_path(output: PathLike, force: bool, inputs: Sequence[PathLike] = ()) -> Path:
+    """Return the path of a scenario, if it and its draws may be written."""
     scenario = writable_path(output, force, (".yaml", ".yml"), inputs)
-    draws = scenario.with_name(f"{scenario.stem}_draws.csv")
-    return scenario, writable_path(draws, force, inputs=inputs)
+    writable_path(beside(scenario, "draws"), force, inputs=inputs)
+    return scenario
+
+
+def write_projection(
+    projection: Projection, output: PathLike, force: bool, inputs: Sequence[PathLike] = ()
+) -> list[Path]:
+    """Write a scenario and its tables, or none of them. Return their paths."""
+    files = scenario_files(projection, scenario_path(output, force, inputs))
+    write_all({writable_path(path, force, inputs=inputs): text for path, text in files.items()})
+    return list(files)

@@ -1,75 +1,100 @@
-"""The commented scenario file that a fit becomes."""
+"""The commented scenario that a projection becomes, and the tables that go beside it."""
 
-import io
 import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from ruamel.yaml import YAML
-from ruamel.yaml.scalarstring import DoubleQuotedScalarString
+import pandas as pd
 
+from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.numerics import shown
-from simsalmon.estimation.projection.stock import LEAST_OVERLAP, Index, Member, Projection
+from simsalmon.estimation.projection import statements
+from simsalmon.estimation.projection.population import CovariateSeries
+from simsalmon.estimation.projection.population_keys import Key, keys_of
+from simsalmon.estimation.projection.stock import LEAST_OVERLAP, Projection
+from simsalmon.estimation.projection.yaml_lines import comment, entry, flow, quoted, rounded
+from simsalmon.estimation.recruitment.estimate import LEAST_PAIRS, brood_gaps
 from simsalmon.estimation.recruitment.kalman import KalmanFit
-from simsalmon.tables.broods.table import IN_UNITS, spans
-from simsalmon.tables.formats import comment
+from simsalmon.scenario import limits
+from simsalmon.tables import formats
+from simsalmon.tables.broods.table import spans
+
+#: More populations than this go in a table, and so does their matrix of correlations.
+_MOST_WRITTEN_OUT = 20
 
 
-def scenario_text(projection: Projection, path: Path, draws: Path) -> str:
-    """Return the scenario's YAML. `draws` is the table that goes beside it."""
+def beside(path: Path, table: str) -> Path:
+    """Return the path of one of a scenario's tables."""
+    return path.with_name(f"{path.stem}_{table}.csv")
+
+
+def scenario_files(projection: Projection, path: Path) -> dict[Path, str]:
+    """Return the text of the scenario, and then of each table that it names."""
+    keys = [list(keys_of(projection, drawn)) for drawn in projection.drawn]
+    tables = {beside(path, "draws"): _draws_table(projection, keys)}
+    if is_large := len(keys) > _MOST_WRITTEN_OUT:
+        names = [one.name for one in projection.populations]
+        matrix = pd.DataFrame(projection.correlation, names, names).reset_index(names="")
+        tables[beside(path, "populations")] = _populations_table(keys)
+        tables[beside(path, "correlation")] = formats.csv(matrix)
     lines = [
         *_head(projection, path),
         *_covariates(projection),
-        *_unit(projection, draws),
+        *_unit(projection, path, is_large),
+        *_populations(keys, path, is_large),
         *_metrics(projection),
         *_policies(projection),
     ]
-    return "\n".join(lines) + "\n"
+    return {path: "\n".join(lines) + "\n"} | tables
 
 
-def _yaml(value: Any) -> str:
-    """One value on one line."""
-    writer, out = YAML(typ="rt"), io.StringIO()
-    writer.default_flow_style, writer.width = True, 10**9
-    writer.dump({"value": _tidy(value)}, out)
-    return out.getvalue().strip().removeprefix("{value: ").removesuffix("}")
+def _draws_table(projection: Projection, keys: list[list[Key]]) -> str:
+    """Each column is named for its key. Rows are dropped if a scenario could not read them all."""
+    tables = []
+    for one, own in zip(projection.populations, keys, strict=True):
+        cells = (cell for key in own for cell in key.cells())
+        table = pd.DataFrame({path: value for path, value in cells if isinstance(value, pd.Series)})
+        if len(keys) > 1:
+            table["population"] = one.name  # In front, "# 1" would start a comment.
+        tables.append(table)
+    whole = pd.concat(tables).fillna(0.0)
+    text = formats.csv(whole, digits=6)
+    if (share := 0.9 * limits.TABLE_BYTES / len(text.encode())) < 1:
+        text = formats.csv(whole[whole.index < share * projection.trials], digits=6)
+    return text
 
 
-def _tidy(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _tidy(inner) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_tidy(inner) for inner in value]
-    if isinstance(value, float):
-        rounded = round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
-        return int(rounded) if rounded == int(rounded) else rounded
-    return value
+def _populations_table(keys: list[list[Key]]) -> str:
+    rows = []
+    for own in keys:
+        cells = (cell for key in own for cell in Key(key.name, rounded(key.written)).cells())
+        remarks = [f"{key.name}: {key.remark}".removeprefix(": ") for key in own if key.remark]
+        rows.append(dict(cells) | {"notes": " ".join(remarks)})
+    table = pd.DataFrame(rows, dtype=object)
+    first = list(dict.fromkeys(["curve", "name", *(path.split(".")[0] for path in table)]))
+    return formats.csv(table[sorted(table, key=lambda path: first.index(path.split(".")[0]))])
 
 
-def _name(text: str) -> DoubleQuotedScalarString:
-    """Quoted, so that no reader takes a name such as 007 or no for something else."""
-    return DoubleQuotedScalarString(text)
-
-
-def _comment(depth: int, text: str) -> list[str]:
-    return comment(text, " " * depth + "# ")
-
-
-def _key(depth: int, key: str, value: Any, remark: str = "") -> Iterator[str]:
-    line = f"{' ' * depth}{key}: {_yaml(value)}"
-    if remark and len(line) + len(remark) + 4 <= 100:
-        yield f"{line}  # {remark}"
-    else:
-        yield from [*_comment(depth, remark), line]
+def _populations(keys: list[list[Key]], path: Path, is_large: bool) -> Iterator[str]:
+    if is_large:
+        remark = "A row for each. Read its notes, for what is ASSUMED."
+        yield from entry(8, "populations", quoted(beside(path, "populations").name), remark)
+        return
+    yield "        populations:"
+    for name, *rest in keys:
+        yield from entry(10, "- name", name.value)
+        for key in rest:
+            yield from (
+                entry(12, key.name, key.written, key.remark)
+                if key.name
+                else comment(12, key.remark)
+            )
 
 
 def _head(projection: Projection, path: Path) -> Iterator[str]:
-    members = projection.members
-    sources = ", ".join(dict.fromkeys(member.table.source for member in members)) or "brood tables"
-    yield from _comment(0, f"Written by simsalmon fit, from {sources}.")
+    populations = projection.populations
+    sources = ", ".join(dict.fromkeys(one.table.source for one in populations)) or "brood tables"
+    yield from comment(0, f"Written by simsalmon fit, from {sources}.")
     yield "# Values marked ASSUMED are not in the data: replace them with what you know."
     if projection.units == {1}:
         yield "# Fish are counted in the table's own unit, and so are the scores."
@@ -78,65 +103,77 @@ def _head(projection: Projection, path: Path) -> Iterator[str]:
         yield f"# The table counts in units of {units} fish."
         yield "# This file and its draws are converted to single fish, and the scores count those."
     if projection.left_out:
-        yield from _comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
+        yield from comment(0, f"Not fitted, and so left out: {', '.join(projection.left_out)}.")
+    for statement in statements.about_all(projection):
+        yield from comment(0, statement)
     yield "format: 1"
-    yield from _key(0, "name", _name(" ".join(path.stem.split())))
+    yield from entry(0, "name", quoted(" ".join(path.stem.split())))
     remark = "The year after the last count of spawners."
-    if len({member.last_year for member in members}) > 1:
+    if len({one.last_year for one in populations}) > 1 and projection.long_run:
         remark = "ASSUMED: the counts end in different years, and each stands for the present."
-    yield from _key(0, "first_year", projection.first_year, remark)
-    yield from _key(0, "years", 40, "ASSUMED.")
-    yield from _key(
+    yield from entry(0, "first_year", projection.first_year, remark)
+    yield from entry(0, "years", 40, "ASSUMED.")
+    if projection.scored_years:
+        yield from entry(0, "scored_years", projection.scored_years, "The others have no fish.")
+    yield from entry(
         0, "trials", projection.trials, "One for each row of draws. More reuse the rows."
     )
-    yield from _key(0, "seed", projection.seed)
+    yield from entry(0, "seed", projection.seed)
 
 
 def _covariates(projection: Projection) -> Iterator[str]:
-    if projection.indices:
+    if projection.covariates:
         yield from ["", "covariates:"]
-    for index in projection.indices:
-        yield from _covariate(index, projection.basis.log_covariate)
+    for series in projection.covariates:
+        yield from _covariate(series, projection.basis.log_covariate, projection.long_run)
 
 
-def _covariate(index: Index, logged: bool) -> Iterator[str]:
-    values = index.values
-    middle, low, high = (
+def _covariate(series: CovariateSeries, logged: bool, long_run: bool) -> Iterator[str]:
+    values = series.values
+    middle, low, high, last = (
         f"{math.exp(value) if logged else value:.7g}"
-        for value in (values.mean(), values.min(), values.max())
+        for value in (values.mean(), values.min(), values.max(), values.iloc[-1])
     )
-    yield from _comment(
+    yield from comment(
         2, f"ASSUMED to go on varying as it did for the broods {spans(values.index)}."
     )
-    yield f"  {_yaml(_name(index.name))}:"
+    yield f"  {flow(quoted(series.name))}:"
     yield f"    distribution: {'lognormal' if logged else 'normal'}"
     yield f"    value: {middle}  # Change this to ask what another future would do."
-    yield from _key(4, "sd", float(values.std()))
+    yield from entry(4, "sd", float(values.std()))
     if logged:
         yield "    centered_on: median"
-    yield from _key(4, "autocorrelation", round(index.autocorrelation, 2))
+    yield from entry(4, "autocorrelation", round(series.autocorrelation, 2))
+    if not long_run:
+        yield f"    observed: {{{values.index[-1]}: {last}}}  # It runs on from here."
     yield f"    reference: {middle}  # The curves are written for this value: leave it."
     yield f"    # It was seen from {low} to {high}. Beyond that, its effect is extrapolated."
 
 
-def _unit(projection: Projection, draws: Path) -> Iterator[str]:
-    members = projection.members
-    name = _name(members[0].name if len(members) == 1 else "all stocks")
+def _unit(projection: Projection, path: Path, is_large: bool) -> Iterator[str]:
+    populations = projection.populations
+    name = quoted(populations[0].name if len(populations) == 1 else "all stocks")
     yield from ["", "units:"]
-    remark = "ASSUMED: they are forecast and fished together." if len(members) > 1 else ""
-    yield from _key(2, "- name", name, remark)
-    yield from _key(4, "forecast", {"sd": 0.3}, "ASSUMED: the error in forecasts of the run.")
+    remark = "ASSUMED: they are forecast and fished together." if len(populations) > 1 else ""
+    yield from entry(2, "- name", name, remark)
+    yield from entry(4, "forecast", {"sd": 0.3}, "ASSUMED: the error in forecasts of the run.")
     remark = "ASSUMED: how fishing misses its target."
-    yield from _key(4, "implementation", {"unit_sd": 0.15, "max_rate": 0.95}, remark)
+    yield from entry(4, "implementation", {"unit_sd": 0.15, "max_rate": 0.95}, remark)
     yield "    stocks:"
-    yield from _key(6, "- name", "fitted")
-    source = "the posterior" if projection.pooled else "a bootstrap"
+    yield from entry(6, "- name", "fitted")
+    is_sampled = populations[0].posterior is not None or isinstance(
+        populations[0].fit, StateSpaceFit
+    )
+    source = "a bootstrap" if projection.long_run and not is_sampled else "the posterior"
     remark = (
         f"Joint parameters from {source}, a row for each trial. Keep this file beside the scenario."
-        " To ignore their uncertainty, replace the word draws below with each best fit."
+        " To ignore their uncertainty, replace the word draws below with a number."
     )
-    yield from _key(8, "draws", _name(draws.name), remark)
+    yield from entry(8, "draws", quoted(beside(path, "draws").name), remark)
     yield from _recruitment(projection)
+    yield from _correlation(projection, path, is_large)
+    if not projection.long_run and projection.age_sd:
+        yield from entry(8, "age_sd", round(projection.age_sd, 2), "As the broods' ages varied.")
     if projection.smolts:
         yield "        marine:"
         remark = (
@@ -144,25 +181,31 @@ def _unit(projection: Projection, draws: Path) -> Iterator[str]:
             if projection.basis.marine_survival
             else "ASSUMED, and all results hang on it."
         )
-        yield from _key(10, "survival", projection.survival, remark)
-        yield from _key(10, "sd", 0.5, "ASSUMED.")
+        yield from entry(10, "survival", projection.survival, remark)
+        yield from entry(10, "sd", 0.5, "ASSUMED.")
         yield "          centered_on: median"
-        yield from _key(10, "autocorrelation", 0.5, "ASSUMED.")
-        yield from _key(10, "correlation", 0.5, "ASSUMED.")
-    yield "        populations:"
-    for member in members:
-        yield from _population(projection, member)
+        yield from entry(10, "autocorrelation", 0.5, "ASSUMED.")
+        yield from entry(10, "correlation", 0.5, "ASSUMED.")
 
 
 def _recruitment(projection: Projection) -> Iterator[str]:
     yield "        recruitment:"
-    yield from _key(10, "centered_on", "median", "A fit on logs gives the median.")
-    several = len(projection.members) > 1
-    remark = "Of the residuals, averaged over the populations." if several else "Of the residuals."
-    if isinstance(projection.members[0].fit, KalmanFit):
+    yield from entry(10, "centered_on", "median", "A fit on logs gives the median.")
+    if projection.lag > 1:
+        yield from entry(10, "lag", projection.lag, "The years from one brood to the next.")
+    if not projection.long_run:
+        return
+    fits = [one.fit for one in projection.populations]
+    remark = "Of the residuals" + ", averaged over the populations" * (len(fits) > 1) + "."
+    if isinstance(fits[0], KalmanFit):
         remark = "Lasting change is in the drift of productivity, below."
-    yield from _key(10, "autocorrelation", round(projection.autocorrelation, 3), remark)
-    if not several:
+    elif all((brood_gaps(fit.years) == 1).sum() < LEAST_PAIRS for fit in fits):
+        remark = "ASSUMED: too few broods are successive to measure it."
+    yield from entry(10, "autocorrelation", round(projection.autocorrelation, 3), remark)
+
+
+def _correlation(projection: Projection, path: Path, is_large: bool) -> Iterator[str]:
+    if len(projection.populations) == 1:
         return
     remark = "Of the residuals, in the order of the populations, and mended if it was impossible."
     if projection.unmeasured_pairs:
@@ -170,76 +213,12 @@ def _recruitment(projection: Projection) -> Iterator[str]:
             f" ASSUMED for the {projection.unmeasured_pairs} pairs with under {LEAST_OVERLAP} "
             "broods in common: the mean of the other pairs, or else 0."
         )
-    yield from _comment(10, remark)
+    yield from comment(10, remark)
+    if is_large:
+        yield from entry(10, "correlation", quoted(beside(path, "correlation").name))
+        return
     yield "          correlation:"
-    yield from (f"            - {_yaml(row)}" for row in projection.correlation.tolist())
-
-
-def _population(projection: Projection, member: Member) -> Iterator[str]:
-    fit, best = member.fit, member.best
-    yield from _key(10, "- name", _name(member.name))
-    about = f"Fitted to {fit.n} broods: {spans(fit.years)}."
-    if len(projection.members) > 1 and not isinstance(fit, KalmanFit):
-        about += f" Its own autocorrelation is {fit.residual_autocorrelation:.2f}."
-    yield from _comment(12, about)
-    doubts = [note for note in member.table.notes if note.startswith("Warning:")]
-    doubts = [note for note in doubts if IN_UNITS not in note]  # Converted.
-    for doubt in doubts + [f"Warning: {warning}" for warning in member.warnings]:
-        yield from _comment(12, doubt)
-    yield from _key(12, "curve", fit.curve)
-    if fit.shape is not None:
-        yield from _key(12, "shape", fit.shape)
-    size = "capacity" if fit.b is None else "b"
-    for key, name in (("productivity", "productivity"), (size, size), ("recruitment_sd", "sd")):
-        yield from _key(12, key, "draws", f"Best fit: {_yaml(best[name])}")
-    if member.held >= 0.01:
-        yield from _comment(
-            12,
-            f"ASSUMED: the data leave this open, so {member.held:.0%} of the draws were reined "
-            "in, to keep the curve near the fish that were seen. Results depend on those limits.",
-        )
-    if fit.lagged_b:
-        lags = [best[name] for name in best if re.fullmatch(r"b\d", name)]
-        yield from _key(12, "lagged_b", ["draws"] * len(lags), f"Best fit: {_yaml(lags)}")
-    if member.index:
-        effect = {_name(member.index.name): "draws"}
-        yield from _key(12, "covariates", effect, f"Best fit: {_yaml(best['covariate_effect'])}")
-    if isinstance(fit, KalmanFit):
-        remark = (
-            f"Productivity starts at that of {fit.years[-1]}, and is ASSUMED to go on drifting "
-            "without bound, in step with any other stocks. Delete this key to hold it."
-        )
-        walk = {"productivity": {"random_walk": {"sd": min(fit.drift_sd, 1.0)}}}
-        yield from _key(12, "changes", walk, remark)
-    if member.table.length_km:
-        yield from _key(12, "length_km", member.table.length_km)
-    yield from _ages(member)
-    start = member.start(projection.first_year)
-    remark = f"Counted in {spans(start.index[start > 0])}."
-    if (start == 0).any():
-        remark += (
-            " ASSUMED to have no fish in the years between, which are all under the limit: "
-            "conservation_failure is at least 0.5 for this population."
-        )
-    if start.isna().any():
-        remark += f" ASSUMED for {spans(start.index[start.isna()])}: the others' geometric mean."
-    filled = start.fillna(np.exp(np.log(start[start > 0]).mean())).tolist()
-    yield from _key(12, "initial_spawners", filled, remark)
-    remark = "ASSUMED: Sgen of the best fit. Or write a multiple, such as 0.8 * smsy."
-    if not projection.points(member)["sgen"]:
-        remark = "ASSUMED: the fewest spawners seen, as the best fit has no Sgen."
-    yield from _key(12, "limit", _limit(projection, member), remark)
-
-
-def _ages(member: Member) -> Iterator[str]:
-    known = bool(member.table.age_shares)
-    for number, (key, shares) in enumerate(member.ages.items()):
-        remark = "From the data." if known and not number else "ASSUMED: not in the data."
-        yield from _key(12, key, shares if len(shares) > 1 else min(shares), remark)
-
-
-def _limit(projection: Projection, member: Member) -> float:
-    return projection.points(member)["sgen"] or float(member.fit.spawners.min()) * member.table.unit
+    yield from (f"            - {flow(row)}" for row in projection.correlation.tolist())
 
 
 def _metrics(projection: Projection) -> Iterator[str]:
@@ -247,28 +226,27 @@ def _metrics(projection: Projection) -> Iterator[str]:
     if projection.units == {1}:
         remark = "ASSUMED: the table counts single fish. If it is in thousands, write 0.002."
     yield from ["", "metrics:", "  - type: extirpation"]
-    yield from _key(4, "threshold", 2, remark)
+    yield from entry(4, "threshold", 2, remark)
 
 
 def _policies(projection: Projection) -> Iterator[str]:
-    floor = sum(_limit(projection, member) for member in projection.members)
-    points = [projection.points(member) for member in projection.members]
-    best_run = sum(point["smsy"] + point["msy"] for point in points)
+    floor = sum(one.limit for one in projection.drawn)
+    best_run = sum(one.points["smsy"] + one.points["msy"] for one in projection.drawn)
     floor, run = (float(f"{fish:.2g}") for fish in (floor, max(best_run, 2.5 * floor)))
     yield from [
         "",
         "# Policies to start from. simsalmon optimize tunes each within its search bounds.",
     ]
     yield from ["policies:", "  - type: fixed_rate"]
-    yield from _key(4, "grid", {"rate": {"from": 0, "to": 0.8, "step": 0.1}})
-    yield from _key(4, "search", {"rate": [0, 0.9]})
-    yield from _comment(
+    yield from entry(4, "grid", {"rate": {"from": 0, "to": 0.8, "step": 0.1}})
+    yield from entry(4, "search", {"rate": [0, 0.9]})
+    yield from comment(
         2,
         "No fishing on a forecast under the floor, rising to max_rate at the ceiling. The limits "
         f"add up to about {shown(floor)}, and the runs at MSY to {shown(best_run)}.",
     )
     yield from ["  - type: ramp", "    min_rate: 0"]
     grid = {"floor": [floor, 2 * floor], "ceiling": [run, 2 * run], "max_rate": [0.3, 0.5, 0.7]}
-    yield from _key(4, "grid", grid)
+    yield from entry(4, "grid", grid)
     search = {"floor": [0, run], "ceiling": [floor, 3 * run], "max_rate": [0, 0.9]}
-    yield from _key(4, "search", search)
+    yield from entry(4, "search", search)

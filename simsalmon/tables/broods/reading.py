@@ -222,6 +222,7 @@ def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTab
         covariate_name=None if covariate is None else str(panel.used["covariate"]),
         length_km=length,
         age_shares=found.shares or table.age_shares,
+        returns_so_far={y: back for y, back in table.returns_so_far.items() if y in years[wanted]},
         recruits_are_smolts=returns.smolts,
         notes=tuple(notes),
         source=panel.place,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import simsalmon as ss
-from analysis.replications.fits_state_space import TRUTH, made_up_fit
+from analysis.replications.state_space import TRUTH, made_up_fit
 from analysis.studies.made_up_rivers import LN_ALPHA, as_counted, true_river
 from simsalmon.estimation.bayes.convergence import Convergence
 from simsalmon.estimation.bayes.state_space_data import ASSUMED_CVS, counts_of

@@ -1,4 +1,4 @@
-"""A written scenario runs as it is, and data that it simulates give its parameters back."""
+"""A steady scenario runs as it is, and data that it simulates give its parameters back."""
 
 import math
 
@@ -29,7 +29,9 @@ class Erratic(ss.HarvestPolicy):
 def written(tmp_path):
     def write(data, **options):
         path = tmp_path / "river.yaml"
-        fits = est.fit(data, output=path, force=True, log=str, **{"draws": 100} | options)
+        fits = est.fit(
+            data, output=path, force=True, log=str, **{"draws": 100, "long_run": True} | options
+        )
         return fits, path, pd.read_csv(tmp_path / "river_draws.csv")
 
     return write
