@@ -40,6 +40,7 @@ nav:
   - Data:
       - tables.md
       - fitting.md
+      - projecting.md
       - samsim.md
       - salmonmse.md
   - Results:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from simsalmon.decision.optimization.optimize import optimize
     from simsalmon.engine import Simulation
     from simsalmon.errors import InputError, SimsalmonWarning
-    from simsalmon.estimation import fit
+    from simsalmon.estimation import fit, hindcast
     from simsalmon.metrics import Metric, Weighted
     from simsalmon.model.fishing.decision import Decision
     from simsalmon.model.hatchery import Hatchery
@@ -82,6 +82,7 @@ __all__ = [
     "export",
     "figures",
     "fit",
+    "hindcast",
     "load_scenario",
     "open_results",
     "optimize",
@@ -108,7 +109,7 @@ _HOMES = {
     "results": "Results open_results",
     "runner.check": "check",
     "runner.run": "run",
-    "estimation": "fit",
+    "estimation": "fit hindcast",
     "decision": "compare optimize",
     "reporting.page": "report",
     "reporting.exports": "export",

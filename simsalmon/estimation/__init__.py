@@ -13,6 +13,8 @@ from simsalmon.estimation.counts.trends import Autoregression, Trend, fit_autore
 from simsalmon.estimation.fitting.fit import fit
 from simsalmon.estimation.fitting.result import Fits
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.hindcasts.procedure import hindcast
+from simsalmon.estimation.hindcasts.result import Hindcasts
 from simsalmon.estimation.recruitment.curve_posterior import curve_posterior
 from simsalmon.estimation.recruitment.depensation import AlleeFit, ExtinctionCurve, fit_allee
 from simsalmon.estimation.recruitment.estimate import CurveFit
@@ -42,6 +44,7 @@ __all__ = [
     "ExtinctionCurve",
     "Fits",
     "HierarchicalFit",
+    "Hindcasts",
     "KalmanFit",
     "MarkRecapture",
     "RunTiming",
@@ -65,6 +68,7 @@ __all__ = [
     "fit_with_prior",
     "forecast_runs",
     "growth_rate",
+    "hindcast",
     "largest_sgen",
     "measurement_error",
     "petersen",

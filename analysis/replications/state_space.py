@@ -1,6 +1,6 @@
 """The state-space fit beside ADF&G's posteriors for Speel and Chilkat sockeye, and on made-up data.
 
-Run it with ``python -m analysis.replications.fits_state_space [FOLDER]``. The folder holds
+Run it with ``python -m analysis.replications.state_space [FOLDER]``. The folder holds
 speel_sockeye.csv and chilkat_sockeye.csv, which are ADF&G's and are not shipped. They are the
 inputs of commfish/Speel_sockeye_escapement_goal (base case) and commfish/Chilkat_Sockeye (2018,
 model 3) on GitHub. With no folder, it fits twenty made-up rivers, which takes about ten minutes.

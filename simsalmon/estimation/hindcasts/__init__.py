@@ -1,0 +1,1 @@
+"""Testing a projection on broods that its fit never saw."""
