@@ -1,10 +1,22 @@
 site_name: simsalmon
 use_directory_urls: false
+# The built manual opens from a folder, with no server, and fetches nothing.
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false
+  palette: {primary: blue grey, accent: deep orange}
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+extra:
+  generator: false
+  polyfills: [theme/iframe-worker.js]
+extra_css: [theme/manual.css]
+hooks: [docs/theme/equations.py]
+exclude_docs: |
+  *.py
+  __pycache__/
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -18,46 +30,48 @@ plugins:
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}
 markdown_extensions:
+  - pymdownx.arithmatex: {generic: true, inline_syntax: [dollar], block_syntax: [dollar]}
+  - pymdownx.highlight
   - pymdownx.superfences
+  - toc: {permalink: true}
 validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - index.md
-  - Three walks:
+  - Home: index.md
+  - Walks:
       - from-data.md
       - sweeps.md
       - extending.md
-  - Writing a scenario:
-      - scenarios.md
-      - policies.md
-      - metrics.md
-      - life-histories.md
-      - values.md
-      - management.md
-      - fisheries.md
-      - hatcheries.md
-  - Data:
+  - How to:
       - tables.md
       - fitting.md
       - projecting.md
-      - samsim.md
-      - salmonmse.md
-  - Results:
-      - results.md
+      - scenarios.md
       - deciding.md
       - value-of-information.md
+      - results.md
       - report.md
-      - weak-populations.md
-  - Reference:
+      - samsim.md
+      - salmonmse.md
+  - The model:
       - model.md
+      - life-histories.md
+      - values.md
+      - fisheries.md
+      - hatcheries.md
+      - management.md
+      - policies.md
+      - metrics.md
+  - Reference:
       - reference.md
       - api.md
       - performance.md
       - code.md
-  - Validation:
+  - Validation and studies:
       - validation/papers.md
       - validation/coho.md
       - validation/life-histories.md
       - validation/fisheries.md
       - validation/fits.md
+      - weak-populations.md

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -63,8 +64,27 @@ def test_the_examples_run(page, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_manual_builds_in_strict_mode(tmp_path):
+def test_the_manual_builds_and_works_from_a_folder_with_nothing_fetched(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stderr[-3000:]
     assert "target_rate" in (tmp_path / "api.html").read_text(encoding="utf-8")
+    for built in tmp_path.rglob("*.html"):
+        text = built.read_text(encoding="utf-8")
+        assert not re.search(r'arithmatex|\$\$|(src|<link[^>]*href)="(https?:)?//', text), built
+
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page, requests, errors = browser.new_page(offline=True), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto((tmp_path / "model.html").as_uri())
+        above, below = (part.bounding_box() for part in page.locator("mfrac > *").all()[:2])
+        assert above["y"] + above["height"] <= below["y"]
+
+        page.goto((tmp_path / "validation" / "coho.html").as_uri())
+        page.locator(".md-search__input").press_sequentially("common random numbers")
+        page.locator(".md-search-result a[href*='model.html']").first.click()
+        page.wait_for_url("**/model.html*")
+        assert [url for url in requests if not url.startswith(("file:", "data:"))] == errors == []

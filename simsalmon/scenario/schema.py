@@ -204,7 +204,9 @@ def json_schema() -> Schema:
     for kind in _subclasses(Varying):
         if block := blocks.get(kind.__name__.removesuffix("Settings")):
             keys = ", ".join(f"`{key}`" for key in kind.changeable())
-            block["properties"]["changes"]["description"] += f" These can: {keys}."
+            changes = block["properties"]["changes"]  # A block's own class has this name too.
+            about = changes["description"].partition(" These can:")[0]
+            changes["description"] = f"{about} These can: {keys}."
     for block in (block for block in blocks.values() if "class" in block["properties"]):
         del block["additionalProperties"]  # A user's class may take other keys.
         strict = {"propertyNames": {"enum": list(block["properties"])}}
