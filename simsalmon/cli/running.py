@@ -135,10 +135,11 @@ def examples(
     output: TextOutput = None,
     force: Force = False,
 ) -> None:
-    """List the bundled scenarios, or copy one to this folder."""
+    """List the bundled scenarios and published tables, or copy one to this folder."""
     import textwrap
 
     from simsalmon.scenario import bundled, copy_example
+    from simsalmon.scenario.examples import bundled_tables
     from simsalmon.scenario.files import read_scenario
     from simsalmon.scenario.nodes import Report
 
@@ -148,14 +149,17 @@ def examples(
             raise InputError(cause, "Leave them out, and rename the copy.")
         paths = copy_example(name)
         typer.echo(f"Copied {', '.join(map(str, paths))}.", err=True)
-        typer.echo(f"To run it: simsalmon run {paths[0]}", err=True)
+        if paths[0].suffix == ".yaml":
+            typer.echo(f"To run it: simsalmon run {paths[0]}", err=True)
         return
     printer, entries = Printer(output, None, force), list[str]()
     for known, path in bundled().items():
         about = str(read_scenario(path, Report(), [])[-1].get("description", ""))
         entries += known, textwrap.indent(textwrap.fill(about, 75), "    ")
     printer.print("\n".join(entries))
-    typer.echo("\nRun one: simsalmon run NAME. Copy one here: simsalmon examples NAME", err=True)
+    typer.echo(
+        "\nRun a scenario: simsalmon run NAME. Copy either here: simsalmon examples NAME", err=True
+    )
 
 
 def _print_scores(results: "Results", printer: Printer, most: int | None = None) -> None:

@@ -162,6 +162,16 @@ def test_a_bundled_scenario_can_be_copied_and_stored(name):
     np.testing.assert_array_equal(*runs)
 
 
+def test_a_published_table_is_copied_with_its_source():
+    table, sources = copy_example("thompson_steelhead.csv", "here")
+    assert "1984,1115," in table.read_text(encoding="utf-8")
+    assert "Johnston (2013), Appendix 1" in sources.read_text(encoding="utf-8")
+    assert copy_example("thompson_steelhead", "here") == [table, sources]
+    assert copy_example("skagit_steelhead")[0].suffix == ".yaml"
+    with pytest.raises(ss.InputError, match="thompson_steelhead.csv"):
+        copy_example("tompson_steelhead.csv")
+
+
 def test_copying_an_example_overwrites_nothing(write):
     write("southern_bc_coho.yaml", "mine")
     with pytest.raises(ss.InputError, match="here already"):
