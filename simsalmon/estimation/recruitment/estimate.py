@@ -112,13 +112,13 @@ class CurveFit:
         """
         spawners = np.asarray(spawners, dtype=float)
         shape = () if draws is None else (-1, *[1] * spawners.ndim)
-        productivity, capacity, b, _ = (np.reshape(value, shape) for value in self._steady(draws))
+        productivity, capacity, b, _ = (np.reshape(value, shape) for value in self.steady(draws))
         if self.b is not None:
             return productivity * spawners * np.exp(np.minimum(-b * spawners, 100))
         curve = make_curve(self.curve, self.shape)
         return curve.recruits(spawners, productivity, np.minimum(capacity, UNLIMITED))
 
-    def _steady(self, draws: pd.DataFrame | None) -> tuple[Any, Any, Any, Any]:
+    def steady(self, draws: pd.DataFrame | None) -> tuple[Any, Any, Any, Any]:
         """Productivity, capacity, b and sd, with any lagged effects added to b."""
         lags = lag_names(len(self.lagged_b))
         values = self.values if draws is None else {k: v.to_numpy() for k, v in draws.items()}
@@ -146,7 +146,7 @@ class CurveFit:
         """
         if centered_on not in ("mean", "median"):
             raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
-        productivity, capacity, _, sd = self._steady(draws)
+        productivity, capacity, _, sd = self.steady(draws)
         scale = survival * np.exp(np.minimum(sd**2 / 2, 50) if centered_on == "mean" else 0.0)
         curve = make_curve(self.curve, self.shape)
         return curve_reference_points(curve, productivity * scale, capacity * scale)

@@ -64,7 +64,7 @@ class MarineSurvival:
         self._draws, self._life, settings = values.draws, life, values.blocks[0]
         self.value = values.of("survival", default=life.at(None).first_survival)
         self.value.allowed = SHARE
-        self._noise = ProcessNoise(values, "marine", before) if settings else None
+        self.noise = ProcessNoise(values, "marine", before) if settings else None
         self._covariates = CovariateEffects(values, by_brood=False)
         self.competition = None
         if settings and settings.competition:
@@ -93,7 +93,7 @@ class MarineSurvival:
         environment = self._draws.environment
 
         def with_noise() -> Array:
-            luck = self._covariates.applied(self._noise.at(year) if self._noise else 1.0, year)
+            luck = self._covariates.applied(self.noise.at(year) if self.noise else 1.0, year)
             survival = np.minimum(self._expected(year) * luck, 1.0)
             return read_only(spread(survival, (environment.size, self._draws.width)))
 

@@ -29,14 +29,14 @@ class Recruitment(Shared):
     def __init__(self, values: Values, before: int) -> None:
         self._draws, noise = values.draws, values.within("recruitment")
         own = values.by_population(values.blocks[0].populations)
-        self._noise = ProcessNoise(noise, "recruitment", before, own) if noise.blocks[0] else None
+        self.noise = ProcessNoise(noise, "recruitment", before, own) if noise.blocks[0] else None
         self.covariates = CovariateEffects(own, by_brood=True)
 
     def at(self, year: int) -> Numbers:
         """Return the multiplier of the brood of `year`."""
         return self._draws.environment.keep(
             (self._draws.owner, "recruitment", year),
-            lambda: self.covariates.applied(self._noise.at(year) if self._noise else 1.0, year),
+            lambda: self.covariates.applied(self.noise.at(year) if self.noise else 1.0, year),
         )
 
 

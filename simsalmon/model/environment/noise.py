@@ -124,12 +124,17 @@ class ProcessNoise(Shared):
         return series
 
     def _shift(self, year: int | None) -> Numbers:
+        return self._log_mean(year) if self._settings.centered_on == "mean" else 0.0
+
+    def _log_mean(self, year: int | None) -> Numbers:
         sd = self._sd.at(year)
-        if self._settings.centered_on != "mean":
-            return 0.0
         if self._shape is None:
             return 0.5 * sd * sd
         return self._shape.log_mean(sd, self._autocorrelation.at(year))
+
+    def center(self, centered_on: str) -> Numbers:
+        """Return the multiplier's "mean" or "median", with its parameters as written."""
+        return np.exp((self._log_mean(None) if centered_on == "mean" else 0.0) - self._shift(None))
 
     def _normals(self, local_memory: Value, shared_memory: Value) -> tuple[Array, Array | None]:
         """Return each population's own standard normal series, and any that they share."""
