@@ -12,7 +12,8 @@ demo: $(VENV)/.plain
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
-# The long replications, the Bayesian fit, the cluster, installing, and the browser (Chromium).
+# The long replications, the Bayesian fit, the cluster, installing, and the browser.
+# The report's tests need chromium, firefox-esr and pdftotext, and the linter needs npm.
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 -m slow
 
@@ -21,16 +22,21 @@ test-oldest: $(VENV)/.dev
 	$(BIN)/uv pip install -q --python $(VENV)-oldest --resolution lowest-direct -e ".[test]"
 	$(VENV)-oldest/bin/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/biome ci --error-on-warnings
 
 docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --strict
 
 benchmark: $(VENV)/.plain
 	$(BIN)/python -m analysis.benchmarks.speed
+
+node_modules: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -3,25 +3,20 @@
 The page holds every chart as data. Its script draws those of the case, unit and policies chosen.
 """
 
-import dataclasses
-import json
-import math
 import os
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.objective import positions
 from simsalmon.decision.text import standard_error
 from simsalmon.reporting import assumptions, glossary
-from simsalmon.reporting.figures import chart, populations, scores, shapes, years
+from simsalmon.reporting.document import SUFFIXES, write_page
+from simsalmon.reporting.figures import populations, scores, shapes, years
 from simsalmon.reporting.figures.chart import Chart, NothingToDraw
 from simsalmon.reporting.figures.study import (
     MOST_TRIALS,
@@ -34,12 +29,11 @@ from simsalmon.reporting.figures.study import (
 )
 from simsalmon.reporting.findings import across_cases, findings
 from simsalmon.reporting.rule_descriptions import in_words
-from simsalmon.tables.formats import plain
-from simsalmon.tables.output import replacing, writable_path
+from simsalmon.tables.output import writable_path
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.
-MOST_VIEWS, MOST_ROWS, MOST_DETAILED = 48, 5000, 300
+MOST_VIEWS, MOST_ROWS, MOST_DETAILED = 48, 5000, 360
 #: A longer run than this has fewer such rows.
 _USUAL_YEARS = 75
 
@@ -79,14 +73,11 @@ def report(
     study = Study(results, policies, subject_to, add)
     if output is None:
         output = f"{study.results.path.stem}.html"
-    path = writable_path(output, force, (".html", ".htm"), [study.results.path])
-    page = _page(study, cases)
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", errors="backslashreplace", newline="\n")
-    return path
+    path = writable_path(output, force, SUFFIXES, [study.results.path])
+    return write_page(path, "report", *_page(study, cases))
 
 
-def _page(study: Study, cases: Labels) -> str:
+def _page(study: Study, cases: Labels) -> tuple[dict[str, Any], dict[str, Any]]:
     results = study.results
     shown = [results.cases[n] for n in positions(cases, results.cases, "case")]
     room = min(MOST_VIEWS, MOST_ROWS // len(results.policies)) // len(results.units)
@@ -108,49 +99,34 @@ def _page(study: Study, cases: Labels) -> str:
         "words": words,
         "opening": opening,
         "written": written,
-        "looks": [look._asdict() for look in chart.LOOKS],
-        "greys": {"dark": chart.DARK, "grey": chart.GREY, "pale": chart.PALE},
-        "spread": chart.SPREAD,
         "views": [_view_data(view, _detailed(view, views)) for view in views],
         "cases": [{"unit": unit, "charts": scores.cases(own)} for unit, own in compared.items()],
     }
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("simsalmon.reporting"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(title_of=title_of, setting=assumptions.text_of, count="{:,}".format)
-    return templates.get_template("report.html").render(
-        results=results,
-        description=results.document.get("description") or "",
-        shown=shown,
-        views=[(view, findings(view)) for view in views],
-        units={
+    fields = {
+        "title": results.name,
+        "kicker": "Harvest policies compared by simulation",
+        "title_of": title_of,
+        "setting": assumptions.text_of,
+        "results": results,
+        "description": results.document.get("description") or "",
+        "shown": shown,
+        "views": [(view, findings(view)) for view in views],
+        "units": {
             unit: (own, across_cases([view for view in every if view.unit == unit]))
             for unit, own in compared.items()
         },
-        unclear=UNCLEAR,
-        recorded=_recorded(study),
-        most_trials=MOST_TRIALS,
-        most_years=years.MOST_YEARS,
-        opening=opening,
-        written=written,
-        settings=settings,
-        points=glossary.reference_points(words),
-        terms=glossary.reference_points(used) | glossary.terms(used),
-        listings=assumptions.listings(results),
-        data=json.dumps(plain(data, _compact), separators=(",", ":"), allow_nan=False).replace(
-            "<", "\\u003c"
-        ),
-        plotly=_plotly(),
-    )
-
-
-def _plotly() -> str:
-    script = resources.files("plotly").joinpath("package_data/plotly.min.js")
-    return re.sub(r"</(script)", r"<\\/\1", script.read_text(encoding="utf-8"), flags=re.I)
+        "unclear": UNCLEAR,
+        "recorded": _recorded(study),
+        "most_trials": MOST_TRIALS,
+        "most_years": years.MOST_YEARS,
+        "opening": opening,
+        "written": written,
+        "settings": settings,
+        "points": glossary.reference_points(words),
+        "terms": glossary.reference_points(used) | glossary.terms(used),
+        "listings": assumptions.listings(results),
+    }
+    return data, fields
 
 
 def _recorded(study: Study) -> int:
@@ -212,18 +188,3 @@ def _column(view: View, metric: str) -> dict[str, Any]:
             p: f"{n:,}" for p, n in enumerate(view.scored(metric)) if 0 < n < view.results.trials
         },
     }
-
-
-def _compact(value: Any, digits: int = 7) -> Any:
-    """Round a number, or drop what is unset in a dataclass. Curves get fewer digits than points."""
-    if isinstance(value, float):
-        if not math.isfinite(value):
-            return None
-        value = float(f"{value:.{digits}g}")
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
-    if dataclasses.is_dataclass(value):
-        digits = 4 if getattr(value, "kind", "") in ("band", "trial") else digits
-        given = {k: v for k, v in vars(value).items() if v is not None and v is not False}
-        given = {k: v for k, v in given.items() if not isinstance(v, str) or v}
-        return plain(given, lambda inner: _compact(inner, digits))
-    return value

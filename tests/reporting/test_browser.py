@@ -67,7 +67,7 @@ def table(page):
 
 
 def titles(page, figure):
-    return page.locator(f"[data-figure={figure}] h4").all_text_contents()
+    return page.locator(f"[data-figure={figure}] .title").all_text_contents()
 
 
 def scores_of(results):
@@ -168,7 +168,7 @@ def test_awkward_names_stay_text(visit):
     for n, name in enumerate(AWKWARD):
         hover = page.locator(".plot").first.evaluate(
             """(plot, policy) => {
-                const curveNumber = plot.data.findIndex((trace) => trace.customdata[0] === policy);
+                const curveNumber = plot.data.findIndex((trace) => trace.customdata?.[0] === policy);
                 Plotly.Fx.unhover(plot);
                 Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: 0 }]);
                 return new Promise((done) => setTimeout(

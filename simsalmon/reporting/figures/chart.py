@@ -20,8 +20,8 @@ class Look(NamedTuple):
 #: The colours of Okabe and Ito (2008). Letters and dashes tell policies apart without them.
 LOOKS = (
     Look("A", "#0072B2", "#FFFFFF", ()),
-    Look("B", "#D55E00", "#FFFFFF", (9, 4)),
-    Look("C", "#009E73", "#FFFFFF", (2, 3)),
+    Look("B", "#D55E00", "#000000", (9, 4)),
+    Look("C", "#009E73", "#000000", (2, 3)),
     Look("D", "#CC79A7", "#000000", (9, 3, 2, 3)),
     Look("E", "#E69F00", "#000000", (15, 4)),
     Look("F", "#56B4E9", "#000000", (5, 3)),
@@ -33,13 +33,17 @@ SPREAD = 0.6
 
 @dataclass
 class Axis:
-    """An axis. One with `rows` lists them from the top, and its values are their indices."""
+    """An axis. One with `rows` lists them from the top, and its values are their indices.
+
+    Only one that is `signed` goes below zero.
+    """
 
     title: str
     style: Literal["number", "fraction", "year", "log"] = "number"
     from_zero: bool = True
     ticks: list[float] | None = None
     rows: list[str] | None = None
+    signed: bool = False
 
 
 @dataclass

@@ -1,25 +1,12 @@
 // The page: which case, unit and policies are shown, in the table and in every figure.
 
-const byId = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
+import { data } from "./data.js";
+import { all, byId, isPrinting, make, onNewWidth } from "./dom.js";
+import { fillFigure, named } from "./figure.js";
+
 const state = { view: data.views[data.opening], own: null, sort: "catch", descending: true };
 // The reader's selection stays when the case changes. Until there is one, each case has its own.
 const selection = () => state.own ?? state.view.selected;
-
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
-
-// A policy's label, led by its letter if it is selected.
-function named(policy) {
-  const look = data.looks[selection().indexOf(policy)];
-  if (!look) return [data.policies[policy]];
-  const badge = make("span", { className: "badge" }, look.letter);
-  Object.assign(badge.style, { background: look.colour, color: look.ink });
-  return [badge, data.policies[policy]];
-}
 
 function toggle(policy) {
   const before = selection();
@@ -35,14 +22,29 @@ function showBar() {
   for (const key of ["case", "unit"]) {
     const labels = [...new Set(data.views.map((view) => view[key]))];
     byId(`${key}-box`).hidden = labels.length < 2;
-    byId(key).replaceChildren(...labels.map((label) => new Option(label + (key === "case" && label === data.written ? " (as written)" : ""), label)));
+    byId(key).replaceChildren(
+      ...labels.map(
+        (label) =>
+          new Option(
+            label + (key === "case" && label === data.written ? " (as written)" : ""),
+            label,
+          ),
+      ),
+    );
     byId(key).value = state.view[key];
   }
   const chips = selection().map((policy) => {
-    const keys = { className: "chip", title: "Remove from the figures", onclick: () => toggle(policy) };
-    return make("button", keys, ...named(policy));
+    const keys = {
+      className: "chip",
+      title: "Remove from the figures",
+      onclick: () => toggle(policy),
+    };
+    return make("button", keys, ...named(policy, selection()));
   });
-  byId("selection").replaceChildren(make("b", {}, "Selected"), ...(chips.length ? chips : ["none"]));
+  byId("selection").replaceChildren(
+    make("b", {}, "Selected"),
+    ...(chips.length ? chips : ["none"]),
+  );
   byId("reset").hidden = state.own === null;
   byId("message").textContent = "";
 }
@@ -54,7 +56,8 @@ function columnsOf(view) {
   const unbeaten = {
     name: "unbeaten",
     title: "Unbeaten",
-    description: "No other policy is better on one of the two scores before it, and as good on the other.",
+    description:
+      "No other policy is better on one of the two scores before it, and as good on the other.",
     ranks: flags,
     texts: flags.map((flag) => (flag ? "yes" : "no")),
   };
@@ -70,7 +73,11 @@ function heading(column, isSorted) {
     byId("scores").querySelector("[aria-sort] button").focus({ preventScroll: true });
   };
   const words = [make("span", {}, column.title), make("small", {}, column.units ?? "")];
-  const cell = make("th", { scope: "col" }, make("button", { onclick, title: column.description ?? "" }, ...words));
+  const cell = make(
+    "th",
+    { scope: "col" },
+    make("button", { onclick, title: column.description ?? "" }, ...words),
+  );
   cell.dataset.column = column.name;
   if (isSorted) cell.setAttribute("aria-sort", state.descending ? "descending" : "ascending");
   return cell;
@@ -78,12 +85,25 @@ function heading(column, isSorted) {
 
 function row(policy, columns) {
   const checked = selection().includes(policy);
-  const label = make("label", { title: data.words[policy] }, make("input", { type: "checkbox", checked }), make("span", {}, ...named(policy)));
+  const label = make(
+    "label",
+    { title: data.words[policy] },
+    make("input", { type: "checkbox", checked }),
+    make("span", {}, ...named(policy, selection())),
+  );
   const cells = columns.slice(1).map(({ texts, errors, trials }) => {
-    const notes = [errors?.[policy] && `SE ${errors[policy]}`, trials?.[policy] && `${trials[policy]} trials`];
+    const notes = [
+      errors?.[policy] && `SE ${errors[policy]}`,
+      trials?.[policy] && `${trials[policy]} trials`,
+    ];
     return make("td", {}, texts[policy], make("small", {}, notes.filter(Boolean).join(", ")));
   });
-  const element = make("tr", { className: checked ? "selected" : "" }, make("th", { scope: "row" }, label), ...cells);
+  const element = make(
+    "tr",
+    { className: checked ? "selected" : "" },
+    make("th", { scope: "row" }, label),
+    ...cells,
+  );
   element.dataset.row = policy;
   element.onclick = (event) => {
     event.preventDefault();
@@ -102,16 +122,27 @@ function showTable() {
   byId("only").disabled = sought !== ""; // A search covers every policy.
   const kept = new Set([...state.view.unbeaten, ...selection()]);
   const policies = [...data.policies.keys()]
-    .filter((p) => (sought ? data.policies[p].toLowerCase().includes(sought) : !byId("only").checked || kept.has(p)))
+    .filter((p) =>
+      sought
+        ? data.policies[p].toLowerCase().includes(sought)
+        : !byId("only").checked || kept.has(p),
+    )
     .sort((a, b) => place(a) - place(b));
   const table = byId("scores");
-  const parts = document.body.classList.contains("printing") ? Math.ceil((columns.length - 1) / 8) : 1;
+  const parts = document.body.classList.contains("printing")
+    ? Math.ceil((columns.length - 1) / 8)
+    : 1;
   const each = Math.ceil((columns.length - 1) / parts);
   // On paper, a wide table goes on below, with its labels again.
   const tables = Array.from({ length: parts }, (_, part) => {
     const own = [columns[0], ...columns.slice(1 + part * each, 1 + (part + 1) * each)];
     const head = make("thead", {}, make("tr", {}, ...own.map((c) => heading(c, c === sorted))));
-    return make("table", {}, head, make("tbody", {}, ...policies.map((policy) => row(policy, own))));
+    return make(
+      "table",
+      {},
+      head,
+      make("tbody", {}, ...policies.map((policy) => row(policy, own))),
+    );
   });
   const { scrollLeft, scrollTop } = table;
   table.replaceChildren(...tables);
@@ -119,24 +150,9 @@ function showTable() {
   table.className = policies.length > 30 ? "long" : "";
   byId("wide").hidden = tables[0].offsetWidth <= table.clientWidth + 1;
   const isPart = policies.length < data.policies.length;
-  byId("listed").textContent = isPart ? `The table lists ${policies.length} of the ${data.policies.length} policies.` : "";
-}
-
-// With `isTold`, it says what each policy does.
-function keyOf(charts, selected, isTold) {
-  const marks = charts.flatMap((chart) => chart.marks).filter((mark) => isShown(mark, selected));
-  const entries = selected.flatMap((policy, slot) => {
-    const own = marks.filter((mark) => mark.policy === policy);
-    if (!own.length || charts[0].policy !== undefined) return [];
-    const line = own.find((mark) => mark.kind === "line");
-    const parts = [...(line ? [sample(line, data.looks[slot])] : []), ...named(policy)];
-    if (isTold) parts.push(make("i", {}, data.words[policy]));
-    return [make("span", { className: isTold ? "told" : "" }, ...parts)];
-  });
-  const labelled = marks.filter((mark) => mark.label && !(mark.always && selected.includes(mark.policy)));
-  const kinds = new Map(labelled.map((mark) => [mark.label, mark]));
-  const others = [...kinds].map(([label, mark]) => make("span", {}, sample(mark), label));
-  return isTold ? [...others, ...entries] : [...entries, ...others];
+  byId("listed").textContent = isPart
+    ? `The table lists ${policies.length} of the ${data.policies.length} policies.`
+    : "";
 }
 
 // Returns the charts that have something of the selection to show, in its order.
@@ -144,7 +160,9 @@ function chartsFor(charts, selected) {
   if (charts[0].policy !== undefined) {
     return selected.flatMap((policy) => charts.filter((chart) => chart.policy === policy));
   }
-  const having = charts.filter((chart) => chart.marks.some((mark) => selected.includes(mark.policy)));
+  const having = charts.filter((chart) =>
+    chart.marks.some((mark) => selected.includes(mark.policy)),
+  );
   return having.length ? having : charts.filter((chart) => chart.marks.some((mark) => mark.always));
 }
 
@@ -157,44 +175,26 @@ function lackOf(charts, selected) {
   return missing.every((policy) => state.view.detailed.includes(policy))
     ? `The run did not keep what is needed to draw: ${names}.`
     : `To keep this file small, it has this figure for ${state.view.detailed.length} of the policies, ` +
-      `and not for: ${names}. Make the report again with --policy to include one.`;
+        `and not for: ${names}. Make the report again with --policy to include one.`;
 }
 
 function showFigure(figure) {
   const name = figure.dataset.figure;
   const selected = selection();
-  const content = name === "cases"
-    ? data.cases.find(({ unit }) => unit === state.view.unit).charts
-    : state.view.figures[name];
+  const content =
+    name === "cases"
+      ? data.cases.find(({ unit }) => unit === state.view.unit).charts
+      : state.view.figures[name];
   const charts = Array.isArray(content) ? chartsFor(content, selected) : [];
-  const [grid, key, note, caption] = [".charts", ".key", ".note", "figcaption"].map((part) => figure.querySelector(part));
+  const [note, caption] = [".note", "figcaption"].map((part) => figure.querySelector(part));
   // A lack is said once in a section, by its first figure.
   const isFirst = figure === figure.parentElement.querySelector("figure");
   figure.hidden = !content || (!charts.length && !isFirst);
   if (isFirst) figure.closest("section").hidden = !content;
-  note.textContent = Array.isArray(content) ? lackOf(charts, selected) : content ?? "";
+  note.textContent = Array.isArray(content) ? lackOf(charts, selected) : (content ?? "");
   caption.hidden = !charts.length;
-  key.replaceChildren(...keyOf(charts, selected, name === "trade_off"));
-
-  const columns = charts.length === 4 || charts[0]?.policy === undefined ? 2 : 3;
-  grid.style.setProperty("--columns", Math.min(charts.length, columns) || 1);
-  const panels = charts.map((chart) => {
-    const isOwn = chart.policy !== undefined;
-    const title = make("h4", {}, ...(isOwn ? named(chart.policy) : [chart.title ?? ""]));
-    return make("div", { className: isOwn ? "panel each" : "panel" }, title, make("div", { className: "plot" }));
-  });
-  for (const old of grid.querySelectorAll(".plot")) Plotly.purge(old);
-  grid.replaceChildren(...panels);
-  charts.forEach((chart, index) => {
-    const plot = panels[index].lastChild;
-    const isOwn = chart.policy !== undefined;
-    plot.setAttribute("role", "img");
-    plot.setAttribute("aria-label", `${chart.y.title} against ${chart.x.title}`);
-    draw(plot, chart, isOwn || name === "rules" ? charts : [chart], selected, name === "trade_off" ? 400 : isOwn ? 250 : 330);
-    if (chart.marks.some((mark) => mark.always)) {
-      plot.on("plotly_click", ({ points }) => setTimeout(toggle, 0, points[0].customdata));
-    }
-  });
+  const own = { trade_off: { height: 400, words: data.words }, rules: { isShared: true } }[name];
+  fillFigure(figure, charts, selected, { ...own, onPick: toggle });
 }
 
 function show() {
@@ -203,8 +203,10 @@ function show() {
   showBar();
   for (const part of all("[data-view]")) part.hidden = data.views[part.dataset.view] !== state.view;
   for (const part of all("[data-unit]")) part.hidden = part.dataset.unit !== state.view.unit;
-  for (const name of all(".policy")) name.replaceChildren(...named(Number(name.dataset.policy)));
-  byId("corner").textContent = state.view.columns[1].better === "lower" ? "upper left" : "upper right";
+  for (const name of all(".policy"))
+    name.replaceChildren(...named(Number(name.dataset.policy), selection()));
+  byId("corner").textContent =
+    state.view.columns[1].better === "lower" ? "upper left" : "upper right";
   showTable();
   all("figure").forEach(showFigure);
   main.style.minHeight = "";
@@ -234,16 +236,9 @@ byId("reset").onclick = () => {
 };
 for (const name of all(".policy")) {
   name.onclick = () => toggle(Number(name.dataset.policy));
-  name.onkeydown = (event) => event.key === "Enter" && name.click();
+  name.onkeydown = (event) => {
+    if (event.key === "Enter") name.click();
+  };
 }
-addEventListener("beforeprint", () => setPrinting(true));
-addEventListener("afterprint", () => setPrinting(false));
-let [drawnWidth, resizing] = [innerWidth, 0];
-addEventListener("resize", () => {
-  clearTimeout(resizing);
-  resizing = setTimeout(() => {
-    if (innerWidth !== drawnWidth) show();
-    drawnWidth = innerWidth;
-  }, 150);
-});
+onNewWidth(() => setPrinting(isPrinting()));
 show();
