@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from simsalmon.decision.optimization.optimize import optimize
     from simsalmon.engine import Simulation
     from simsalmon.errors import InputError, SimsalmonWarning
-    from simsalmon.estimation import fit, hindcast
+    from simsalmon.estimation import fit, goal, hindcast, mixed_stock
     from simsalmon.metrics import Metric, Weighted
     from simsalmon.model.fishing.decision import Decision
     from simsalmon.model.hatchery import Hatchery
@@ -82,8 +82,10 @@ __all__ = [
     "export",
     "figures",
     "fit",
+    "goal",
     "hindcast",
     "load_scenario",
+    "mixed_stock",
     "open_results",
     "optimize",
     "report",
@@ -109,7 +111,7 @@ _HOMES = {
     "results": "Results open_results",
     "runner.check": "check",
     "runner.run": "run",
-    "estimation": "fit hindcast",
+    "estimation": "fit goal hindcast mixed_stock",
     "decision": "compare optimize",
     "reporting.page": "report",
     "reporting.exports": "export",

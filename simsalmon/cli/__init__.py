@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import simsalmon
-from simsalmon.cli import deciding, fitting, hindcasting, importing, reporting, running
+from simsalmon.cli import deciding, fitting, goals, hindcasting, importing, reporting, running
 from simsalmon.errors import InputError
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _module in (running, reporting, fitting, hindcasting, importing, deciding):
+for _module in (running, reporting, fitting, hindcasting, goals, importing, deciding):
     app.add_typer(_module.commands)
 
 

@@ -13,6 +13,9 @@ from simsalmon.estimation.counts.trends import Autoregression, Trend, fit_autore
 from simsalmon.estimation.fitting.fit import fit
 from simsalmon.estimation.fitting.result import Fits
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.goals.procedure import goal
+from simsalmon.estimation.goals.result import Goals
+from simsalmon.estimation.goals.trade_off import MixedStock, mixed_stock
 from simsalmon.estimation.hindcasts.procedure import hindcast
 from simsalmon.estimation.hindcasts.result import Hindcasts
 from simsalmon.estimation.recruitment.curve_posterior import curve_posterior
@@ -43,10 +46,12 @@ __all__ = [
     "CurveFit",
     "ExtinctionCurve",
     "Fits",
+    "Goals",
     "HierarchicalFit",
     "Hindcasts",
     "KalmanFit",
     "MarkRecapture",
+    "MixedStock",
     "RunTiming",
     "StateSpaceFit",
     "StockFit",
@@ -67,10 +72,12 @@ __all__ = [
     "fit_trend",
     "fit_with_prior",
     "forecast_runs",
+    "goal",
     "growth_rate",
     "hindcast",
     "largest_sgen",
     "measurement_error",
+    "mixed_stock",
     "petersen",
     "read_broods",
     "reconstruct_broods",
