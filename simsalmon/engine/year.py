@@ -25,8 +25,10 @@ def observe(model: Model, year: int) -> list[Season]:
 
 def decide(model: Model, policy: HarvestPolicy, season: Season) -> Decision:
     """Ask a policy for its target."""
-    target = policy.target_rate(season)
-    return model.unit.allocation.decision(target, policy.control, season.forecast, "target_rate")
+    target, allocation = policy.target_rate(season), model.unit.allocation
+    decision = allocation.decision(target, policy.control, season.forecast, "target_rate")
+    cap = policy.cap_in_fish(season)
+    return decision if cap is None else allocation.capped(decision, cap)
 
 
 def advance(model: Model, decisions: Sequence[Decision], year: int) -> None:

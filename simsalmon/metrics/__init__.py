@@ -3,8 +3,9 @@
 from simsalmon.metrics.base import Metric, Weighted
 from simsalmon.metrics.chances import ChanceAbove, ChanceBelow
 from simsalmon.metrics.conservation import ConservationFailure, Extirpation, WorstFailure
+from simsalmon.metrics.fisheries import CatchEvenness, NeedMet, Shortfall
 from simsalmon.metrics.means import Mean
-from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED, with_standard
+from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED, WITH_NEEDS, with_standard
 from simsalmon.metrics.years import YearsAbove, YearsBelow, YearsClosed, YearsToRecover, YearsWithin
 
 #: The metrics that a scenario can ask for, by `type`.
@@ -19,16 +20,20 @@ METRICS: dict[str, type[Metric]] = {
     "mean": Mean,
     **ALWAYS,
     **WHEN_NEEDED,
+    **WITH_NEEDS,
 }
 
 __all__ = [
     "METRICS",
+    "CatchEvenness",
     "ChanceAbove",
     "ChanceBelow",
     "ConservationFailure",
     "Extirpation",
     "Mean",
     "Metric",
+    "NeedMet",
+    "Shortfall",
     "Weighted",
     "WorstFailure",
     "YearsAbove",

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from simsalmon.errors import InputError
-from simsalmon.metrics import conservation, means
+from simsalmon.metrics import conservation, fisheries, means
 from simsalmon.metrics.base import Metric
 from simsalmon.model.recording.trajectories import worth_storing
 from simsalmon.settings.units import ManagementUnitSettings
@@ -28,6 +28,12 @@ WHEN_NEEDED: dict[str, type[Metric]] = {
     "pnob": means.Pnob,
     "pni": means.Pni,
 }
+#: A run has these where a fishery states its need.
+WITH_NEEDS: dict[str, type[Metric]] = {
+    "need_met": fisheries.NeedMet,
+    "shortfall": fisheries.Shortfall,
+    "catch_evenness": fisheries.CatchEvenness,
+}
 
 
 def with_standard(asked: Sequence[Metric], units: Iterable[ManagementUnitSettings]) -> list[Metric]:
@@ -42,6 +48,11 @@ def with_standard(asked: Sequence[Metric], units: Iterable[ManagementUnitSetting
     if "phos" in needed:
         needed |= {"exploitation_rate", "natural_exploitation_rate"}
     kinds = ALWAYS | {name: kind for name, kind in WHEN_NEEDED.items() if name in needed}
+    if in_need := [unit for unit in units if fisheries.NeedMet().applies_to(unit)]:
+        kinds |= {n: kind for n, kind in WITH_NEEDS.items() if any(map(kind().applies_to, in_need))}
+    elif idle := [metric.name for metric in asked if isinstance(metric, fisheries.OfNeeds)]:
+        cause = f"the metric {idle[0]} has nothing to score, as no fishery states its need."
+        raise InputError(cause, "Give a fishery one, as in {name: subsistence, need: 5000}.")
     metrics = {name: kind() for name, kind in kinds.items()}
     for metric in (one for first in asked for one in (first, *first.companions())):
         is_standard = isinstance(metric, kinds.get(metric.name, ())) and not getattr(

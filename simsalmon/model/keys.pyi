@@ -108,14 +108,16 @@ class ManagementUnitKeys:
     name: Any
     stocks: Any
     forecast: Any
+    in_season: Any
     implementation: Any
     fisheries: Any
     observation: Any
     assessment: Any
     def __init__(
         self, *,
-        name: Any = ..., stocks: Any = ..., forecast: Any = ..., implementation: Any = ...,
-        fisheries: Any = ..., observation: Any = ..., assessment: Any = ...
+        name: Any = ..., stocks: Any = ..., forecast: Any = ..., in_season: Any = ...,
+        implementation: Any = ..., fisheries: Any = ..., observation: Any = ...,
+        assessment: Any = ...
     ) -> None: ...
 
 class ScenarioKeys:

@@ -1,7 +1,7 @@
 """A unit in a run: its stocks, its fisheries and its manager."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class RunningUnit:
         hooks: Its `forecast`, `harvest` and `observe`.
         outlook: What the manager knows in the year in hand, or knew in the last.
         control: The control that `harvest` fishes under, where that is overridden.
+        cap: The caps in fish that hold there.
     """
 
     environment: Environment
@@ -40,6 +41,7 @@ class RunningUnit:
     hooks: Mapping[str, Hook]
     outlook: Outlook | None = None
     control: str | Mapping[str, str] = "rate"
+    cap: Mapping[str, Array] | None = None
 
     @property
     def fished_at_sea(self) -> bool:
@@ -65,7 +67,7 @@ class RunningUnit:
         if not hook.overridden:
             return self.fish(decisions, year)
         ((decision, _),) = decisions
-        self.control, target = decision.control, decision.target
+        self.control, self.cap, target = decision.control, decision.cap, decision.target
         is_by_fishery = isinstance(target, dict)
         target = (
             {name: own.copy() for name, own in target.items()} if is_by_fishery else target.copy()
@@ -80,11 +82,13 @@ class RunningUnit:
     def fish(self, decisions: Sequence[Stacked], year: int) -> None:
         """Run the fisheries in order. The adults leave the sea after those in the ocean."""
         states, flows = [s.state for s in self.stocks], [s.flows for s in self.stocks]
+        assert self.outlook is not None
+        aim_of, in_season = self.allocation.aim, self.outlook.in_season_estimate
         for fishery in self.fisheries:
             if not fishery.at_sea:
                 self._mature(year)
             if fishery.settings.under_policy:
-                aims = [(self.allocation.aim(one, fishery.name), by) for one, by in decisions]
+                aims = [(aim_of(one, fishery.name, in_season), by) for one, by in decisions]
             else:
                 aims = [(fishery.fixed_aim(self.manager.shape, year), None)]
             mortality = [(fishery.mortality(aim, states, year), by) for aim, by in aims]
@@ -100,7 +104,7 @@ class RunningUnit:
         assert self.outlook is not None
         decision = self.allocation.decision(target, control, self.outlook.forecast, source)
         self.allocation.check_targets(decision, source)
-        return decision
+        return replace(decision, cap=self.cap)
 
     def count(self, target: Array, year: int) -> None:
         """Let the manager see the year's fish, through the user's `observe` if there is one."""

@@ -2,6 +2,7 @@
 
 from simsalmon.policies.base import HarvestPolicy
 from simsalmon.policies.per_trial import PerTrialPolicy
+from simsalmon.policies.priority import Priority
 from simsalmon.policies.rates import EscapementGoal, FixedRate, Quota, Ramp, Stepped
 from simsalmon.policies.tiers import Tiers
 from simsalmon.policies.weakest import Weakest
@@ -13,6 +14,7 @@ POLICIES: dict[str, type[HarvestPolicy]] = {
     "ramp": Ramp,
     "stepped": Stepped,
     "escapement_goal": EscapementGoal,
+    "priority": Priority,
     "quota": Quota,
     "tiers": Tiers,
     "weakest": Weakest,
@@ -29,6 +31,7 @@ __all__ = [
     "FixedRate",
     "HarvestPolicy",
     "PerTrialPolicy",
+    "Priority",
     "Quota",
     "Ramp",
     "Schedule",

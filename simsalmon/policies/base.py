@@ -12,7 +12,7 @@ from simsalmon.model.series import Series
 from simsalmon.settings.base import checked
 from simsalmon.settings.values import Name
 
-Control = Literal["rate", "catch", "escapement"]
+Control = Literal["rate", "catch", "escapement", "in_season"]
 #: A number or one for each trial, or a mapping of those by fishery.
 Target = Any
 #: An indicator's name, rising values of it, and the target rate at each.
@@ -58,7 +58,8 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
     Attributes:
         name: Its label in the scores. Without one, it is labelled by its parameters.
         control: How its target meets the true run: as a ``rate``, as a ``catch`` of
-            rate x forecast, or as an ``escapement`` of the rest of the forecast.
+            rate x forecast, as an ``escapement`` of the rest of the forecast, or ``in_season``,
+            as a catch of rate x the in-season estimate.
     """
 
     name: str | None = None
@@ -78,6 +79,14 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
         The answer for one trial must not depend on the others.
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method target_rate(self, season)")
+
+    def cap_in_fish(self, season: Season) -> Target:
+        """Return the most fish that may be killed this year under any control, or None.
+
+        It is called after `target_rate`. Fisheries divide one cap as they do the target, and a
+        mapping has the caps of some fisheries.
+        """
+        return None
 
     def shape(self, x_range: tuple[float, float] | None = None) -> Shape | None:
         """Return the rule as a line for a report to draw: (indicator, x, target rate).

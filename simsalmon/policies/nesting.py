@@ -96,6 +96,8 @@ def policies_in(rules: Iterable[Any]) -> Iterator[HarvestPolicy]:
     for rule in rules:
         if isinstance(rule, Mapping):
             yield from policies_in(rule.values())
+        elif isinstance(rule, list | tuple):
+            yield from policies_in(rule)
         elif isinstance(rule, HarvestPolicy):
             yield rule
 
@@ -123,6 +125,11 @@ class Wrapper(HarvestPolicy):
         self._given = control
 
     @property
+    def given_control(self) -> Control | None:
+        """The control that it puts on all its rules, if it was given one."""
+        return self._given
+
+    @property
     def parameters(self) -> dict[str, Any]:
         parameters = super().parameters
         return parameters | {"control": self._given} if "control" in parameters else parameters
@@ -147,6 +154,16 @@ def answer(rule: Any, season: Season) -> Target:
     is_policy = isinstance(rule, HarvestPolicy)
     target = rule.target_rate(season) if is_policy else season.threshold(rule)
     return each_target(lambda own: _as_array(own, rule, season.trials), target)
+
+
+def cap_of(rule: Any, season: Season) -> Target:
+    """Return a rule's cap in fish, or those of the fisheries that have one, or None."""
+    if isinstance(rule, HarvestPolicy):
+        return rule.cap_in_fish(season)
+    if not isinstance(rule, dict):
+        return None
+    caps = ((name, cap_of(inner, season)) for name, inner in rule.items())
+    return {name: cap for name, cap in caps if cap is not None} or None
 
 
 def _as_array(target: Any, rule: Any, trials: int) -> Array:

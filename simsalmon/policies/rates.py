@@ -35,14 +35,32 @@ def rate_range(min_rate: Any, max_rate: Any, resolve: Resolver) -> tuple[Any, An
     return (np.minimum(low, high) if isinstance(low, np.ndarray) else low), high
 
 
-class _Undrawable(Exception):
+class Undrawable(Exception):
     """A parameter is a multiple of a reference point, which only a run knows."""
 
 
-def _plain(value: Any) -> float:
+def plain(value: Any) -> float:
+    """Return a parameter as a number, for drawing."""
     if isinstance(value, Multiple | str):
-        raise _Undrawable
+        raise Undrawable
     return float(value)
+
+
+def points_to_draw(corners: Sequence[float], x_range: tuple[float, float] | None) -> Array:
+    """Return rising values of an indicator, with each corner and a point just past it."""
+    at = np.array(corners, dtype=float)
+    first, last = at.min(initial=0.0), at.max(initial=0.0)
+    margin = (last - first) / 2 or 1.0
+    low, high = (first - margin * (first < 0), last + margin) if x_range is None else x_range
+    x = np.unique([*np.linspace(low, high, 201), *at, *at + 1e-9 * margin])
+    return x[(x >= low) & (x <= high)]
+
+
+def allowed_catch(fish: Any, resolve: Resolver) -> Any:
+    """Return a quota or a cap in fish. Fish that cannot replace themselves have no yield."""
+    if not isinstance(fish, Multiple):
+        return resolve(fish)
+    return np.where(resolve(fish) < fish.factor * UNLIMITED, resolve(fish), 0.0)
 
 
 class IndicatorRule(HarvestPolicy):
@@ -51,6 +69,8 @@ class IndicatorRule(HarvestPolicy):
     indicator = "forecast"
 
     def target_rate(self, season: Season) -> Target:
+        if self.control == "in_season" and self.indicator == "forecast":
+            return self._rate(season.in_season_estimate, season.threshold)
         return self._rate(season.latest(self.indicator), season.threshold)
 
     def series_needed(self) -> Iterable[Series] | None:
@@ -60,16 +80,9 @@ class IndicatorRule(HarvestPolicy):
         if type(self).target_rate is not IndicatorRule.target_rate:
             return None  # A subclass has changed the rule.
         try:
-            corners = np.array([_plain(corner) for corner in self._corners()])
-            first, last = corners.min(initial=0.0), corners.max(initial=0.0)
-            margin = (last - first) / 2 or 1.0
-            low, high = (
-                (first - margin * (first < 0), last + margin) if x_range is None else x_range
-            )
-            x = np.unique([*np.linspace(low, high, 201), *corners, *corners + 1e-9 * margin])
-            x = x[(x >= low) & (x <= high)]
-            return self.indicator, x, np.zeros_like(x) + self._rate(x, _plain)
-        except _Undrawable:
+            x = points_to_draw([plain(corner) for corner in self._corners()], x_range)
+            return self.indicator, x, np.zeros_like(x) + self._rate(x, plain)
+        except Undrawable:
             return None
 
     def _rate(self, x: Array, resolve: Resolver) -> Any:
@@ -190,7 +203,10 @@ class EscapementGoal(IndicatorRule):
         min_rate: The rate even when the forecast is below the goal.
         surplus_share: With a range, the share of the fish beyond its low end that is caught,
             until the rest reach its high end.
+        cap: The most fish to kill in a year, whatever the run and the control.
     """
+
+    cap: Any = None
 
     def __init__(
         self,
@@ -198,6 +214,7 @@ class EscapementGoal(IndicatorRule):
         max_rate: Rate | str = 1.0,
         min_rate: Rate | str = 0.0,
         surplus_share: Share | None = None,
+        cap: Threshold | str | None = None,
         **_options: Unpack[Options],
     ) -> None:
         with Arguments() as read:
@@ -205,20 +222,34 @@ class EscapementGoal(IndicatorRule):
             self.max_rate = read(Rate, max_rate, "max_rate")
             self.min_rate = read(Rate, min_rate, "min_rate")
             self.surplus_share = read.optional(Share, surplus_share, "surplus_share")
+            if cap is not None:
+                self.cap = read(Threshold, cap, "cap")
             read.in_order(self, "min_rate", "max_rate")
             if surplus_share is not None and not is_list(goal):
                 read.refuse("surplus_share", "needs a range.", "Write goal: [low, high].")
+        # A subclass may have an attribute of its own called cap, with another meaning.
+        self._cap_is_in_fish = cap is not None or type(self) is EscapementGoal
+
+    def cap_in_fish(self, season: Season) -> Target:
+        return self._most_fish(season.threshold)
+
+    def _most_fish(self, resolve: Resolver) -> Any:
+        is_capped = self.cap is not None and self._cap_is_in_fish
+        return allowed_catch(self.cap, resolve) if is_capped else None
 
     def _rate(self, x: Array, resolve: Resolver) -> Any:
         low, high = map(resolve, ends_of(self.goal))
         share = 0.5 if self.surplus_share is None else self.surplus_share
         catch = np.maximum(share * (x - low), x - np.maximum(low, high))
         least, most = rate_range(self.min_rate, self.max_rate, resolve)
+        if (cap := self._most_fish(resolve)) is not None:
+            most = np.minimum(most, ratio(cap, x, 1.0))
         return np.minimum(np.maximum(ratio(catch, x), least), most)
 
     def _corners(self) -> Sequence[Any]:
-        low, high = map(_plain, ends_of(self.goal))
-        return low, high, 2 * high  # The last leaves room to see the curve rise.
+        low, high = map(plain, ends_of(self.goal))
+        capped = high + (self._most_fish(plain) or 0.0)
+        return low, high, capped, 2 * high  # The last leaves room to see the curve rise.
 
 
 class Quota(IndicatorRule):
@@ -239,11 +270,8 @@ class Quota(IndicatorRule):
             self.max_rate = read(Rate, max_rate, "max_rate")
 
     def _rate(self, x: Array, resolve: Resolver) -> Any:
-        quota = resolve(self.quota)
-        if isinstance(self.quota, Multiple):  # Fish that cannot replace themselves have no yield.
-            quota = np.where(quota < self.quota.factor * UNLIMITED, quota, 0.0)
-        return np.minimum(ratio(quota, x), resolve(self.max_rate))
+        return np.minimum(ratio(allowed_catch(self.quota, resolve), x), resolve(self.max_rate))
 
     def _corners(self) -> Sequence[Any]:
-        quota = _plain(self.quota)
-        return quota / (_plain(self.max_rate) or 1), 3 * quota
+        quota = plain(self.quota)
+        return quota / (plain(self.max_rate) or 1), 3 * quota

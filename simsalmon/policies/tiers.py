@@ -18,6 +18,7 @@ from simsalmon.policies.nesting import (
     Policy,
     Rule,
     answer,
+    cap_of,
     each_target,
     policies_in,
     shared_control,
@@ -132,9 +133,13 @@ class Tiers(HarvestPolicy):
                         "List tiers from the lowest up, with conditions on all but the first.",
                     )
 
+    def rules(self) -> list[Any]:
+        """Return the rate or the policy of each tier."""
+        return [tier.policy or tier.rate for tier in reader(_Tiers)(self.tiers)]
+
     def start(self, season: Season) -> None:
         tiers: list[Tier] = reader(_Tiers)(self.tiers)
-        self._rules = [started(tier.policy or tier.rate, season) for tier in tiers]
+        self._rules = [started(rule, season) for rule in self.rules()]
         self._conditions = [list(map(_checked, tier.conditions())) for tier in tiers]
 
     def tier(self, season: Season) -> Array:
@@ -151,13 +156,27 @@ class Tiers(HarvestPolicy):
         self.on_decision(Decision(target, self.control, season.forecast))
         return target
 
+    def cap_in_fish(self, season: Season) -> Target:
+        caps = [cap_of(rule, season) for rule in self._rules]
+        if all(cap is None for cap in caps):
+            return None
+        chosen = self.tier(season), np.arange(season.trials)
+
+        def in_force(each: Iterable[Any]) -> Array:
+            rows = [np.full(season.trials, np.inf if cap is None else cap) for cap in each]
+            return np.array(rows)[chosen]
+
+        if not any(isinstance(cap, Mapping) for cap in caps):
+            return in_force(caps)
+        return {name: in_force((cap or {}).get(name) for cap in caps) for name in season.fisheries}
+
     def on_decision(self, decision: Decision) -> None:
         for rule in self._rules:
             tell(rule, decision)
 
     def series_needed(self) -> Iterable[Series] | None:
         tiers: list[Tier] = reader(_Tiers)(self.tiers)
-        inner = needed_by(policies_in(tier.policy or tier.rate for tier in tiers))
+        inner = needed_by(policies_in(self.rules()))
         conditions = (condition for tier in tiers for condition in tier.conditions())
         own = {Series(indicator, one.every or "unit") for _, indicator, one in conditions}
         return None if inner is None else inner | own

@@ -19,6 +19,7 @@ from simsalmon.policies.nesting import (
     Rules,
     Wrapper,
     answer,
+    cap_of,
     controls_of,
     each_target,
     fisheries_of,
@@ -62,13 +63,16 @@ class ByFishery(Wrapper):
             self.control = read.optional(Control, control, "control")
 
     def rules(self) -> Iterable[Any]:
-        return self.rates.values()
+        return [self.rates]
 
     def start(self, season: Season) -> None:
         self.rates = started(self.rates, season)
 
     def target_rate(self, season: Season) -> Target:
         return answer(self.rates, season)
+
+    def cap_in_fish(self, season: Season) -> Target:
+        return cap_of(self.rates, season)
 
     def on_decision(self, decision: Decision) -> None:
         tell(self.rates, decision)
@@ -137,6 +141,9 @@ class Schedule(Wrapper):
         self._last = Decision(target, self.control, season.forecast)
         return target
 
+    def cap_in_fish(self, season: Season) -> Target:
+        return cap_of(self._rule, season)
+
     def on_decision(self, decision: Decision) -> None:
         self._last = decision
         tell(self._rule, decision)
@@ -183,6 +190,9 @@ class ChangeCap(Wrapper):
             self.relative_to = read.optional(Basis, relative_to, "relative_to")
             self.initial_rate = read.optional(Share, initial_rate, "initial_rate")
             self.control = read.optional(Control, control, "control")
+            if self.relative_to == "catch" and "in_season" in self.possible_controls():
+                cause = "is catch, which is planned from the forecast, but control is in_season."
+                read.refuse("relative_to", cause, "Write relative_to: rate, or control: catch.")
 
     def rules(self) -> Iterable[Any]:
         return [self.policy]
@@ -204,6 +214,9 @@ class ChangeCap(Wrapper):
         self._last = Decision(target, self.control, season.forecast)
         tell(self.policy, self._last)
         return target
+
+    def cap_in_fish(self, season: Season) -> Target:
+        return cap_of(self.policy, season)
 
     def on_decision(self, decision: Decision) -> None:
         if self._last is None or fisheries_of(decision.target) == fisheries_of(self._last.target):

@@ -8,8 +8,9 @@ from typing import Any
 
 from simsalmon.engine.build import has_users_code
 from simsalmon.errors import SimsalmonWarning
+from simsalmon.runner.goal_checks import unkept_goals
 from simsalmon.runner.tasks import users_classes
-from simsalmon.runner.threshold_checks import missed_goals, moving_bars
+from simsalmon.runner.threshold_checks import moving_bars
 from simsalmon.runner.unused_settings import (
     assumed_values,
     idle_errors,
@@ -47,7 +48,7 @@ def entries_of(scenario: Scenario) -> list[Entry]:
 
 def misleading(scenario: Scenario) -> list[str]:
     """Return the warnings that a scenario earns before it is run."""
-    checks = idle_policies, idle_errors, idle_noise, small_biases, moving_bars, missed_goals
+    checks = idle_policies, idle_errors, idle_noise, small_biases, moving_bars, unkept_goals
     return [notice for check in (*checks, assumed_values) for notice in check(scenario)]
 
 

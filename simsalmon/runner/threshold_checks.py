@@ -1,19 +1,15 @@
-"""Warnings of thresholds and goals that do not hold the meaning that they seem to."""
+"""Warnings of thresholds that do not hold the meaning that they seem to."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from simsalmon.configurable import Configurable
-from simsalmon.policies import EscapementGoal, HarvestPolicy
-from simsalmon.policies.nesting import controls_of
-from simsalmon.results.layout import units_of
-from simsalmon.scenario import Scenario, policy_entry
+from simsalmon.scenario import Scenario
 from simsalmon.settings.base import Settings
 from simsalmon.settings.case import CaseSettings
-from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Multiple
 from simsalmon.settings.variation import Noise
 
@@ -76,47 +72,3 @@ def _opened(value: Any) -> Any:
     if isinstance(value, Configurable):
         return {"type": type(value), **value.parameters}
     return dict(enumerate(value)) if isinstance(value, list | tuple) else value
-
-
-def missed_goals(scenario: Scenario) -> list[str]:
-    """Return a warning if fish that a policy means to leave are lost before they spawn."""
-    units = units_of(scenario.cases)
-    if not any(any(_losses(unit, in_season=False)) for unit in units):
-        return []
-    for policy, label in zip(scenario.policies, scenario.labels, strict=True):
-        in_season = "escapement" in controls_of(policy)
-        if not in_season and not _has_goal(policy):
-            continue
-        for unit in units:
-            if losses := " and ".join(_losses(unit, in_season)):
-                return [
-                    f"in the unit {unit.name!r}, fewer fish will spawn than the policy {label!r} "
-                    f"aims to leave, as it does not allow for {losses}.\n  If the goal is for "
-                    "spawners, raise it: for a loss of 15%, divide it by 0.85."
-                ]
-    return []
-
-
-def _has_goal(node: Any) -> bool:
-    if isinstance(node, HarvestPolicy):
-        return isinstance(node, EscapementGoal) or _has_goal(policy_entry(node))
-    if isinstance(node, Mapping):
-        return str(node.get("type")) == "escapement_goal" or _has_goal(list(node.values()))
-    return isinstance(node, list) and any(map(_has_goal, node))
-
-
-def _losses(unit: ManagementUnitSettings, in_season: bool) -> Iterator[str]:
-    """Yield what takes fish from a goal. Control in season makes up for the earlier fisheries."""
-    controlled = [n for n, fishery in enumerate(unit.fisheries) if fishery.under_policy]
-    if not controlled:
-        return
-    for fishery in unit.fisheries[controlled[-1] if in_season else 0 :]:
-        aim = fishery.rate or fishery.quota
-        if any(aim.values()) if isinstance(aim, dict) else aim:
-            yield f"the fishery {fishery.name!r}"
-    if any(
-        (stock.upstream and stock.upstream.loss) if own is None else own
-        for stock in unit.stocks
-        for own in (population.upstream_loss for population in stock.populations)
-    ):
-        yield "losses on the way upstream"

@@ -100,7 +100,11 @@ def with_value(node: Any, name: str, value: Any, place: Place | None = None) -> 
     keys = [key for key, _ in pairs(items)]
     fits = [key for key in keys if f"{name}.".startswith(f"{key}.")]
     if not fits and "." not in name and isinstance(items, Mapping):
-        if "type" in items or (is_object and name in POLICY.options):
+        if (
+            "type" in items
+            or isinstance(items.get("fishery"), str)
+            or (is_object and name in POLICY.options)
+        ):
             fits = [name]
     if not fits:
         raise InputError(

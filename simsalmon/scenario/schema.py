@@ -13,6 +13,7 @@ from pydantic.json_schema import models_json_schema
 
 from simsalmon.configurable import signature_of
 from simsalmon.policies import HarvestPolicy
+from simsalmon.model.fishing.decision import CONTROLS
 from simsalmon.scenario.entries import METRIC, POLICY, Family
 from simsalmon.scenario.grids import Steps
 from simsalmon.scenario.keys import RunSettings
@@ -217,9 +218,10 @@ def json_schema() -> Schema:
     name = {"name": _said({"type": ["string", "number"]}, "Its label in the scores.")}
     policy = {
         "control": _said(
-            {"enum": ["rate", "catch", "escapement"]},
-            "How its target meets the true run: as a rate, as a catch of rate × forecast, or as "
-            "an escapement of the rest of the forecast. For most policies the default is `rate`.",
+            {"enum": list(CONTROLS)},
+            "How its target meets the true run: as a rate, as a catch of rate × forecast, as "
+            "an escapement of the rest of the forecast, or as a catch of rate × the in-season "
+            "estimate. For most policies the default is `rate`.",
         ),
         "grid": _said(
             _mapping(values), "Values for each parameter. Every combination is a policy."

@@ -23,14 +23,31 @@ from simsalmon.settings.distributions import (
 )
 from simsalmon.settings.draws import draw_faults
 from simsalmon.settings.stocks import StockSettings, rows_in
-from simsalmon.settings.values import AMOUNT, SHARE, Count, Name, Number, Range, Share, read_by
-from simsalmon.settings.variation import Error, Sighting
+from simsalmon.settings.values import (
+    AMOUNT,
+    FISH,
+    SHARE,
+    Count,
+    Name,
+    Number,
+    Range,
+    Share,
+    read_by,
+)
+from simsalmon.settings.variation import Centre, Error, Sighting
 
 #: The share of released coho that die, by gear, from Irvine et al. (2001).
 RELEASE_MORTALITY = {"sport": 0.10, "gillnet": 0.60, "troll": 0.26, "seine": 0.25}
 
 
-class Forecast(Error):
+class RunEstimate(Error):
+    """The error of an estimate of the run."""
+
+    centered_on: Centre = "mean"
+    """Whether the estimate is right on average, or as a `median`: too high in half of years."""
+
+
+class Forecast(RunEstimate):
     """How the run is forecast. The error multiplies the result of the method."""
 
     method: Literal["run", "recent_mean", "autoregressive"] = "run"
@@ -142,6 +159,8 @@ class FisherySettings(Varying):
     """The number of fish that it kills, in the same forms."""
     share: Share | None = None
     """Its share of the policy's target."""
+    need: Annotated[float, read_by(FISH)] | None = None
+    """The fish that it needs to land each year. It is scored against this, and not held to it."""
     implementation: Implementation | None = None
     """Its own error. By default, that of the unit if the policy controls it, and else none."""
     vulnerability: Vulnerability = Vulnerability()
@@ -184,6 +203,12 @@ class FisherySettings(Varying):
     def tells_ages(self) -> bool:
         """Whether it treats ages differently."""
         return bool(self.vulnerability.age) or isinstance(self.retention, dict)
+
+    @property
+    def is_selective(self) -> bool:
+        """Whether the adults that it kills may not be a fair sample of the run."""
+        differs = self.vulnerability.stock or self.vulnerability.population
+        return bool(differs) or self.tells_ages or self.mark_selective or self.where == "ocean"
 
     def _may_kill_none(self) -> bool:
         """Say whether the fish that its rate refers to could all survive being caught."""
@@ -229,6 +254,8 @@ class ManagementUnitSettings(ClassSettings):
     """Its stocks."""
     forecast: Forecast = Forecast()
     """How its run is forecast. By default the forecast is exact."""
+    in_season: RunEstimate | None = None
+    """The error of the estimate of its run that `control: in_season` acts on."""
     implementation: Implementation = Implementation()
     """The error of the fisheries that the policy controls."""
     fisheries: Annotated[list[FisherySettings], Field(min_length=1)] = [

@@ -39,12 +39,15 @@ ENTRIES = [
     *({"type": "mean", "of": "catch", "by": by} for by in (None, "stock", "population", "fishery")),
     {"type": "mean", "of": "marine_survival"},
     *({"type": name, "by": "stock"} for name in (*m.ALWAYS, *m.WHEN_NEEDED)),
+    *({"type": name} for name in m.WITH_NEEDS),
 ]
 
 
 @pytest.fixture(scope="module")
 def scenario():
-    unit = worlds.noisy_unit(count=9, fisheries=[{"name": "troll", "rate": 0.1}, {"name": "net"}])
+    unit = worlds.noisy_unit(
+        count=9, fisheries=[{"name": "troll", "rate": 0.1}, {"name": "net", "need": 900}]
+    )
     return worlds.scenario(unit, metrics=ENTRIES, years=25, burn_in=4)
 
 

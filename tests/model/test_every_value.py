@@ -46,6 +46,7 @@ CANNOT_VARY = {
         ["Growth.smolt_length", "Growth.lengths", "Growth.female_lengths"],
         "lengths must rise with age, which separate draws would break",
     ),
+    "Fishery.need": "it is a bar for scoring, and moves no fish",
     "Straying.to": "it is a map of routes; the rate that uses them can vary",
 }
 CANNOT_CHANGE = {
@@ -65,6 +66,7 @@ covariates:
 units:
   - name: river
     forecast: {sd: 0.3, bias: 1.1, population_sd: 0.2}
+    in_season: {sd: 0.2, bias: 1.1}
     implementation: {unit_sd: 0.2, population_sd: 0.2, bias: 1.1, max_rate: 0.3}
     observation: {escapement: {sd: 0.2, bias: 0.9}}
     fisheries:
@@ -164,7 +166,8 @@ class Attentive(ss.HarvestPolicy):
     def target_rate(self, season):
         seen = [season.indicators[name] for name in ("escapement", "pinks")]
         seen += [season.population_forecast[:, 0]]
-        seen += [season.reference_points().smsy] if season.unit == "lake" else []
+        is_lake = season.unit == "lake"
+        seen += [season.reference_points().smsy if is_lake else season.in_season_estimate]
         return 0.35 + 0.1 * np.sin(np.log1p(np.nan_to_num(seen)).sum(axis=0))
 
 

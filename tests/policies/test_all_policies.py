@@ -19,6 +19,7 @@ ENTRIES = [
     RAMP,
     {"type": "stepped", "thresholds": [2000, 5000], "rates": [0.1, 0.3, 0.5]},
     {"type": "escapement_goal", "goal": ["smsy", "2 * smsy"], "control": "escapement"},
+    {"type": "priority", "goal": "smsy", "order": [{"fishery": "fishery", "cap": "0.5 * msy"}]},
     {"type": "quota", "quota": "0.5 * msy", "max_rate": 0.7},
     {
         "type": "tiers",

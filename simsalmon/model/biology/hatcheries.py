@@ -177,6 +177,18 @@ class Hatcheries(Shared):
                 surplus = self._sampling.take(fish, self._removal.at(year), event, year)
                 flows.remove("surplus", state.returning, fish_class, surplus)
 
+    def most_taken(self, unmarked: Array, marked: Array, year: int) -> tuple[Array, Array]:
+        """Return the marked fish that are removed, and the most spawners lost as broodstock.
+
+        The second holds however many of these fish are caught first.
+        """
+        removal, taken = self._removal.at(year), np.zeros(marked.shape)
+        for program in (program for program in self.programs if program.is_open(year)):
+            own, need = (..., program.columns), program.need(year)
+            natural = np.minimum(need, unmarked[own] * program.values["max_natural_take"].at(year))
+            taken[own] = natural + np.minimum(need - natural, marked[own]) * (1 - removal)[own]
+        return marked * removal * (1 - self.stray_rate(year)), taken
+
     def full_broodstock(self, shape: tuple[int, ...], year: int) -> Array:
         """Return the broodstock that is assumed in a year before the first."""
         broodstock = np.zeros(shape)

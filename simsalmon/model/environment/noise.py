@@ -9,7 +9,7 @@ from simsalmon.model.environment.environment import Shared
 from simsalmon.model.environment.random_streams import Owner
 from simsalmon.model.environment.skew_t import SkewT
 from simsalmon.model.environment.values import Value, Values
-from simsalmon.settings.variation import Matrix, Noise
+from simsalmon.settings.variation import Centre, Matrix, Noise
 
 #: Skewed noise starts this much earlier, so that its mean has settled.
 _YEARS_TO_SETTLE = 30
@@ -177,6 +177,7 @@ class LognormalError(Shared):
         process: The name that its random draws go by.
         owner: Whose draws those are. By default, the owner of `values`.
         width: The number of columns.
+        centered_on: ``median`` makes `bias` their median instead.
     """
 
     def __init__(
@@ -186,8 +187,9 @@ class LognormalError(Shared):
         process: str,
         owner: Owner | None = None,
         width: int = 1,
+        centered_on: Centre = "mean",
     ) -> None:
-        self._environment = values.draws.environment
+        self._environment, self._on_mean = values.draws.environment, centered_on == "mean"
         self._stream = owner or values.draws.owner, process, width
         self._sd = values.of(keys[0])
         self._bias = values.of(keys[1], default=1.0) if keys[1:] else Value(1.0)
@@ -219,6 +221,6 @@ class LognormalError(Shared):
         for year, row in zip(years, series, strict=True):
             sd = self._sd.at(year)
             row *= sd
-            row += np.log(self._bias.at(year)) - 0.5 * sd * sd
+            row += np.log(self._bias.at(year)) - 0.5 * sd * sd * self._on_mean
             np.exp(row, out=row)
         return series

@@ -1,8 +1,8 @@
 """A policy's decision for a year, and what it asks of each fishery."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.model.environment.environment import Shared
 from simsalmon.model.validation import as_array, check_range
 from simsalmon.settings.units import ManagementUnitSettings
+from simsalmon.settings.values import LARGEST
 
-CONTROLS = ("rate", "catch", "escapement")
+CONTROLS = ("rate", "catch", "escapement", "in_season")
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,11 +26,13 @@ class Decision:
         target: The target for total fishing mortality in each trial, or those by fishery.
         control: How the target meets the run, or that by fishery.
         forecast: The forecast that it was set against.
+        cap: The most fish that each fishery may kill, for those that have a cap.
     """
 
     target: Any
     control: str | Mapping[str, str]
     forecast: Array
+    cap: Mapping[str, Array] | None = None
 
     def control_of(self, fishery: str) -> str:
         """Return the control of one fishery."""
@@ -41,7 +44,7 @@ class Decision:
         if not isinstance(self.target, dict):
             return self.target
         rates, none = list(self.target.values()), np.zeros(self.forecast.shape)
-        if self.control == "catch":
+        if self.control in ("catch", "in_season"):
             return np.minimum(add(rates), 1.0) + none
         if self.control == "escapement":
             return reduce(np.maximum, rates, none)
@@ -55,11 +58,13 @@ class Aim(NamedTuple):
         control: ``rate``, ``catch`` or ``escapement``.
         amount: The rate, the fish to kill, or the adults to leave.
         surplus_share: Under ``escapement``, its share of the adults beyond those.
+        cap: The most fish to kill.
     """
 
     control: str
     amount: Array
     surplus_share: Array | float = 1.0
+    cap: Array | None = None
 
 
 class Allocation(Shared):
@@ -97,29 +102,47 @@ class Allocation(Shared):
             raise InputError(cause, "Give every fishery that it controls one; 0 closes it.")
         return Decision({n: as_array(target[n], shape, source) for n in names}, control, forecast)
 
+    def capped(self, decision: Decision, cap: Any) -> Decision:
+        """Return a decision with a cap in fish: one that its fisheries share, or some of theirs."""
+        source, shape = "cap_in_fish", (len(self._trials),)
+        if not isinstance(cap, Mapping):
+            if len(self._shares) < len(self._controlled):
+                cause = f"{source} gives one cap, but the fisheries have no shares to divide it by."
+                raise InputError(cause, "Return a cap for each fishery.")
+            whole = np.minimum(as_array(cap, shape, source), LARGEST)
+            cap = {name: share * whole for name, share in self._shares.items()}
+        caps = {}
+        for name, fish in cap.items():
+            if name not in self._controlled:
+                cause = f"{source} gives a cap for {name!r}, which the policy does not control."
+                raise InputError(cause, suggest(name, self._controlled, "fisheries"))
+            caps[name] = np.minimum(as_array(fish, shape, source), LARGEST)
+            check_range(caps[name], source, self._trials)
+        return replace(decision, cap=caps)
+
     def check_targets(self, decision: Decision, source: str) -> None:
         """Refuse a target that is not from 0 to 1."""
         target = decision.target
         for rates in target.values() if isinstance(target, dict) else (target,):
             check_range(rates.T, source, self._trials, most=1)
 
-    def aim(self, decision: Decision, fishery: str) -> Aim:
-        """Return what a decision asks of one fishery."""
+    def aim(self, decision: Decision, fishery: str, in_season: Callable[[], Array]) -> Aim:
+        """Return what a decision asks of one fishery. `in_season` estimates the run."""
         if isinstance(decision.target, dict):
             target, share, earlier = decision.target[fishery], 1.0, 0.0
         else:  # It takes its share of the target, after the fisheries that have taken theirs.
             before = self._controlled[: self._controlled.index(fishery)]
             target, share = decision.target, self._shares[fishery]
             earlier = sum(self._shares[name] for name in before)
-        control = decision.control_of(fishery)
-        if control == "catch":
-            return Aim(control, share * target * decision.forecast)
+        control, cap = decision.control_of(fishery), (decision.cap or {}).get(fishery)
+        if control in ("catch", "in_season"):
+            catch = share * target * (decision.forecast if control == "catch" else in_season())
+            return Aim("catch", catch if cap is None else np.minimum(catch, cap))
         if control == "escapement":  # A target of 0 closes it, however large the run.
             of_surplus = (target > 0) * (min(share / (1 - earlier), 1.0) if earlier < 1 else 0.0)
-            return Aim(control, (1 - target) * decision.forecast, of_surplus)
-        return Aim(
-            control, ratio(share * target, 1 - earlier * target) if earlier else share * target
-        )
+            return Aim(control, (1 - target) * decision.forecast, of_surplus, cap)
+        rate = ratio(share * target, 1 - earlier * target) if earlier else share * target
+        return Aim(control, rate, cap=cap)
 
 
 #: Decisions of one form, stacked on the axis of policies, and which policies made them.
@@ -136,12 +159,13 @@ def stacked(decisions: Sequence[Decision], forecast: Array) -> list[Stacked]:
     forms: dict[object, list[int]] = {}
     for index, decision in enumerate(decisions):
         control = decision.control if isinstance(decision.control, str) else repr(decision.control)
-        forms.setdefault((isinstance(decision.target, dict), control), []).append(index)
+        capped = decision.cap and tuple(decision.cap)
+        forms.setdefault((isinstance(decision.target, dict), control, capped), []).append(index)
 
-    def stack(members: list[int], fishery: str | None) -> Array:
+    def stack(members: list[int], fishery: str | None, part: str = "target") -> Array:
         targets = np.zeros(forecast.shape)
         for index in members:
-            target = decisions[index].target
+            target = getattr(decisions[index], part)
             targets[index] = target if fishery is None else target[fishery]
         return targets
 
@@ -153,5 +177,6 @@ def stacked(decisions: Sequence[Decision], forecast: Array) -> list[Stacked]:
             {n: stack(members, n) for n in first.target} if by_fishery else stack(members, None)
         )
         made_by = None if len(forms) == 1 else np.isin(range(len(decisions)), members)
-        stacks.append((Decision(target, first.control, forecast), made_by))
+        cap = first.cap and {name: stack(members, name, "cap") for name in first.cap}
+        stacks.append((Decision(target, first.control, forecast, cap), made_by))
     return stacks

@@ -88,6 +88,12 @@ class Fishery(Shared):
             adults = list(self._exposed(states, year, self.at_sea))
             surplus = np.maximum(add(total(fish) for fish, _ in adults) - missed, 0.0)
             rate, effort = rate_that_kills(aim.surplus_share * surplus, adults)
+        if aim.cap is not None:
+            cap = self._error.applied_to_total(aim.cap, year)
+            most, most_effort = rate_that_kills(cap, list(self._exposed(states, year, False)))
+            rate = np.minimum(rate, most)
+            if effort is not None and most_effort is not None:
+                effort = np.minimum(effort, most_effort)
         return [
             self._mortality_of(stock, self._fish_of(state), aim, rate[..., None], effort, year)
             for stock, state in zip(self._stocks, states, strict=True)

@@ -13,15 +13,22 @@ from simsalmon.settings.units import Forecast
 
 
 class ForecastErrors(Shared):
-    """The error of a unit's forecast, and that of each stock's populations."""
+    """The error of a unit's forecast, of its populations, and of its in-season estimate."""
 
     def __init__(self, unit: Values, stocks: Sequence[StockParameters]) -> None:
         values = unit.within("forecast")
-        self.of_unit = LognormalError(values, ("sd", "bias"), "forecast")
+        centre = values.blocks[0].centered_on
+        self.of_unit = _error_of(unit, "forecast")
+        self.in_season = _error_of(unit, "in_season") if unit.blocks[0].in_season else None
         self.of_stocks = [
-            LognormalError(values, ["population_sd"], "forecast", stock.owner, stock.width)
+            LognormalError(values, ["population_sd"], "forecast", stock.owner, stock.width, centre)
             for stock in stocks
         ]
+
+
+def _error_of(unit: Values, key: str) -> LognormalError:
+    values = unit.within(key)
+    return LognormalError(values, ("sd", "bias"), key, centered_on=values.blocks[0].centered_on)
 
 
 def from_the_past(settings: Forecast, runs: Array, true_run: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from simsalmon.arrays import Array, add, ratio, read_only, side_by_side, spread, total
 from simsalmon.errors import InputError, suggest
 from simsalmon.model.biology.state import Flows
+from simsalmon.model.management.adjustment import Adjustment, adjustment
 from simsalmon.model.management.benchmarks import at_level, check_level
 from simsalmon.model.management.forecast import from_the_past
 from simsalmon.model.management.manager import ManagerState
@@ -52,6 +53,20 @@ class Outlook:
             fix = "Start from super().forecast(year), or from past counts."
             raise InputError("this year's forecast is not made until forecast returns.", fix)
         return self._forecast
+
+    def in_season_estimate(self) -> Array:
+        """Return the true run, times the error of the estimate that is made during the season."""
+        if (error := self.manager.forecast_errors.in_season) is None:
+            raise InputError(
+                "the policy acts in season, but the unit has no in-season estimate of its run.",
+                "Give the unit its error, as in in_season: {sd: 0.2}.",
+            )
+        return read_only(error.applied_to_total(self.true_run, self.year))
+
+    @cached_property
+    def adjustment(self) -> Adjustment:
+        """What a goal for spawners must allow for above the fisheries."""
+        return adjustment(self.manager, self._flows, self.runs, self.year)
 
     @property
     def indicators(self) -> list[str]:

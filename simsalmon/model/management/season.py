@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.arrays import Array, read_only
+from simsalmon.arrays import Array, ratio, read_only
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import suggest
 from simsalmon.model.management.benchmarks import as_threshold
@@ -92,6 +92,20 @@ class Season:
     def forecast(self) -> Array:
         """The forecast of the unit's run, (trials,)."""
         return self._own(self._outlook.forecast)
+
+    @property
+    def in_season_estimate(self) -> Array:
+        """The estimate of the run that is made during the season, with its own error: (trials,)."""
+        return self._own(self._outlook.in_season_estimate())
+
+    def surplus(self, run: Any, goal: Any) -> Array:
+        """Return the fish of a `run` that can be killed and still leave `goal` to spawn.
+
+        It allows for the expected upstream losses, for broodstock and for the removal of marked
+        fish, but not for any fishery.
+        """
+        spawning, broodstock, cost = map(self._own, self._outlook.adjustment)
+        return ratio(np.maximum(run * spawning - broodstock - goal, 0.0), cost)
 
     @property
     def population_forecast(self) -> Array:
