@@ -44,6 +44,7 @@ nav:
       - sweeps.md
       - extending.md
   - How to:
+      - recipes.md
       - tables.md
       - fitting.md
       - projecting.md
@@ -53,7 +54,6 @@ nav:
       - results.md
       - report.md
       - samsim.md
-      - salmonmse.md
   - The model:
       - model.md
       - life-histories.md
@@ -64,6 +64,7 @@ nav:
       - policies.md
       - metrics.md
   - Reference:
+      - glossary.md
       - reference.md
       - api.md
       - performance.md
@@ -72,6 +73,5 @@ nav:
       - validation/papers.md
       - validation/coho.md
       - validation/life-histories.md
-      - validation/fisheries.md
       - validation/fits.md
       - weak-populations.md

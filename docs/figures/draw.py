@@ -7,8 +7,12 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from PIL import Image
 
+import simsalmon as ss
 from simsalmon.curves.stock_recruit import CURVES
+from simsalmon.estimation.drawing import draw
+from simsalmon.scenario.examples import bundled_tables
 
 HERE = Path(__file__).parent
 STYLE = {
@@ -22,10 +26,6 @@ STYLE = {
 }
 
 
-def save(figure: plt.Figure, name: str) -> None:
-    figure.savefig(HERE / name, metadata={"Date": None, "Creator": None})
-
-
 def draw_curves() -> None:
     figure, axes = plt.subplots()
     spawners = np.linspace(0, 2000, 201)
@@ -33,9 +33,19 @@ def draw_curves() -> None:
         axes.plot(spawners, CURVES[name]().recruits(spawners, 4.0, 1000.0), label=name)
     axes.set(xlabel="Spawners", ylabel="Recruits", xlim=(0, 2000), ylim=(0, 1050))
     axes.legend(title="productivity: 4, capacity: 1000", loc="lower center")
-    save(figure, "curves.svg")
+    figure.savefig(HERE / "curves.svg", metadata={"Date": None, "Creator": None})
+
+
+def draw_first_walk() -> None:
+    table = bundled_tables()["thompson_steelhead.csv"]
+    fit, hindcast = HERE / "thompson-fit.png", HERE / "thompson-hindcast.png"
+    ss.fit(table).plot(fit, force=True)
+    draw(ss.hindcast(table).panels()[:2], hindcast, True)
+    for path in (fit, hindcast):  # A palette makes the files a third of the size.
+        Image.open(path).convert("RGBA").quantize(64).save(path, optimize=True)
 
 
 if __name__ == "__main__":
     with plt.rc_context(STYLE):
         draw_curves()
+    draw_first_walk()
