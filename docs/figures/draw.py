@@ -41,7 +41,7 @@ def draw_first_walk() -> None:
     fit, hindcast = HERE / "thompson-fit.png", HERE / "thompson-hindcast.png"
     ss.fit(table).plot(fit, force=True)
     draw(ss.hindcast(table).panels()[:2], hindcast, True)
-    for path in (fit, hindcast):  # A palette makes the files a third of the size.
+    for path in (fit, hindcast):  # A palette makes the files much smaller.
         Image.open(path).convert("RGBA").quantize(64).save(path, optimize=True)
 
 

@@ -157,9 +157,9 @@ def examples(
         about = str(read_scenario(path, Report(), [])[-1].get("description", ""))
         entries += known, textwrap.indent(textwrap.fill(about, 75), "    ")
     printer.print("\n".join(entries))
-    typer.echo(
-        "\nRun a scenario: simsalmon run NAME. Copy either here: simsalmon examples NAME", err=True
-    )
+    tables = textwrap.fill(f"Published tables: {', '.join(bundled_tables())}", 79)
+    typer.echo(f"\n{tables}\n", err=True)
+    typer.echo("Run a scenario: simsalmon run NAME. Copy any: simsalmon examples NAME", err=True)
 
 
 def _print_scores(results: "Results", printer: Printer, most: int | None = None) -> None:
