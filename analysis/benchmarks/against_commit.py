@@ -93,7 +93,8 @@ def timer(package: Path) -> Callable[[str], float]:
 def main(commit: str, rounds: int, only: str) -> None:
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
         timers, best = (timer(Path(folder)), timer(ROOT)), {}
         print(f"| Job | Seconds at {commit} | Seconds now | Times as fast |\n|---|--:|--:|--:|")
         for job in (job for job in JOBS if only in job):

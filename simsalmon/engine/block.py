@@ -179,6 +179,12 @@ class Block:
 
     def _outcomes(self, recorder: Recorder) -> list[Outcome]:
         trials, years = len(self.trials), self.case.settings.years
+        runs = recorder.by_year("run", "unit", range(years), range(recorder.policies), trials)
+        if not runs.max() < 1e30:
+            raise InputError(
+                "the run grows without bound, past 10^30 fish.",
+                "Give each population a curve with a capacity, or fewer years.",
+            )
         size = max(1, _SCORED_AT_ONCE // (trials * years))
         size = size if all(map(is_built_in, self.metrics)) else 1
         outcomes = []
@@ -197,11 +203,6 @@ class Block:
         return outcomes
 
     def _scores(self, history: History) -> dict[str, Weighted]:
-        if not history.get("run", burn_in=True).max() < 1e30:
-            raise InputError(
-                "the run grows without bound, past 10^30 fish.",
-                "Give each population a curve with a capacity, or fewer years.",
-            )
         return {k: score for metric in self.metrics for k, score in metric.columns(history).items()}
 
     def _trajectories(self, recorder: Recorder, policies: range) -> dict[Series, Array]:

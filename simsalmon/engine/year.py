@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, add
 from simsalmon.engine.build import Model
 from simsalmon.model.fishing.decision import Decision, Stacked, stacked
 from simsalmon.model.management.outlook import Outlook
@@ -63,4 +61,4 @@ def advance(model: Model, decisions: Sequence[Decision], year: int) -> None:
 
 def _overall_target(stacks: Sequence[Stacked]) -> Array:
     """Return each policy's one target. It has 0 in the stacks that it is not part of."""
-    return np.add.reduce([decision.overall for decision, _ in stacks])
+    return add(decision.overall for decision, _ in stacks)

@@ -85,9 +85,9 @@ class RunningStock:
             strays |= migration.stray(stock.sampling, state, flows, rate, False, year)
             hatcheries.take_broodstock(self._broodstock_rules(), state, flows, year)
             hatcheries.remove_surplus(state, flows, year)
-        strays |= migration.stray(
-            stock.sampling, state, flows, stock.stray_rate.at(year), True, year
-        )
+        if not stock.stray_rate.always(0):
+            rate = stock.stray_rate.at(year)
+            strays |= migration.stray(stock.sampling, state, flows, rate, True, year)
         migration.arrive(stock.routes, state, flows, strays, year)
         flows.add_all("escapement", state.returning)
         if stock.outside_strays:
@@ -149,10 +149,10 @@ class RunningStock:
         if not (hook.overridden or group.has_users_curve):
             return group.young(spawners, self.state.past_spawners, year)
         source = f"{hook.source}, or its curve,"
-        young = self._validated(hook(spawners.copy(), year), group.shape, source).copy()
+        young = self._validated(hook(spawners.copy(), year), group.shape, source)
         if hook.overridden:
             self._answers[index] = spawners, self.state.past_spawners, year, young
-        return young
+        return young.copy()
 
     def _broodstock_rules(self) -> list[BroodstockRule]:
         assert self.parameters.hatcheries is not None

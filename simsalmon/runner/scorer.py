@@ -1,6 +1,6 @@
 """Scoring policies again and again on the same trials, with no file: what an optimiser needs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -30,6 +30,7 @@ class Scorer:
         trials: The numbers of the trials.
         workers: How many processes. By default all the cores, once the work is worth it.
         metrics: Metrics to score as well as the scenario's.
+        only: The only columns that are wanted, which spares it the other metrics.
 
     Attributes:
         cases: The names of the cases.
@@ -38,7 +39,12 @@ class Scorer:
     """
 
     def __init__(
-        self, scenario: Scenario, trials: range, workers: int | None = None, metrics: Any = None
+        self,
+        scenario: Scenario,
+        trials: range,
+        workers: int | None = None,
+        metrics: Any = None,
+        only: Collection[str] | None = None,
     ) -> None:
         if not isinstance(trials, range) or not trials or trials.step != 1 or trials.start < 0:
             raise InputError(f"trials is {trials!r}.", "Give a range, such as range(500).")
@@ -46,6 +52,10 @@ class Scorer:
         self.scenario, self.trials, self._axes = scenario, trials, Axes(scenario.cases)
         self.cases, self.units = [case.name for case in scenario.cases], self._axes.labels("unit")
         self.metrics = metrics_for(scenario.cases, [*scenario.metrics, *added])
+        if only is not None:
+            self.metrics = [
+                m for m in self.metrics if any(f"{n}.".startswith(f"{m.name}.") for n in only)
+            ]
         self._wanted, self._notices = Wanted(self.metrics, first=trials.start), Notices()
         blocks = max(1, _KEPT_BYTES // block_bytes(scenario.cases, self._wanted))
         self._pool = Workers(scenario.cases, self._wanted, workers, blocks=blocks, lasting=True)

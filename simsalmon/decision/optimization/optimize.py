@@ -139,7 +139,11 @@ def optimize(
             "search scores its policy's grid and finishes each round.",
             file=sys.stderr,
         )
-    with Scorer(loaded, own, workers, metrics) as scorer, _progress(progress, total) as tick:
+    only_those = [definition.metric for definition in weighed.values()]
+    with (
+        Scorer(loaded, own, workers, metrics, only_those) as scorer,
+        _progress(progress, total) as tick,
+    ):
         searchers = [Searcher(*plan, scorer, loaded.seed, tick) for plan in plans]
         winners = _search(searchers, budgets, goal, curve)
 

@@ -91,7 +91,7 @@ class Stage:
     @property
     def inputs(self) -> list[object]:
         """All that a user's code can change in it."""
-        return [self.productivity.written, self.size.written, self.size_key, type(self.curve)]
+        return [self.productivity.written, self.size.written, self.size_key]
 
     def at(self, year: int | None) -> tuple[Array, Numbers]:
         """Return productivity and capacity for the brood of `year`. No year means as written."""
@@ -136,6 +136,8 @@ class Production:
         columns: Where they lie among those of the stock.
         scale: What the whole curve is multiplied by.
         lagged_b: Larkin's b for the spawners of 1, 2, ... years before.
+        changing: Whether its curve changes over the years.
+        has_users_curve: Whether any of its curves is a user's.
     """
 
     def __init__(self, values: Values, eggs: Array | None, spawners_per_smolt: Array) -> None:
@@ -160,6 +162,9 @@ class Production:
         self.quasi_extinction = values.find("quasi_extinction")
         self.lagged_b = [values.of("lagged_b", n + 1) for n in range(len(first.lagged_b or ()))]
         self.eggs = None if eggs is None else self.own(eggs)
+        of_stages = any(stage.changing for stage in self.stages)
+        self.changing = of_stages or any(value.changing for value in self._values)
+        self.has_users_curve = any(s.curve and not is_built_in(s.curve) for s in self.stages)
         if first.equilibrium is not None:
             self.stages[0].equilibrium = Equilibrium(
                 self.allee_offset.written if self.allee_offset else 0.0,
@@ -174,20 +179,10 @@ class Production:
         return [self.scale, *self.lagged_b, *(value for value in optional if value)]
 
     @property
-    def changing(self) -> bool:
-        """Whether its curve changes over the years."""
-        return any(part.changing for part in self._values) or any(s.changing for s in self.stages)
-
-    @property
     def inputs(self) -> list[object]:
         """All that a user's code can change in it."""
         of_stages = [one for stage in self.stages for one in stage.inputs]
         return [*of_stages, *(value.written for value in self._values)]
-
-    @property
-    def has_users_curve(self) -> bool:
-        """Whether any of its curves is a user's."""
-        return any(stage.curve and not is_built_in(stage.curve) for stage in self.stages)
 
     def own(self, of_stock: Array) -> Array:
         """Return its columns of an array of the whole stock."""

@@ -154,7 +154,7 @@ class LifeHistory(Shared):
 
     def at_sea(self, fish: FishClass, year: int) -> OceanSchedule:
         """Return the schedule of a class that is at sea in `year`."""
-        life = self.at(year - fish.age)
+        life = self.at(year - fish.age) if self.changing else self._cycles[None]
         return life.release_groups[fish.group] if fish.group else life.ocean
 
     def smolt_shares(self, brood_year: int) -> ByAge:
@@ -171,8 +171,10 @@ class LifeHistory(Shared):
         if fish.spawnings:
             return 1.0
         schedule, smolt_year = self.at_sea(fish, year), year - fish.age
+        if not self._is_noisy:
+            return schedule.maturation.get(fish.age, 0.0)
         environment, maturation = self._draws.environment, schedule.maturation
-        if self._is_noisy and len(maturation) > 1 and smolt_year in environment.years(self._before):
+        if len(maturation) > 1 and smolt_year in environment.years(self._before):
             maturation = environment.keep(
                 (self._draws.owner, "maturation", fish.group, smolt_year),
                 lambda: maturation_of(self._varied("ocean age", schedule.fates, smolt_year)),

@@ -149,8 +149,8 @@ def grow_older(life: LifeHistory, sampling: ExactShares, state: StockState, year
         survival = life.at_sea(fish_class, year).survival_to.get(fish_class.age + 1)
         if survival is not None:
             fish = sampling.take(fish, survival, fish_class.event("at sea"), year)
-        older[fish_class._replace(age=fish_class.age + 1)] = fish
-    for fish_class, fish in state.returning.items():
+        older[FishClass(fish_class.origin, fish_class.age + 1, 0, fish_class.group)] = fish
+    for fish_class, fish in state.returning.items() if life.at(year).max_spawnings > 1 else ():
         survival = life.at(year).survival_after_spawning(fish_class)
         if not is_exactly(survival, 0):
             kelts = FishClass(fish_class.origin, fish_class.age + 1, fish_class.spawnings + 1)

@@ -27,17 +27,17 @@ class Recruitment(Shared):
     """What noise and covariates multiply the young of each brood by."""
 
     def __init__(self, values: Values, before: int) -> None:
-        self._draws, noise = values.draws, values.within("recruitment")
+        noise, self._multipliers = values.within("recruitment"), dict[int, Numbers]()
         own = values.by_population(values.blocks[0].populations)
         self.noise = ProcessNoise(noise, "recruitment", before, own) if noise.blocks[0] else None
         self.covariates = CovariateEffects(own, by_brood=True)
 
     def at(self, year: int) -> Numbers:
         """Return the multiplier of the brood of `year`."""
-        return self._draws.environment.keep(
-            (self._draws.owner, "recruitment", year),
-            lambda: self.covariates.applied(self.noise.at(year) if self.noise else 1.0, year),
-        )
+        if year not in self._multipliers:
+            noise = self.noise.at(year) if self.noise else 1.0
+            self._multipliers[year] = self.covariates.applied(noise, year)
+        return self._multipliers[year]
 
 
 class Limits:
@@ -116,6 +116,9 @@ class StockParameters:
             Production(values.by_population(entries), eggs, spawners)
             for entries in grouped(settings.populations)
         ]
+        self.has_limits = any(
+            entry.given("limit", "limit_per_km") for entry in settings.populations
+        )
         self.limits = Limits(values.by_population(settings.populations))
 
         self.hatcheries = self.selection = None
@@ -154,11 +157,6 @@ class StockParameters:
         stocks = self.competitors if self.marine.competition else [self]
         of_curves = [one for stock in stocks for group in stock.groups for one in group.inputs]
         return [*(stock.marine.value.written for stock in stocks), *of_curves]
-
-    @property
-    def has_limits(self) -> bool:
-        """Whether any of its populations has a limit."""
-        return any(entry.given("limit", "limit_per_km") for entry in self.settings.populations)
 
     def spread(self, value: Numbers) -> Array:
         """Return a value for every trial and population."""

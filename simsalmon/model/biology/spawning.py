@@ -6,7 +6,7 @@ from simsalmon.arrays import Array, Numbers, add, is_exactly
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import NATURAL, Brood, Flows, StockState, put
 
-#: Gives the young of one group's spawners in a year, before noise: its curve, or a user's rule.
+#: Gives the young of one group's spawners in a year, before noise, as a new array.
 SmoltRule = Callable[[Array, int], Array]
 
 
@@ -34,7 +34,7 @@ def spawn(
     remember_spawners(stock, state, spawners)
     for factor in (stock.recruitment.at(year), fitness, fertile):
         if not is_exactly(factor, 1):
-            young = young * factor
+            young *= factor
     young = stock.sampling.born(young, "young", year)
     if stock.selection is not None:
         state.stream_broods[year] = Brood(young, trait)

@@ -119,12 +119,8 @@ def _mapped(value: Any, function: Callable[[Array], Array]) -> Any:
     return function(value) if isinstance(value, np.ndarray) else value
 
 
-class Flow(NamedTuple):
-    """Some fish that met one fate."""
-
-    fish: Array
-    origin: str
-    fishery: str | None
+#: Some fish that met one fate, their origin, and the fishery that they met it in.
+Flow = tuple[Array, str, str | None]
 
 
 @dataclass(slots=True)
@@ -146,7 +142,7 @@ class Flows:
         self, fate: str, fish: Array, origin: str = NATURAL, fishery: str | None = None
     ) -> None:
         """Count some fish."""
-        self.fates.setdefault(fate, []).append(Flow(fish, origin, fishery))
+        self.fates.setdefault(fate, []).append((fish, origin, fishery))
         self._sums.clear()
 
     def add_all(self, fate: str, fish: Fish) -> None:
@@ -173,9 +169,9 @@ class Flows:
             return self._sums[name, fishery]
         fate = name.removeprefix("natural_")
         parts = [
-            flow.fish if trials is None else flow.fish[..., :trials, :]
-            for flow in self.fates.get(fate, ())
-            if (fate == name or flow.origin == NATURAL) and fishery in (None, flow.fishery)
+            fish if trials is None else fish[..., :trials, :]
+            for fish, origin, where in self.fates.get(fate, ())
+            if (fate == name or origin == NATURAL) and fishery in (None, where)
         ]
         fish = add(parts) if parts else None
         if trials is None:
@@ -189,7 +185,7 @@ class Flows:
 
     def unmarked(self, fate: str) -> Numbers:
         """Return the fish of a fate that look natural."""
-        return add(flow.fish for flow in self.fates.get(fate, ()) if flow.origin != MARKED)
+        return add(fish for fish, origin, _ in self.fates.get(fate, ()) if origin != MARKED)
 
     def total(self, fish: Array) -> Array:
         """Sum some of these fish over populations, once however many fates they share."""

@@ -31,6 +31,7 @@ class _Fished:
     sampling: ExactShares
     selectivity: Selectivity
     error: LognormalError
+    max_rate: Array
 
 
 class Fishery(Shared):
@@ -66,6 +67,7 @@ class Fishery(Shared):
                 LognormalError(
                     implementation, ["population_sd"], process, stock.owner, stock.width
                 ),
+                stock.spread(self._max_rate.written),
             )
             for stock in stocks
         ]
@@ -137,8 +139,12 @@ class Fishery(Shared):
         if on_escapement and not stock.error.is_none:  # It is the escapement that errs.
             rate = np.clip(1 - (1 - rate) * stock.error.at(year), 0.0, max_rate) * (rate > 0)
             effort = None
+        elif stock.error.is_none:
+            rate = np.minimum(rate, max_rate)
         else:
-            rate = np.minimum(stock.error.applied(rate, year), max_rate)
+            rate = rate * stock.error.at(year)
+            # NumPy takes a minimum three times as fast with an array as with a number.
+            np.minimum(rate, max_rate if self._max_rate.changing else stock.max_rate, out=rate)
         if effort is not None:
             with np.errstate(divide="ignore"):
                 effort = np.minimum(effort[..., None], -np.log1p(-max_rate))
@@ -158,8 +164,7 @@ class Fishery(Shared):
                     by_weight[key] = np.minimum(share, 1.0)
             if aim.control == "rate" and effort is None and np.any(max_rate == 1):
                 self._warn_of_endless_effort(fish[fish_class], weight, rate, aim.amount)
-            # The cap holds for all but the fish that die more readily than those of its rate.
-            capped = self._retention.relative_deaths(fish_class, year) <= 1
+            capped = stock.selectivity.is_capped(fish_class, year)
             cap = (
                 np.where(capped, max_rate, 1.0) if np.ndim(capped) else max_rate if capped else 1.0
             )

@@ -9,10 +9,9 @@ from functools import reduce
 
 import numpy as np
 
-from simsalmon.arrays import Numbers, is_exactly, side_by_side
+from simsalmon.arrays import Array, Numbers, is_exactly, side_by_side
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import MARKED, FishClass
-from simsalmon.model.environment.environment import Memo
 from simsalmon.model.environment.values import Value, Values
 from simsalmon.settings.units import RELEASE_MORTALITY, FisherySettings
 
@@ -92,12 +91,25 @@ class Selectivity:
         ]
         parts = [*self._by_age.values(), self._of_stock, *named.values()]
         self._changing = retention.changing or stock.life.changing or any(p.changing for p in parts)
-        self._memo = Memo()
+        self._year, self._known = 0, dict[FishClass, tuple[Numbers, Array | bool]]()
 
     def weight(self, fish: FishClass, year: int) -> Numbers:
         """Return the effort that a class meets, relative to that of the fishery's rate."""
-        when = [float(year)] if self._changing else []
-        return self._memo.keep(fish, lambda: self._weight(fish, year), when)
+        return self._of_class(fish, year)[0]
+
+    def is_capped(self, fish: FishClass, year: int) -> Array | bool:
+        """Say whether `max_rate` holds: not for fish that die more than those of its rate."""
+        return self._of_class(fish, year)[1]
+
+    def _of_class(self, fish: FishClass, year: int) -> tuple[Numbers, Array | bool]:
+        if self._changing and year != self._year:
+            self._known, self._year = {}, year
+        if fish not in self._known:
+            self._known[fish] = (
+                self._weight(fish, year),
+                self._retention.relative_deaths(fish, year) <= 1,
+            )
+        return self._known[fish]
 
     def _weight(self, fish: FishClass, year: int) -> Numbers:
         if fish.age in self._by_age:

@@ -136,6 +136,9 @@ class Benchmarks:
 
     def _limits_of(self, index: int, year: int) -> Array:
         stock = self._stocks[index]
+        written = stock.limits.value.at(None)
+        if not (stock.limits.relative or stock.limits.changing or written.flags.writeable):
+            return written
         bases = sorted({multiple.base for multiple in stock.limits.relative})
         points = {base: self._points_of(index, year, base) for base in bases}
         inputs = [stock.limits.value.written, *points.values(), float(year * stock.limits.changing)]

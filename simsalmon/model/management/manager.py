@@ -76,7 +76,8 @@ class ManagerState:
         if self.settings.forecast.method != "run":
             needed = [*needed, Series("run", "population")]
         for series in needed:
-            self._kept.setdefault(series.name, set()).add(series.level)
+            if series.name in (*COUNTS, "marine_survival"):
+                self._kept.setdefault(series.name, set()).add(series.level)
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of the user's, (trials,)."""
@@ -93,6 +94,8 @@ class ManagerState:
         """Take in a year. `counts` are a user's, for the whole unit, in place of the survey's."""
         self._of_unit["forecast"].append(forecast)
         self._of_unit["target"].append(target)
+        if not (self._kept or self.assessors):
+            return
         seen = [self._counts_of(index, own, counts, year) for index, own in enumerate(flows)]
         for name in self._kept.keys() & set(COUNTS):
             parts = [own[name] for own in seen]

@@ -123,7 +123,7 @@ class Outlook:
         )
 
     def _from_the_past(self, level: str, true_run: Array) -> Array:
-        settings, rows = self.manager.settings.forecast, int(np.prod(self.manager.shape))
+        settings, rows = self.manager.settings.forecast, self.true_run.size
         if settings.method == "run":
             return true_run
         runs, axes = self.observed("run", level), len(self.manager.shape)
