@@ -30,6 +30,9 @@ def import_samsim(
         Path | None, Option(metavar="FILE", help="The matrix for rows whose corrMat is TRUE.")
     ] = None,
     force: Force = False,
+    history: Annotated[
+        Path | None, Option(metavar="FILE", help="Past spawners and recruits to start from.")
+    ] = None,
 ) -> None:
     """Convert samSim's cuPars and simPars tables to a scenario."""
     from simsalmon.estimation import samsim
@@ -41,6 +44,7 @@ def import_samsim(
         unit=unit,
         posterior=posterior or (),
         correlation=correlation,
+        history=history,
         force=force,
     )
     if output is None:

@@ -28,6 +28,7 @@ class PopulationKeys:
     covariates: Any
     recruitment_sd: Any
     recruitment_autocorrelation: Any
+    recruitment_cap: Any
     upstream_loss: Any
     initial_spawners: Any
     initial_run: Any
@@ -46,10 +47,10 @@ class PopulationKeys:
         return_age: Any = ..., count: Any = ..., length_km: Any = ..., equilibrium: Any = ...,
         lagged_b: Any = ..., stages: Any = ..., scale: Any = ..., allee_offset: Any = ...,
         quasi_extinction: Any = ..., covariates: Any = ..., recruitment_sd: Any = ...,
-        recruitment_autocorrelation: Any = ..., upstream_loss: Any = ...,
-        initial_spawners: Any = ..., initial_run: Any = ..., initial_recruits: Any = ...,
-        initial_residual: Any = ..., observed: Any = ..., limit: Any = ..., limit_per_km: Any = ...,
-        hatchery: Any = ..., outside_strays: Any = ...
+        recruitment_autocorrelation: Any = ..., recruitment_cap: Any = ...,
+        upstream_loss: Any = ..., initial_spawners: Any = ..., initial_run: Any = ...,
+        initial_recruits: Any = ..., initial_residual: Any = ..., observed: Any = ...,
+        limit: Any = ..., limit_per_km: Any = ..., hatchery: Any = ..., outside_strays: Any = ...
     ) -> None: ...
 
 class HatcheryKeys:

@@ -25,7 +25,7 @@ SomePart = TypeVar("SomePart", bound="Part[Any]")
 _NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish"}
 #: Keys that a subclass written for the first release may be using as attributes of its own.
 _LATER_KEYS = {"changes", "groups", "observed", "outside_strays", "recruitment_autocorrelation"}
-_LATER_KEYS |= {"initial_recruits", "initial_residual", "in_season"}
+_LATER_KEYS |= {"initial_recruits", "initial_residual", "in_season", "recruitment_cap"}
 
 
 @dataclass(frozen=True)

@@ -240,6 +240,8 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
     """Its own `recruitment.sd`."""
     recruitment_autocorrelation: AutocorrelationParameter | None = None
     """Its own `recruitment.autocorrelation`."""
+    recruitment_cap: AmountParameter | None = None
+    """The most young that a brood can give, after noise and covariates."""
     upstream_loss: ShareParameter | None = None
     """Its own `upstream.loss`."""
     initial_spawners: _Start | None = None

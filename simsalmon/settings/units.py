@@ -82,6 +82,10 @@ class Implementation(Varying):
     """The log standard deviation of the error that all populations share."""
     population_sd: SdParameter = 0.0
     """The log standard deviation of each population's own error."""
+    population_autocorrelation: ShareParameter = 0.0
+    """The lag-1 autocorrelation of that error. At 1, it lasts for the whole trial."""
+    distribution: Literal["lognormal", "beta"] = "lognormal"
+    """`beta` keeps a rate below 1, with the same mean and CV. Numbers of fish stay lognormal."""
     bias: BiasParameter = 1.0
     """The mean of the multiplier: 1 is no bias, and 1.2 is 20% over the target."""
     max_rate: ShareParameter = 1.0

@@ -67,7 +67,8 @@ units:
   - name: river
     forecast: {sd: 0.3, bias: 1.1, population_sd: 0.2}
     in_season: {sd: 0.2, bias: 1.1}
-    implementation: {unit_sd: 0.2, population_sd: 0.2, bias: 1.1, max_rate: 0.3}
+    implementation: {unit_sd: 0.2, population_sd: 0.2, bias: 1.1, max_rate: 0.3,
+                     population_autocorrelation: 0.5}
     observation: {escapement: {sd: 0.2, bias: 0.9}}
     fisheries:
       - {name: troll, where: ocean, rate: 0.2, retention: {1: 0.4}, release_mortality: 0.3,
@@ -145,7 +146,7 @@ units:
         populations:
           - {name: d, curve: larkin, ln_alpha: 1.5, b: 0.001, lagged_b: [0.0002],
              initial_spawners: 700, initial_recruits: {-1: 1500}, initial_residual: -0.5,
-             recruitment_autocorrelation: 0.5}
+             recruitment_autocorrelation: 0.5, recruitment_cap: 1200}
           - {name: e, curve: ricker, productivity: 4, smax: 900, initial_spawners: 700,
              return_age: {1: 0.3, 2: 0.7}, count: 2,
              changes: {scale: {random_walk: {sd: 0.2, correlation: 0.5}}}}

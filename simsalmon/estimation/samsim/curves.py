@@ -32,8 +32,13 @@ class ConservationUnit:
     row: Row
     name: str
     unit: str
-    larkin: bool
+    model: str
     values: dict[str, float | Array]
+
+    @property
+    def larkin(self) -> bool:
+        """Whether its curve is Larkin's."""
+        return self.model == "larkin"
 
 
 def conservation_units(cu_pars: Pars, posteriors: list[Pars]) -> list[ConservationUnit]:
@@ -60,7 +65,7 @@ def conservation_units(cu_pars: Pars, posteriors: list[Pars]) -> list[Conservati
         values = _values(row, model, posteriors)
         unit = row.text("manUnit") or "all"
         unit = next((cu.unit for cu in found.values() if name_key(cu.unit) == name_key(unit)), unit)
-        found[name] = ConservationUnit(row, name, unit, model == "larkin", values)
+        found[name] = ConservationUnit(row, name, unit, model, values)
     return list(found.values())
 
 
@@ -69,11 +74,7 @@ def _values(row: Row, model: str, posteriors: list[Pars]) -> dict[str, float | A
     fitting = [pars for pars in posteriors if (pars.find("beta1") is not None) == larkin]
     pars, draws = None, []
     for pars in fitting:
-        if pars.find("stk") is None:
-            cause = "the posterior file has no column stk."
-            raise InputError(cause, "Add each draw's stk from cuPars.", pars.table.name)
-        stks = pars.table.texts("stk")
-        if draws := [n for n, stk in enumerate(stks) if stk == row.text("stk")]:
+        if draws := pars.rows_of(row.text("stk")):
             break
     if pars and not draws:
         raise InputError(
@@ -85,6 +86,8 @@ def _values(row: Row, model: str, posteriors: list[Pars]) -> dict[str, float | A
     for key in ("ln_alpha", "b", "recruitment_sd", *_MODELS[model]):
         ricker_name, larkin_name, names, low, high = _COLUMNS[key]
         own = larkin_name if larkin else ricker_name
+        if key == "effect" and not row.text(own) and row.text("gamma"):
+            own = "gamma"
         if pars and (key != "effect" or pars.find("gamma") is not None):
             values[key] = pars.numbers(draws, *names, low=low, high=high)
         else:

@@ -15,8 +15,10 @@ from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
-from simsalmon.estimation.samsim.cases import differences, labelled, policies
+from simsalmon.estimation.samsim.cases import countries_differ, differences, labelled, policies
 from simsalmon.estimation.samsim.curves import conservation_units, fish_per_unit
+from simsalmon.estimation.samsim.history import histories
+from simsalmon.estimation.samsim.notes import Notes
 from simsalmon.estimation.samsim.pars import Pars
 from simsalmon.estimation.samsim.world import Translator, World
 from simsalmon.tables import read_table
@@ -26,15 +28,18 @@ from simsalmon.tables.text import PathLike
 
 _DEFAULTS = {
     **dict.fromkeys(["sd", "unit_sd", "population_sd", "age_sd", "autocorrelation"], 0),
-    "quasi_extinction": 0,
-    "bias": 1,
+    **dict.fromkeys(["quasi_extinction", "population_autocorrelation", "skew"], 0),
+    **dict.fromkeys(["bias", "scale"], 1),
+    "distribution": "lognormal",
 }
-_PLAIN = ("curve", "type", "centered_on")
+#: Blocks that mean something else without their defaults.
+_WHOLE = ("fisheries", "changes")
+_PLAIN = ("curve", "type", "centered_on", "distribution")
 
 
 @dataclass(frozen=True)
 class SamSimImport:
-    """The scenario's YAML, the settings that it does not carry, and the files written."""
+    """The scenario's YAML, what it does not carry (most important first), and the files written."""
 
     text: str
     not_carried: tuple[str, ...]
@@ -49,6 +54,7 @@ def import_samsim(
     unit: str | float | None = None,
     posterior: PathLike | Iterable[PathLike] = (),
     correlation: PathLike | None = None,
+    history: PathLike | None = None,
     force: bool = False,
 ) -> SamSimImport:
     """Convert samSim's tables to a scenario, and list each setting that could not be carried over.
@@ -62,6 +68,7 @@ def import_samsim(
         posterior: Files of draws (stk, alpha, beta, sigma) that replace the curves of `cu_pars`.
             The draws are written beside `output`.
         correlation: A matrix with no header, for the rows whose corrMat is TRUE.
+        history: Past broods (stk, yr, ets, rec2 to rec6), which the run starts from.
         force: Whether to replace files that exist.
     """
     paths = [posterior] if isinstance(posterior, str | os.PathLike) else list(posterior)
@@ -74,39 +81,42 @@ def import_samsim(
     posteriors = [Pars(path, "posterior") for path in paths]
     cus = conservation_units(cu_table, posteriors)
     matrix = None if correlation is None else _matrix(correlation, len(cus))
-    translator = Translator(cus, fish_per_unit(unit, cus), matrix)
-    lost = translator.lost
+    past = [] if history is None else [Pars(history, "history")]
+    fish, notes, apart = fish_per_unit(unit, cus), Notes(), countries_differ(sims.rows, cus)
     sims.rows[0].needed("simYears", 1, 100_000)
-    worlds = labelled([(row, translator.world(row)) for row in sims.rows], "nameOM")
+    years = _first(sims, "simYears", 1, 100_000, notes)
+    starts = histories(past[0], cus, fish, notes) if past else {}
+    translator = Translator(cus, fish, matrix, starts, apart, years, notes)
+    worlds = labelled([(row, translator.world(row)) for row in sims.rows], "nameOM", notes)
     target = Path(output or sim_pars)
     draws = _place_draws(list(worlds.values()), target)
     (_, base), *_ = blocks = [(name, _block(world)) for name, world in worlds.items()]
-    rules = policies(sims.rows, cus, lost)
+    rules = policies(sims.rows, cus, apart, notes)
     scenario = {
         "format": 1,
         "name": " ".join(target.stem.split()),
-        "years": _first(sims, "simYears", 1, 100_000, lost),
+        "years": years,
         "trials": 1000,
-        "seed": _first(sims, "seed", 0, 2**53, lost),
+        "seed": _first(sims, "seed", 0, 2**53, notes),
         **_without_defaults(base),
         "policies": rules,
     }
     if len(blocks) > 1:
         scenario["cases"] = {name: differences(base, block) for name, block in blocks}
-    if len(blocks) * len(rules) > len(sims.rows) and "rate" in rules[0]:
-        lost.append("Pairs of nameOM and nameMP: every policy is run in every case.")
+    if len(blocks) * len(rules) > len(sims.rows) and "name" in rules[0]:
+        notes.minor.append("Pairs of nameOM and nameMP: every policy is run in every case.")
     if matrix is not None and not any(row.flag("corrMat", True) for row in sims.rows):
-        lost.append(f"{correlation}: no row has corrMat TRUE, so it was not used.")
-    not_carried = tuple(dict.fromkeys([*lost, *_unread([cu_table, sims, *posteriors])]))
+        notes.major.append(f"{correlation}: no row has corrMat TRUE, so it was not used.")
+    not_carried = notes.in_order([cu_table, sims, *posteriors, *past])
     about = (
         f"Imported from samSim's {Path(cu_pars).name} and {Path(sim_pars).name}, whose unit was "
-        f"taken to be {translator.fish:,.0f} fish. All counts here are in fish."
+        f"taken to be {fish:,.0f} fish. All counts here are in fish."
     )
     text = _text(about, not_carried, scenario)
     if output is None:
         return SamSimImport(text, not_carried, ())
     files = {target: text, **draws}
-    inputs = [cu_pars, sim_pars, *paths, *([correlation] if correlation else [])]
+    inputs = [cu_pars, sim_pars, *paths, *filter(None, [correlation, history])]
     write_all({writable_path(path, force, inputs=inputs): text for path, text in files.items()})
     return SamSimImport(text, not_carried, tuple(files))
 
@@ -127,10 +137,12 @@ def _matrix(path: PathLike, size: int) -> Array:
     return (matrix + matrix.T) / 2
 
 
-def _first(sims: Pars, column: str, low: int, high: int, lost: list[str]) -> int:
+def _first(sims: Pars, column: str, low: int, high: int, notes: Notes) -> int:
     values = [row.whole(column, low, low, high) for row in sims.rows if row.text(column)] or [low]
     if len(set(values)) > 1:
-        lost.append(f"{column}: it differs among rows, and all cases use the first, {values[0]}.")
+        notes.minor.append(
+            f"{column}: it differs among rows, and all cases use the first, {values[0]}."
+        )
     return values[0]
 
 
@@ -158,20 +170,8 @@ def _without_defaults(value: Any) -> Any:
         return [_without_defaults(inner) for inner in value]
     if not isinstance(value, dict):
         return value
-    kept = {key: _without_defaults(inner) for key, inner in value.items()}
-    return {key: inner for key, inner in kept.items() if inner not in ({}, _DEFAULTS.get(key))}
-
-
-def _unread(tables: list[Pars]) -> list[str]:
-    for column in ("scenario", "rCap"):
-        tables[1].find(column)
-    lost = ["rCap: recruitment has no cap here. samSim caps it even if rCap is not given."]
-    for pars in tables:
-        lost += [f"{pars.table.path.name}: {note}" for note in pars.table.notes]
-        for column, values in pars.unread().items():
-            shown = ", ".join(values[:3]) + ", ..." * (len(values) > 3)
-            lost.append(f"{column} = {shown} ({pars.kind}): not used.")
-    return lost
+    kept = {k: inner if k in _WHOLE else _without_defaults(inner) for k, inner in value.items()}
+    return {k: inner for k, inner in kept.items() if inner not in ({}, None, _DEFAULTS.get(k))}
 
 
 def _text(about: str, not_carried: Iterable[str], scenario: dict[str, Any]) -> str:

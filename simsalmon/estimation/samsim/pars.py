@@ -17,6 +17,12 @@ _FLAGS = {
 }
 
 
+def rounded(value: float) -> float:
+    """Return a number without the noise of arithmetic in its last digits."""
+    value = float(f"{value:.10g}")
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
 class Pars:
     """One table, whose columns come and go between versions of samSim."""
 
@@ -35,6 +41,13 @@ class Pars:
             return None
         self._read.add(at)
         return at
+
+    def rows_of(self, stk: str) -> list[int]:
+        """Return the rows of one conservation unit, in a table that has many for each."""
+        if (at := self.find("stk")) is None:
+            cause = f"the {self.kind} file has no column stk."
+            raise InputError(cause, "Add each row's stk from cuPars.", self.table.name)
+        return [n for n, own in enumerate(self.table.texts(at)) if own == stk]
 
     def unread(self) -> dict[str, list[str]]:
         """Return the distinct values of each column that was never read and is not empty."""

@@ -24,13 +24,14 @@ from simsalmon.settings.values import Multiple
 
 
 class Recruitment(Shared):
-    """What noise and covariates multiply the young of each brood by."""
+    """What noise and covariates multiply the young of each brood by, and any cap on them."""
 
     def __init__(self, values: Values, before: int) -> None:
         noise, self._multipliers = values.within("recruitment"), dict[int, Numbers]()
         own = values.by_population(values.blocks[0].populations)
         self.noise = ProcessNoise(noise, "recruitment", before, own) if noise.blocks[0] else None
         self.covariates = CovariateEffects(own, by_brood=True)
+        self.cap = own.find("recruitment_cap", np.inf)
 
     def at(self, year: int) -> Numbers:
         """Return the multiplier of the brood of `year`."""
@@ -149,6 +150,7 @@ class StockParameters:
     def _changing_itself(self) -> bool:
         of_stock = self.life.changing or self.marine.changing or self.upstream.changing
         of_curves = any(group.changing for group in self.groups)
+        of_curves |= self.recruitment.cap is not None and self.recruitment.cap.changing
         return of_stock or of_curves or self.recruitment.covariates.changing
 
     @property

@@ -153,7 +153,8 @@ class LifeCycle:
             productivity, capacity = group.stages[0].at(year)
             slope = productivity * weight * (1.0 if group.eggs is None else group.eggs)
             b, offset = slope / (math.e * capacity), group.allee_offset
-            if not (offset or group.quasi_extinction or stock.settings.repeat_spawning or crowding):
+            is_bent = offset or group.quasi_extinction or stock.recruitment.cap
+            if not (is_bent or stock.settings.repeat_spawning or crowding):
                 ln_alpha = np.log(np.maximum(slope * group.scale.at(year) * gain, 1e-300))
                 self._ricker = ln_alpha, b + self._lagged * weight
             lift = np.maximum(-self._lagged, 0.0)  # Lagged terms below 0 raise the curve's peak.
@@ -179,6 +180,8 @@ class LifeCycle:
         """Return the unfished spawners that a brood of spawners produces."""
         breeding, crowding = spawners * self._weight, self._crowding
         young = self._production(breeding) * np.exp(-self._lagged * breeding)
+        if (cap := self._stock.recruitment.cap) is not None:
+            young = np.minimum(young, self._own(cap.at(self._year) / self._covariates))
         if crowding is None:
             return young * self._gain
         crowded = self._own(crowding.own * self._covariates) * young

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from simsalmon.arrays import Array, Numbers, add, is_exactly
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import NATURAL, Brood, Flows, StockState, put
@@ -20,7 +22,7 @@ def spawn(
 ) -> Array:
     """Return the young of this year's spawners. Only the columns that are `fertile` give any.
 
-    young = curve(effective spawners) * noise * covariates * fitness
+    young = curve(effective spawners) * noise * covariates * fitness, up to any cap
     """
     natural, hatchery = _effective_spawners(stock, state, flows, year)
     spawners = natural if hatchery is None else natural + hatchery
@@ -35,6 +37,8 @@ def spawn(
     for factor in (stock.recruitment.at(year), fitness, fertile):
         if not is_exactly(factor, 1):
             young *= factor
+    if stock.recruitment.cap is not None:
+        young = np.minimum(young, stock.recruitment.cap.at(year))
     young = stock.sampling.born(young, "young", year)
     if stock.selection is not None:
         state.stream_broods[year] = Brood(young, trait)

@@ -169,7 +169,7 @@ def _correlate(series: Array, matrix: Matrix) -> None:
 
 
 class LognormalError(Shared):
-    """Multipliers with the mean `bias`, independent between years and between columns.
+    """Multipliers with the mean `bias`, independent between columns.
 
     Args:
         values: The values of its block of settings.
@@ -178,6 +178,7 @@ class LognormalError(Shared):
         owner: Whose draws those are. By default, the owner of `values`.
         width: The number of columns.
         centered_on: ``median`` makes `bias` their median instead.
+        autocorrelation: That of their logs between years. By default there is none.
     """
 
     def __init__(
@@ -188,8 +189,10 @@ class LognormalError(Shared):
         owner: Owner | None = None,
         width: int = 1,
         centered_on: Centre = "mean",
+        autocorrelation: Value | None = None,
     ) -> None:
         self._environment, self._on_mean = values.draws.environment, centered_on == "mean"
+        self._autocorrelation = autocorrelation
         self._stream = owner or values.draws.owner, process, width
         self._sd = values.of(keys[0])
         self._bias = values.of(keys[1], default=1.0) if keys[1:] else Value(1.0)
@@ -208,6 +211,10 @@ class LognormalError(Shared):
         """Return values by population, with the year's error."""
         return values if self.is_none else values * self.at(year)
 
+    def applied_to_rate(self, rates: Array, year: int) -> Array:
+        """Return rates by population, with the year's error, which can take them above 1."""
+        return self.applied(rates, year)
+
     def applied_to_total(self, values: Array, year: int) -> Array:
         """Return values that have no axis of populations, with the year's error."""
         return values if self.is_none else values * self.at(year)[:, 0]
@@ -218,6 +225,8 @@ class LognormalError(Shared):
             shape = environment.size, self._stream[2]
             return np.array([np.full(shape, self._bias.at(year)) for year in years])
         series = environment.streams.normal(*self._stream)
+        if self._autocorrelation is not None:
+            autocorrelate(series, self._autocorrelation, years, years.start)
         for year, row in zip(years, series, strict=True):
             sd = self._sd.at(year)
             row *= sd

@@ -20,10 +20,15 @@ _TERMS = 100
 
 
 class SkewT:
-    """Deviations with a slant, and with Student's tails if there are `degrees_of_freedom`."""
+    """Deviations with a slant, and with Student's tails if there are `degrees_of_freedom`.
+
+    Attributes:
+        mean: That of the cut skew-t of location 0 and scale 1, before it is standardised.
+        sd: Its standard deviation.
+    """
 
     def __init__(self, skew: float, degrees_of_freedom: float | None) -> None:
-        self._values, self._cumulants = _tables(skew, degrees_of_freedom or 1e6)
+        self._values, self._cumulants, self.mean, self.sd = _tables(skew, degrees_of_freedom or 1e6)
 
     def from_normal(self, normal: Array) -> Array:
         """Return the deviations at the quantiles of these standard normal draws."""
@@ -39,7 +44,7 @@ class SkewT:
 
 
 @functools.lru_cache(maxsize=16)
-def _tables(skew: float, freedom: float) -> tuple[Array, Array]:
+def _tables(skew: float, freedom: float) -> tuple[Array, Array, float, float]:
     from scipy import integrate, special, stats
 
     steps = np.linspace(-12, 12, 48_001)
@@ -49,7 +54,7 @@ def _tables(skew: float, freedom: float) -> tuple[Array, Array]:
         stats.t.pdf(x, freedom) * slant * np.cosh(steps), initial=0
     )
     values = np.interp(np.clip(special.ndtr(_NORMALS), _CUT, 1 - _CUT), below / below[-1], x)
-    values -= np.sum(_WEIGHTS * values)
-    values /= np.sqrt(np.sum(_WEIGHTS * values**2))
+    values -= (mean := np.sum(_WEIGHTS * values))
+    values /= (sd := np.sqrt(np.sum(_WEIGHTS * values**2)))
     log_means = special.logsumexp(np.outer(_MULTIPLES, values), b=_WEIGHTS, axis=1)
-    return values, log_means / _MULTIPLES**2
+    return values, log_means / _MULTIPLES**2, float(mean), float(sd)

@@ -16,6 +16,7 @@ from simsalmon.model.environment.noise import LognormalError
 from simsalmon.model.environment.values import Values
 from simsalmon.model.fishing.decision import Aim
 from simsalmon.model.fishing.effort import is_all_or_none, rate_that_kills
+from simsalmon.model.fishing.implementation import ERRORS
 from simsalmon.model.fishing.selectivity import Retention, Selectivity
 from simsalmon.settings.units import FisherySettings, ManagementUnitSettings
 
@@ -51,7 +52,9 @@ class Fishery(Shared):
         by_default = settings.implementation is None and settings.under_policy
         implementation = (unit if by_default else values).within("implementation")
         process = f"implementation of {self.name}"
-        self._error = LognormalError(implementation, ("unit_sd", "bias"), process)
+        error = ERRORS[getattr(implementation.blocks[0], "distribution", "lognormal")]
+        lasting = implementation.of("population_autocorrelation")
+        self._error = error(implementation, ("unit_sd", "bias"), process)
         self._max_rate = implementation.of("max_rate", default=1.0)
         self._fixed = values.of("quota" if settings.rate is None else "rate")
         self._retention = Retention(
@@ -64,8 +67,13 @@ class Fishery(Shared):
                 stock.life,
                 stock.sampling,
                 Selectivity(values, self._retention, stock, labels),
-                LognormalError(
-                    implementation, ["population_sd"], process, stock.owner, stock.width
+                error(
+                    implementation,
+                    ["population_sd"],
+                    process,
+                    stock.owner,
+                    stock.width,
+                    autocorrelation=lasting,
                 ),
                 stock.spread(self._max_rate.written),
             )
@@ -79,7 +87,8 @@ class Fishery(Shared):
 
     def mortality(self, aim: Aim, states: Sequence[StockState], year: int) -> Mortality:
         """Return the share of each class that dies when it fishes to `aim`, with its errors."""
-        missed, effort = self._error.applied_to_total(aim.amount, year), None
+        miss = self._error.applied_to_rate if aim.control == "rate" else self._error.applied
+        missed, effort = miss(aim.amount[..., None], year)[..., 0], None
         if aim.control == "rate" and self.settings.rate_in == "adult_equivalents":
             rate, effort = self._rate_in_equivalents(np.minimum(missed, 1.0), states, year)
         elif aim.control == "rate":
@@ -142,7 +151,7 @@ class Fishery(Shared):
         elif stock.error.is_none:
             rate = np.minimum(rate, max_rate)
         else:
-            rate = rate * stock.error.at(year)
+            rate = stock.error.applied_to_rate(rate, year)
             # NumPy takes a minimum three times as fast with an array as with a number.
             np.minimum(rate, max_rate if self._max_rate.changing else stock.max_rate, out=rate)
         if effort is not None:
@@ -160,7 +169,7 @@ class Fishery(Shared):
                 if effort is None:
                     by_weight[key] = 1 - (1 - rate) ** weight
                 else:  # It is the catch that errs, not the effort.
-                    share = stock.error.applied(-np.expm1(effort * -weight), year)
+                    share = stock.error.applied_to_rate(-np.expm1(effort * -weight), year)
                     by_weight[key] = np.minimum(share, 1.0)
             if aim.control == "rate" and effort is None and np.any(max_rate == 1):
                 self._warn_of_endless_effort(fish[fish_class], weight, rate, aim.amount)
