@@ -41,6 +41,7 @@ nav:
   - Home: index.md
   - Walks:
       - from-data.md
+      - goals.md
       - sweeps.md
       - extending.md
   - How to:

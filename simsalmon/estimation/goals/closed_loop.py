@@ -22,6 +22,11 @@ from simsalmon.scenario import Scenario, bundled
 _MULTIPLES = (0.5, 0.75, 1.25, 1.5, 2.0)
 
 
+def stock_path(path: Path) -> Path:
+    """Return the path of the stock's own scenario, which the goals' scenario extends."""
+    return path.with_name(f"{path.stem}_stock{path.suffix}")
+
+
 def candidates_for(review: Review, asked: Sequence[GoalRange]) -> dict[str, GoalRange]:
     """Return the goals to test by their labels, from the lowest."""
     centre = review.proposed or review.existing

@@ -13,6 +13,7 @@ from simsalmon.estimation import checks
 from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_counts
+from simsalmon.estimation.fitting.result import scenario_path
 from simsalmon.estimation.goals import closed_loop, sources
 from simsalmon.estimation.goals.percentiles import PERCENTILES, PercentileGoal
 from simsalmon.estimation.goals.profiles import Standard
@@ -44,7 +45,7 @@ def goal(
     at: float | Iterable[float] = (),
     percentiles: bool = False,
     counts: str | None = None,
-    candidates: str | Iterable[str | float | Sequence[float]] = (),
+    candidates: str | float | Iterable[str | float | Sequence[float]] = (),
     output: PathLike | None = None,
     long_run: bool = False,
     plot: PathLike | None = None,
@@ -81,7 +82,7 @@ def goal(
     chosen, notes = FitOptions.of(options | {"curve": curve}), Notes(log)
     standard = Standard(profile, share, probability)
     existing = None if goal is None else read_range(goal, "--goal")
-    listing = [candidates] if isinstance(candidates, str) else candidates
+    listing = [candidates] if isinstance(candidates, str | int | float) else candidates
     to_test = [read_range(one, "--candidate") for one in listing]
     spawners = checks.as_series("--at", list(at) if isinstance(at, Iterable) else [at])
     checks.need_between("--at", spawners, 0, 1e12, closed=True)
@@ -104,6 +105,8 @@ def goal(
             raise InputError(f"{flag} goes with {need}.", "Give that, or leave it out.")
     inputs = files_among([*given, posterior, *(scenario.files if scenario else ())])
     path = None if output is None else writable_path(output, force, (".yaml", ".yml"), inputs)
+    if path is not None and has_tables:
+        scenario_path(closed_loop.stock_path(path), force, inputs)
     if plot is not None:
         writable_path(plot, force, FIGURE_ENDINGS, inputs)
 
@@ -160,7 +163,11 @@ def _fitted_if_possible(
     try:
         return list(sources.from_data(given, options, notes))
     except InputError as error:
-        if _NO_RECRUITS not in error.problems[0].cause:
+        cause, place = error.problems[0].cause, error.problems[0].place
+        if "lnalpha" in cause.casefold():
+            fix = "Give it after --posterior."
+            raise InputError("this is a posterior, not a table of fish.", fix, place) from None
+        if _NO_RECRUITS not in cause:
             raise
     notes.add(
         "No column holds recruits by a known name, so the goal is from escapement alone. If one "
@@ -199,7 +206,7 @@ def _test_goals(
     """Write the scenario of the candidate goals, run it, and give the review its scores."""
     goals, files = closed_loop.candidates_for(review, asked), {}
     if isinstance(base, Projection):
-        stock_path = path.with_name(f"{path.stem}_stock{path.suffix}")
+        stock_path = closed_loop.stock_path(path)
         files = scenario_files(base, stock_path)
         for statement in statements.about(base.drawn[0], base.first_year):
             notes.add(statement, review.stock)

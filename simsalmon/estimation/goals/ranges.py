@@ -32,7 +32,7 @@ class GoalRange(NamedTuple):
     def record(self, escapements: pd.Series) -> str:
         """Say how past escapements stood against it."""
         below, above = (escapements < self.low).sum(), (escapements > self.high).sum()
-        said = f"Of {len(escapements)} past escapements, {below} were below it"
+        said = f"Of {len(escapements)} past escapements, {below} fell below it"
         return said + (f" and {above} above." if math.isfinite(self.high) else ".")
 
 

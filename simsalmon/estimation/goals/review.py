@@ -210,10 +210,14 @@ def _about_closed_loop(scores: pd.DataFrame) -> Iterator[Section]:
         catches = map(fish, (row.promised, row.catch, row.median_catch))
         rows.append([row.goal, *catches, *(formats.number(share, True) for share in shares)])
     yield Section("In closed loop, with the scenario's noise and management errors:", rows)
-    yield Section(
+    words = (
         "Promised is the profile's expected yield, averaged across the goal. It supposes that the "
-        "goal is met every year, on the profile's curve. Catch is the mean, with a standard error "
-        f"of at most {fish(scores['catch_se'].max())}. A few rich trials can raise it far above "
-        "that of the median trial, which comes next. The rest are the shares of years below and "
-        "above the goal, with the fishery closed, and under the population's limit."
+        "goal is met every year, on the profile's steady curve. Catch is the mean of the trials, "
+        f"with a standard error of at most {fish(scores['catch_se'].max())}, and Median is that "
+        "of the middle trial. Good years raise both above a median curve's yield. The rest are the "
+        "shares of years below and above the goal, with the fishery closed, and under the "
+        "population's limit."
     )
+    if (scores["catch_se"] > 0.1 * scores["catch"]).any():
+        words += " A few rich trials rule the mean here, so compare goals by catch:median."
+    yield Section(words)

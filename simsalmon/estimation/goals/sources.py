@@ -29,6 +29,7 @@ from simsalmon.tables.broods import BroodTable, ReturnTable
 from simsalmon.tables.posteriors import Posterior
 
 READING = (*FitOptions().reading, "female_spawners")
+_MOST_POPULATIONS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +196,12 @@ def from_scenario(scenario: Scenario, case: str | None, options: FitOptions) -> 
         )
         for unit, n, entry, label in places
     }
-    for name in _names(options) or named:
+    if len(wanted := _names(options) or list(named)) > _MOST_POPULATIONS:
+        raise InputError(
+            f"the scenario has {len(wanted)} populations, which is too many to review at once.",
+            f'Choose some, as in --stock "{wanted[0]}", or see them together with mixed-stock.',
+        )
+    for name in wanted:
         if name not in named:
             cause = f"the scenario has no population called {name}."
             raise InputError(cause, suggest(name, named, "populations"), str(scenario.path or ""))

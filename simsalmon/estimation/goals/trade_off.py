@@ -144,8 +144,10 @@ class MixedStock:
                 f"Catch is highest, at {fish(best['catch'])}, with a harvest rate of "
                 f"{best['harvest_rate']:.0%}. Then {best['overfished']:.0%} of the populations are "
                 f"overfished, and {best['lost']:.0%} are lost.",
-                f"The highest rate that overfishes none is {safe['harvest_rate']:.0%}. It gives "
-                f"{safe['catch'] / best['catch']:.0%} of that catch.",
+                f"The highest rate that overfishes none is {safe['harvest_rate']:.0%}, which gives "
+                f"{safe['catch'] / best['catch']:.0%} of that catch."
+                if safe["harvest_rate"]
+                else "Any harvest overfishes some.",
             ]
         return [
             *found,

@@ -142,7 +142,7 @@ def test_an_existing_goal_and_its_record():
     spawners = broods()["spawners"]
     found = review(data=broods(), goal="4,000 to 9,000")
     words = list(found.sections())[2].words
-    assert f"{(spawners < 4000).sum()} were below it and {(spawners > 9000).sum()} above" in words
+    assert f"{(spawners < 4000).sum()} fell below it and {(spawners > 9000).sum()} above" in words
     assert f"overfishing is {slow_row(rickers(), 4000, 0.9)[1]:.0%}" in words
     shaded = [layer for layer in found.panels()[0].layers if layer.label == "existing goal"]
     assert shaded[0].x.tolist() == [4000, 9000]
@@ -197,6 +197,8 @@ def test_ways_to_write_a_range(given):
         ({"kalman": True}, "--kalman has no effect on a posterior"),
         ({"candidates": [5000]}, "--candidate goes with -o"),
         ({"output": "goals.yaml"}, "table of returns too"),
+        ({"posterior": None, "data": POSTERIOR}, "Give it after --posterior"),
+        ({"posterior": None, "data": "southern_bc_coho"}, "too many to review"),
         ({"posterior": None}, "nothing to review"),
         ({"posterior": None, "data": counts(9000), "at": 5000}, "has no curve"),
         ({"posterior": None, "data": "starter", "stock": "Main"}, "no population called Main"),
