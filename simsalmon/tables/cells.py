@@ -72,9 +72,9 @@ def is_missing(cell: Cell) -> bool:
 
 def footnotes(cell: Cell) -> set[str]:
     """Return the marks of footnotes that end a number, as in ``2015a,b`` or ``1,200*``."""
-    found = _FOOTNOTE.search(cell) if isinstance(cell, str) else None
-    marks = unicodedata.normalize("NFKC", found[1]) if found else ""
-    return set(re.findall(r"[*†‡]+|\d+|\w", marks))
+    if not isinstance(cell, str) or cell[-1:].isdecimal() or not (found := _FOOTNOTE.search(cell)):
+        return set()
+    return set(re.findall(r"[*†‡]+|\d+|\w", unicodedata.normalize("NFKC", found[1])))
 
 
 def unmarked(header: str) -> str:

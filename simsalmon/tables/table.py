@@ -21,6 +21,7 @@ from simsalmon.tables.workbooks import is_workbook, workbook_grids
 #: A cell of a rearranged table: the (row, column) that it came from, or else its value.
 Origin: TypeAlias = tuple[int, str] | Cell
 
+_CODE = re.compile(r"0\d+")
 _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
 
@@ -149,7 +150,7 @@ class Table:
 
     def _values(self, at: int) -> list[Any]:
         column = self._cells[at]
-        numeric = self.is_numeric(at) and not any(re.fullmatch(r"0\d+", str(c)) for c in column)
+        numeric = self.is_numeric(at) and not any(_CODE.fullmatch(str(c)) for c in column)
         mark = self._mark(at)
         values: list[Any] = []
         for row, cell in enumerate(column):
@@ -285,5 +286,9 @@ def _sheets(sheets: list[Grid], name: str | None, place: str) -> list[Grid]:
 
 def _holds_numbers(grid: Grid) -> bool:
     """Return whether a sheet is more than a cover or a page of notes."""
-    numbers = [sum(map(cells.is_number, row.cells)) for row in grid.rows]
-    return max(numbers) > 1 or sum(numbers) > len(numbers) / 2
+    numbers = 0
+    for row in grid.rows:
+        if (in_row := sum(map(cells.is_number, row.cells))) > 1:
+            return True
+        numbers += in_row
+    return numbers > len(grid.rows) / 2

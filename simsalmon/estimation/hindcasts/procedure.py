@@ -22,7 +22,6 @@ from simsalmon.estimation.fitting.reading import files_among, listed, read_stock
 from simsalmon.estimation.fitting.result import write_projection
 from simsalmon.estimation.hindcasts.result import MODELS, Hindcasts
 from simsalmon.estimation.projection.stock import Projection
-from simsalmon.policies import FixedRate
 from simsalmon.scenario import load_scenario
 from simsalmon.settings.values import OLDEST_AGE
 from simsalmon.tables.broods import BroodTable
@@ -167,8 +166,10 @@ def _first_runs(projection: Projection) -> Array:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", SimsalmonWarning)
         path, *_ = write_projection(projection, Path(folder, "hindcast.yaml"), force=False)
-        scenario = load_scenario(path, {"years": max(projection.populations[0].oldest_age, 2)})
-        return Simulation(scenario, FixedRate(0.0), projection.trials).run().history.get("run")
+        years = max(projection.populations[0].oldest_age, 2)
+        unfished = [{"type": "fixed_rate", "rate": 0}]
+        scenario = load_scenario(path, {"years": years, "policies": unfished})
+        return Simulation(scenario, trials=projection.trials).run().history.get("run")
 
 
 def scores(projected: Array, real: Array) -> dict[str, Array]:
