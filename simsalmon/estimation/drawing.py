@@ -11,7 +11,7 @@ from typing import Any
 from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from simsalmon.errors import SimsalmonWarning
 from simsalmon.estimation.panels import BLUE, Layer, Panel
@@ -93,6 +93,9 @@ def _label(axes: Axes, panel: Panel, fonts: list[str]) -> None:
     for drawn, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         if axis.style in ("fish", "log"):
             drawn.set_major_formatter(EngFormatter(sep=""))
+            if axis.style == "log":
+                drawn.set_major_locator(LogLocator(subs=(1, 3)))
+                drawn.set_minor_formatter(NullFormatter())
         elif axis.style == "year":
             drawn.set_major_locator(MaxNLocator(6, integer=True))
     if any(layer.label for layer in panel.layers):

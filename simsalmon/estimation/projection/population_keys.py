@@ -9,7 +9,7 @@ import pandas as pd
 
 from simsalmon.estimation.projection import statements
 from simsalmon.estimation.projection.population import FittedPopulation
-from simsalmon.estimation.projection.present import PERSISTENCE, Present
+from simsalmon.estimation.projection.present import Present
 from simsalmon.estimation.projection.stock import Drawn, Projection
 from simsalmon.estimation.projection.yaml_lines import flow, quoted
 from simsalmon.estimation.recruitment.estimate import lag_names
@@ -122,28 +122,27 @@ def _curve(drawn: Drawn) -> Iterator[Key]:
 def _state(projection: Projection, drawn: Drawn, present: Present) -> Iterator[Key]:
     draws, unit = drawn.draws, drawn.population.table.unit
 
-    def median(*names: str) -> str:
-        return f"Median: {', '.join(f'{draws[name].median():.2f}' for name in names)}"
+    def median(name: str) -> str:
+        return f"Median: {draws[name].median():.2f}"
 
     yield Key("recruitment_autocorrelation", draws["autocorrelation"], median("autocorrelation"))
     yield Key("initial_residual", draws["residual"], median("residual"))
     if "drift" in draws:
         walk = {"sd": draws["drift_sd"].clip(upper=1.0), "initial_level": draws["drift"]}
-        walk["persistence"] = PERSISTENCE
+        walk["persistence"] = draws["persistence"]
+        medians = ", ".join(f"{name} {column.median():.2f}" for name, column in walk.items())
         if len(projection.drawn) > 1:
             walk["correlation"] = round(projection.mean_correlation, 2)
         # With b given, productivity scales the whole curve. With capacity given, it does not.
         key = "scale" if drawn.population.fit.b is None else "productivity"
-        remark = (
-            f"{median('drift_sd', 'drift')}. A persistence of 1 keeps today's level on average."
-        )
+        remark = f"Medians: {medians}. A persistence of 1 keeps today's level on average."
         yield Key("changes", {key: {"random_walk": walk}}, remark)
     if present.recruits:
         recruits = {year: fish * unit for year, fish in present.recruits.items()}
-        medians = [f"{np.median(fish):,.0f}" for fish in recruits.values() if np.ndim(fish)]
+        sizes = [f"{np.median(fish):,.0f}" for fish in recruits.values() if np.ndim(fish)]
         remark = "Broods that are still returning, over all their ages."
         yield Key(
-            "initial_recruits", recruits, remark + f" Medians: {'; '.join(medians)}" * bool(medians)
+            "initial_recruits", recruits, remark + f" Medians: {'; '.join(sizes)}" * bool(sizes)
         )
 
 

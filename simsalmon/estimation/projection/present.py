@@ -13,8 +13,8 @@ from simsalmon.estimation.projection.population import FittedPopulation
 from simsalmon.estimation.projection.present_fit import Evidence, draw_present
 from simsalmon.estimation.recruitment.estimate import brood_step
 
-#: The share of the drift that is left a year later. A pure walk would be absurd in sixty years.
-PERSISTENCE = 0.95
+#: The least and most of the drift that is left a year later. A pure walk is absurd in sixty years.
+_PERSISTENCE = 0.5, 0.97
 #: The broods that are summed up in words.
 RECENT_BROODS = 5
 
@@ -26,7 +26,7 @@ class Present:
     Attributes:
         draws: The long-run curve, with `autocorrelation`, the `residual` of the last brood in
             `recruits` (or else of the one before any that is simulated), and any `drift_sd` with
-            that brood's `drift`.
+            that brood's `drift` and its `persistence`.
         recruits: By brood year, for those still returning of which anything is known.
         spawners: By year, where they are drawn.
         last_brood: The last of which the data tell.
@@ -61,9 +61,23 @@ def present_of(
     if table.recruits_are_smolts:  # A scenario takes the adults to come, which are not known.
         recruits = {}
     step = brood_step(fit.years)
+    if "drift" in draws:
+        draws["persistence"] = persistence(draws["drift_sd"], draws["drift"], fit.residuals)
     recent, start = _beside_fitted_curve(population, draws, step)
     draws = _run_on(draws, max(recruits, default=oldest - 1) - last_brood, step, rng)
     return Present(draws, recruits, spawners, int(last_brood), recent, start, held)
+
+
+def persistence(drift_sd: Array, drift: Array, residuals: Array) -> Array:
+    """Return the damping that keeps a drift within the range that the stock has shown.
+
+    A walk that keeps p of its level has a long-run variance of drift_sd^2 / (1 - p^2). That is set
+    to the variance of the whole record's residuals, plus the square of the present level, so that
+    a stock which has gone far from its curve is not hurried back.
+    """
+    least, most = _PERSISTENCE
+    variance = np.maximum(residuals.var() + drift**2, 1e-12)
+    return np.sqrt(np.clip(1 - drift_sd**2 / variance, least**2, most**2))
 
 
 def _final_states(fit: StateSpaceFit, rows: Array) -> list[pd.DataFrame]:
@@ -98,7 +112,9 @@ def _beside_fitted_curve(
     fit, last = population.fit, slice(-RECENT_BROODS, None)
     spawners = fit.spawners[last]
     curves = np.log(fit.predict(spawners, draws) / fit.predict(spawners)).mean(axis=1)
-    state = draws["residual"] * draws["autocorrelation"] + draws.get("drift", 0) * PERSISTENCE**step
+    state = draws["residual"] * draws["autocorrelation"]
+    if "drift" in draws:
+        state += draws["drift"] * draws["persistence"] ** step
     return math.exp(fit.residuals[last].mean()), np.exp(curves + state.to_numpy())
 
 
@@ -111,7 +127,7 @@ def _run_on(draws: pd.DataFrame, years: int, step: int, rng: np.random.Generator
         residual=rng.normal(kept * draws["residual"], draws["sd"] * (1 - kept**2) ** 0.5)
     )
     if "drift" in draws:
-        kept = PERSISTENCE**years
-        spread = draws["drift_sd"] * math.sqrt((1 - kept**2) / (1 - PERSISTENCE**2))
+        kept = draws["persistence"] ** years
+        spread = draws["drift_sd"] * np.sqrt((1 - kept**2) / (1 - draws["persistence"] ** 2))
         draws["drift"] = rng.normal(kept * draws["drift"], spread)
     return draws

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
-from simsalmon.estimation.projection.present import PERSISTENCE, RECENT_BROODS, Present
+from simsalmon.estimation.projection.present import RECENT_BROODS, Present
 from simsalmon.estimation.projection.stock import Drawn, Projection
 from simsalmon.estimation.recruitment.kalman import KalmanFit
 from simsalmon.tables.broods.table import spans
@@ -28,10 +28,11 @@ def about_all(projection: Projection) -> Iterator[str]:
             )
         return
     if "drift" in first.draws:
-        years = np.log(0.5) / np.log(PERSISTENCE)
+        persistence = np.median([one.draws["persistence"] for one in projection.drawn])
+        years = np.log(0.5) / np.log(persistence)
         yield (
             "Productivity goes on drifting, and is ASSUMED to come halfway back to its long-run "
-            f"level in {years:.0f} years. --long-run writes a steady scenario instead."
+            f"level in about {years:.0f} years. --long-run writes a steady scenario instead."
         )
     else:
         yield "Productivity is ASSUMED to be steady in the long run. Add --kalman to let it drift."

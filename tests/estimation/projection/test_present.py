@@ -11,6 +11,7 @@ from analysis.studies.made_up_rivers import true_river
 from analysis.studies.projections import unfished_runs
 from simsalmon import estimation as est
 from simsalmon.estimation.projection.ages import UnfinishedBrood, age_sd
+from simsalmon.estimation.projection.present import persistence
 from simsalmon.estimation.projection.present_fit import Evidence, Node
 from tests.estimation.made_up import FORMULAS, brood_frame, broods, noise
 
@@ -191,6 +192,15 @@ def test_sixty_unfished_years_neither_explode_nor_wipe_out_a_healthy_stock():
     assert (last.max(axis=1) < 0.01 * river.recruits.median()).mean() <= 0.01
     assert np.quantile(last, 0.99) < 5 * river.recruits.max()
     assert 0.5 < last.mean() / river.recruits.mean() < 2
+
+
+@pytest.mark.parametrize(("level", "long_run_sd"), [(0.0, 0.6), (-0.8, 1.0)])
+def test_drift_keeps_to_the_range_of_the_record_and_of_its_present_level(level, long_run_sd):
+    kept, rng = persistence(0.3, level, np.array([-0.6, 0.6])), np.random.default_rng(0)
+    walks = np.full(5000, level)
+    for _ in range(100):
+        walks = rng.normal(kept * walks, 0.3)
+    assert walks.std() == pytest.approx(long_run_sd, rel=0.04)
 
 
 def many_stocks(count):
