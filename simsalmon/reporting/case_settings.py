@@ -36,6 +36,7 @@ class Worlds:
             cases = [c for c in Scenario.from_document(keys).cases if c.name in results.cases]
         except InputError:
             cases = []
+        self.cases = {case.name: case for case in cases}
         self.settings: dict[str, CaseSettings] = {case.name: case.settings for case in cases}
         unchanged = [name for name, own in (keys.get("cases") or {}).items() if not own]
         equal = (case.name for case in cases if same(case.settings, case.base))

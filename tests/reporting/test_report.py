@@ -190,7 +190,8 @@ def test_nothing_is_overwritten_or_left_behind(tmp_path):
 def test_a_rule_is_put_in_words():
     ramp = {"type": "ramp", "floor": 7200, "ceiling": "2 * smsy", "min_rate": 0.1, "max_rate": 0.6}
     assert in_words(ramp | {"indicator": "forecast"}) == (
-        "A target of 10% while the forecast is under 7,200, rising to 60% at 2 * smsy."
+        "A target of 10% while the forecast is under 7,200, rising to 60% at "
+        "2 \N{MULTIPLICATION SIGN} Smsy (the spawners that give the most catch)."
     )
     assert in_words({"type": "my.py:Guard", "rate": 0.4}) == (
         "Its author's own rule, Guard. Its settings are rate: 0.4."

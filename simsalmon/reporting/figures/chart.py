@@ -52,15 +52,17 @@ class Mark:
 
     Attributes:
         kind: A ``trial`` is a thin line. A ``band`` goes from `y` to `top`. A ``guide`` is a
-            vertical line at its one `x`, and a ``shade`` lies between its two.
+            vertical line at its one `x`, and a ``shade`` lies between its two. A ``level`` is a
+            dashed line, such as a goal, and ``past`` is what was observed.
         policy: The index of the policy that must be selected for it to be drawn in colour.
         label: What it means, for the key.
         always: Draw it in grey when its policy is not selected.
         faint: Draw a band paler, or an unselected point hollow.
         errors: How far each point's intervals reach, (x or y, down or up, point).
+        note: A few words to write at the end of a line.
     """
 
-    kind: Literal["line", "trial", "band", "points", "bars", "guide", "shade"]
+    kind: Literal["line", "trial", "band", "points", "bars", "guide", "shade", "level", "past"]
     x: Any
     y: Any = None
     policy: int | None = None
@@ -69,6 +71,7 @@ class Mark:
     faint: bool = False
     top: Any = None
     errors: Any = None
+    note: str = ""
 
 
 @dataclass

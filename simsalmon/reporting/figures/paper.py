@@ -45,6 +45,7 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
         for mark in sorted(chart.marks, key=lambda mark: mark.policy in selected):
             if _Painter(axes, chart, mark, selected).paint() and mark.label:
                 key.setdefault(mark.label, _sample(mark))
+        _write_notes(axes, chart, selected)
         title = chart.title
         if chart.policy is not None:
             title = f"{LOOKS[selected.index(chart.policy)].letter}: {labels[chart.policy]}"
@@ -66,6 +67,22 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
     lines = math.ceil(sum(label.count("\n") + 1 for label in key) / across)
     figure.set_size_inches(_WIDTH, sum(heights) + 0.17 * lines + 0.1)
     return figure
+
+
+def _write_notes(axes: Axes, chart: Chart, selected: Sequence[int]) -> None:
+    """Write each note at the end of its line. Those that would meet are stacked."""
+    taken: list[tuple[str, float]] = []
+    for mark in chart.marks:
+        if not mark.note or mark.policy not in (None, *selected) or np.isnan(mark.y).all():
+            continue
+        end = np.flatnonzero(~np.isnan(mark.y))[-1]
+        x, y, side = mark.x[end], mark.y[end], "right" if mark.x[end] >= mark.x[0] else "left"
+        near = sum(side == s and abs(y - other) < 0.06 * axes.dataLim.y1 for s, other in taken)
+        taken.append((side, y))
+        letter = "" if mark.policy is None else f"{LOOKS[selected.index(mark.policy)].letter}: "
+        box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
+        keys: Any = {"textcoords": "offset points", "ha": side, "bbox": box, "parse_math": False}
+        axes.annotate(letter + mark.note, (x, y), (0, 3 - 9 * near), size=6.5, color=DARK, **keys)
 
 
 def _height(chart: Chart, panels: int, policies: int) -> float:
@@ -98,7 +115,9 @@ def _sample(mark: Mark) -> Any:
         fill, edge = ("white", GREY) if mark.faint else (DARK, DARK)
         return Line2D([], [], linestyle="", marker="o", ms=4, mfc=fill, mec=edge)
     width = 2 if mark.kind == "line" and not mark.always else 0.7
-    dashes: Any = "--" if mark.kind == "guide" else "-"
+    if mark.kind == "past":
+        return Line2D([], [], color=DARK, linewidth=0.9, marker="o", ms=2)
+    dashes: Any = "--" if mark.kind in ("guide", "level") else "-"
     return Line2D([], [], color=PALE if mark.always else DARK, linewidth=width, linestyle=dashes)
 
 
@@ -155,6 +174,12 @@ class _Painter:
         marker = "o" if np.ptp(mark.x) == 0 else ""
         keys: Any = {"linewidth": 1.8 if self.look else 0.8, "linestyle": dashes, "marker": marker}
         self.axes.plot(mark.x, mark.y, color=self.colour, **keys)
+
+    def _level(self, mark: Mark) -> None:
+        self.axes.plot(mark.x, mark.y, color=DARK, linewidth=0.9, linestyle="--", zorder=3)
+
+    def _past(self, mark: Mark) -> None:
+        self.axes.plot(mark.x, mark.y, color=DARK, linewidth=0.9, marker="o", ms=2)
 
     def _trial(self, mark: Mark) -> None:
         self.axes.plot(mark.x, mark.y, color=DARK, linewidth=0.45, alpha=0.8)
