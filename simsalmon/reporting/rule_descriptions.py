@@ -41,6 +41,7 @@ _CONTROLS = {
     "escapement": (
         " Fishing aims to let the rest of the forecast pass, before any later fishery or loss."
     ),
+    "in_season": " The target becomes a catch, fixed from an estimate of the run made in season.",
 }
 _TESTS = {"above": "above", "at_least": "at least", "below": "below"}
 _MOST_CHARACTERS, _MOST_YEARS = 300, 8
@@ -51,9 +52,21 @@ def in_words(entry: Keys, with_control: bool = True) -> str:
     control = entry.get("control") if with_control else None
     inner_control = with_control and not control
     said = RULES.get(entry["type"], _own_rule)(entry, inner_control)
+    if acts_in_season(entry):
+        said = said.replace("the forecast run", "the forecast")
+        said = said.replace("the forecast", "the in-season estimate of the run")
+    if entry["type"] == "priority":  # Its words say what it acts on, and its catches are in fish.
+        return said
     if entry["type"] == "quota" and control == "rate":
         return f"{said} The catch is set as a share of the forecast, so it moves with the true run."
     return said + _CONTROLS.get(control or "", "")
+
+
+def acts_in_season(entry: Keys) -> bool:
+    """Say whether a rule reads the in-season estimate where it would read the forecast."""
+    reads_run = entry["type"] in ("ramp", "stepped", "escapement_goal", "quota", "priority")
+    is_forecast = entry.get("indicator", "forecast") == "forecast"
+    return reads_run and is_forecast and entry.get("control") == "in_season"
 
 
 def amount(value: Any, explained: bool = True) -> str:
@@ -91,6 +104,11 @@ def spaced(name: str) -> str:
 def rule_of(tier: Keys) -> Any:
     """Return the rate or the policy of a tier."""
     return tier.get("policy") or tier.get("rate") or 0
+
+
+def order_of(keys: Keys) -> list[Keys]:
+    """Return the fisheries of a `priority` rule, each with its keys."""
+    return [{"fishery": own} if isinstance(own, str) else own for own in keys["order"]]
 
 
 def conditions_of(tier: Keys) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -158,12 +176,24 @@ def _escapement_goal(keys: Keys, _: bool) -> str:
             f"{rate(keys.get('surplus_share', 0.5))} of the forecast run beyond the low end until "
             "the high end is met, and all the fish beyond that."
         )
-    return said + _bounds(keys)
+    cap = "" if keys.get("cap") is None else f" Never kill more than {_fish(keys['cap'])} a year."
+    return said + _bounds(keys) + cap
 
 
-def _quota(keys: Keys, _: bool) -> str:
-    fish = amount(keys["quota"]) + " fish" * (not isinstance(keys["quota"], str))
-    return f"Catch {fish} every year.{_bounds(keys)}"
+def _priority(keys: Keys, _: bool) -> str:
+    claims = []
+    for own in order_of(keys):
+        claim = "all that is left" if own.get("cap") is None else f"up to {_fish(own['cap'])}"
+        buffer = f", after leaving {_fish(own['buffer'])} more" if own.get("buffer") else ""
+        claims.append(f"“{own['fishery']}” takes {claim}{buffer}")
+    return (
+        f"The goal for spawners is {amount(keys['goal'])}, and it comes first. "
+        f"Of the rest of the forecast run, {'. Then '.join(claims)}."
+    )
+
+
+def _fish(value: Any) -> str:
+    return amount(value) + " fish" * (not isinstance(value, str))
 
 
 def _condition(test: str, indicator: str, own: Keys) -> str:
@@ -247,7 +277,8 @@ RULES: dict[str, Callable[[Keys, bool], str]] = {
     "ramp": lambda keys, _: _rising(keys, _watched(keys["indicator"]), keys["indicator"]),
     "stepped": _stepped,
     "escapement_goal": _escapement_goal,
-    "quota": _quota,
+    "priority": _priority,
+    "quota": lambda keys, _: f"Catch {_fish(keys['quota'])} every year.{_bounds(keys)}",
     "tiers": _tiers,
     "weakest": _weakest,
     "schedule": _schedule,

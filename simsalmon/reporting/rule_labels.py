@@ -99,6 +99,7 @@ PHRASES: dict[str, Callable[[Keys], str]] = {
         f"steps{_on(keys)}: {_listed(list(map(_rate, keys['rates'])), 'rates', ' / ')}"
     ),
     "escapement_goal": lambda keys: _goal(keys) + _most(keys),
+    "priority": lambda keys: f"{_goal(keys)}, then {words.order_of(keys)[0]['fishery']} first",
     "quota": lambda keys: f"quota of {_amount(keys['quota'])}{_most(keys)}",
     "tiers": _tiers,
     "weakest": lambda keys: f"{_rates(keys)} by the {words.followed(keys)}",

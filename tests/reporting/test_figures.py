@@ -80,7 +80,7 @@ def test_a_live_policy_of_a_user_is_drawn_by_its_shape():
             return "smolts", [0, 10], [0.3, 0.3]
 
     (chart,) = shapes.rules(view_of(steady([Own()])), [0])
-    assert (chart.x.title, chart.marks[0].x.tolist()) == ("Smolts", [0, 10])
+    assert (chart.x.title, chart.marks[0].x.tolist()) == ("Smolts (fish)", [0, 10])
 
 
 def test_fisheries_take_their_shares_in_order():

@@ -39,7 +39,7 @@ def test_the_past_is_the_total_of_the_years_in_which_all_were_counted():
 def test_goals_limits_and_objectives_are_lines():
     metrics = [
         {"type": "chance_above", "name": "recovered", "threshold": 900},
-        {"type": "years_above", "name": "good_catch", "threshold": 450, "of": "catch"},
+        {"type": "years_above", "name": "good_catch", "goal": 450, "of": "catch"},
         {"type": "chance_above", "threshold": 333, "by": "population"},
     ]
     policies = [ss.ChangeCap(ss.EscapementGoal([300, "smsy"]), 0.2), ss.FixedRate(0.1)]
@@ -58,11 +58,11 @@ def test_limits_are_summed_only_if_every_population_has_one():
 
 
 def test_a_limit_that_changes_is_followed():
-    view = view_of(worlds.population(limit={"steps": {2020: 200, 2030: 400}}))
+    view = view_of(worlds.population(changes={"limit": {"step": {"factor": 2, "year": 2030}}}))
     (limit,) = marks_of(view, "level")
     assert np.interp([2020, 2029, 2030, 2039], limit.x, limit.y).tolist() == [200, 200, 400, 400]
 
 
 def test_a_limit_on_natural_fish_is_not_set_against_hatchery_fish():
-    view = Study(ss.run("chinook_hatchery", trials=2)).view("base", None)
+    view = Study(ss.run("chinook_hatchery", trials=2)).view("hatchery.release=500000", None)
     assert not levels_of(view) and levels_of(view, name="natural_escapement")

@@ -58,7 +58,7 @@ class River:
             found = [self._truth.of(value, int(year), "unit") for year in distinct if self.stocks]
         except InputError:
             found = []
-        medians = np.array([np.median(one) for one in found] or [np.nan])
+        medians = np.array([float(np.median(one)) for one in found] or [np.nan])
         return np.where(medians < 1e-10 * UNLIMITED, medians, np.nan) + np.zeros(len(years))
 
     def observed(self, name: str) -> tuple[Array, Array] | None:
@@ -70,7 +70,7 @@ class River:
         if not stocks or not all(p.observed for stock in stocks for p in stock.populations):
             return None
         pasts = [ObservedPast(stock) for stock in self.stocks]
-        years = np.arange(min(past.first_year for past in pasts), self.first_year)
+        years = range(min(past.first_year for past in pasts), self.first_year)
         counts = np.array([sum(past.count(name, year).sum() for past in pasts) for year in years])
         known = np.flatnonzero(~np.isnan(counts))
-        return (years[known[0] :], counts[known[0] :]) if len(known) else None
+        return (np.array(years[known[0] :]), counts[known[0] :]) if len(known) else None

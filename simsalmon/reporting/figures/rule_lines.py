@@ -21,8 +21,10 @@ _YEAR = Axis("Year", "year", from_zero=False)
 _COUNTED = ("forecast", "escapement", "catch", "run", "smolts")
 _TESTS = {"above": np.greater, "at_least": np.greater_equal, "below": np.less}
 #: The keys of a rule on one indicator that may hold a multiple.
-_NUMBERS = ("rate", "rates", "min_rate", "max_rate", "floor", "ceiling", "thresholds")
-_FISH = ("goal", "quota", "cap")
+_MULTIPLES = {
+    *("rate", "rates", "min_rate", "max_rate", "floor", "ceiling", "thresholds"),
+    *("goal", "quota", "cap", "buffer"),
+}
 
 
 class Undrawable(Exception):
@@ -102,10 +104,16 @@ class Tracer:
                 return list(self._tiers(rule["tiers"]))
             case "weakest":
                 return [self._weakest(rule)]
+            case "priority":
+                lines = list(self._priority(rule))
             case kind if kind in POLICY.built_in:
-                sized = {key: self._number(rule[key]) for key in rule.keys() & {*_NUMBERS, *_FISH}}
-                return [shaped(build({**rule, **sized}, POLICY))]
-        raise Undrawable
+                lines = [shaped(build(self._in_numbers(rule), POLICY))]
+            case _:
+                raise Undrawable
+        return [x.noting("in season") for x in lines] if words.acts_in_season(rule) else lines
+
+    def _in_numbers(self, keys: Keys) -> dict[str, Any]:
+        return {**keys, **{key: self._number(keys[key]) for key in keys.keys() & _MULTIPLES}}
 
     def _number(self, value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -115,6 +123,14 @@ class Tracer:
                 raise Undrawable
             self.has_resolved = True
         return value
+
+    def _priority(self, keys: Keys) -> Iterator[Line]:
+        """Yield each fishery's share of the run, which is what it adds to those before it."""
+        order, before = [self._in_numbers(own) for own in words.order_of(keys)], self.lines(0)[0]
+        for count, own in enumerate(order, 1):
+            total = shaped(build({**self._in_numbers(keys), "order": order[:count]}, POLICY))
+            yield replace(total, rate=_difference(total, before), fishery=own["fishery"])
+            before = total
 
     def _weakest(self, keys: Keys) -> Line:
         floor, ceiling, low, high = (
@@ -170,6 +186,10 @@ class Tracer:
         if not isinstance(level, str):
             return replace(axis, title=f"{axis.title}, {part}"), level
         return Axis(f"{title_of(indicator)} ÷ {words.amount(level, False)}, {part}"), 1.0
+
+
+def _difference(one: Line, other: Line) -> Callable[[Array], Array]:
+    return lambda x: np.maximum(one.rate(x) - other.rate(x), 0.0)
 
 
 def _highest_tier(tests: Sequence[tuple[int, str, float]]) -> Callable[[Array], Array]:

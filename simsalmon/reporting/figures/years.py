@@ -106,11 +106,11 @@ def _level_marks(levels: Sequence[Level], years: Array) -> list[Mark]:
     for name, values in sorted(levels, key=lambda level: np.nanmean(level[1])):
         names.setdefault(tuple(values), {})[name] = None
     marks = []
-    for index, (values, own) in enumerate(names.items()):
-        at = np.arange(len(years)) if len(set(values)) > 1 else np.array([0, -1])
+    for index, (heights, own) in enumerate(names.items()):
+        at = np.arange(len(years)) if len(set(heights)) > 1 else np.array([0, -1])
         at = at[:: -1 if index % 2 else 1]
         note = " and ".join(own)
-        marks.append(Mark("level", years[at], np.array(values)[at], note=note))
+        marks.append(Mark("level", years[at], np.array(heights)[at], note=note))
     return marks
 
 
