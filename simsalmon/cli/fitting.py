@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from simsalmon.cli.fit_options import DataFiles, with_fit_options
-from simsalmon.cli.printing import Force, Form, Format, Printer, split_outputs
+from simsalmon.cli.printing import Force, Form, Format, Plot, Printer, split_outputs
 
 commands = typer.Typer()
 
@@ -18,7 +18,7 @@ commands = typer.Typer()
 def fit(
     data: DataFiles,
     form: Form = Format.table,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, PDF or SVG.")] = None,
+    plot: Plot = None,
     outputs: Annotated[
         list[Path] | None,
         Option(

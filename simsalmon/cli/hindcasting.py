@@ -1,6 +1,5 @@
 """The command that tests a fit on broods that it never saw."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -8,7 +7,7 @@ from typer import Option
 
 from simsalmon.cli.fit_options import DataFiles, with_fit_options
 from simsalmon.cli.fitting import print_note
-from simsalmon.cli.printing import Force, Form, Format, Output, Printer
+from simsalmon.cli.printing import Force, Form, Format, Output, Plot, Printer
 
 commands = typer.Typer()
 
@@ -23,7 +22,7 @@ def hindcast(
     ] = None,
     horizon: Annotated[int, Option(metavar="N", help="The hidden broods to foresee.")] = 4,
     form: Form = Format.table,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, PDF or SVG.")] = None,
+    plot: Plot = None,
     output: Output = None,
     force: Force = False,
     **options: Any,

@@ -33,6 +33,10 @@ Output = Annotated[
 TextOutput = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write it to a .txt file.")
 ]
+Plot = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Write a PNG, PDF or SVG, or an HTML page."),
+]
 Force = Annotated[bool, Option("--force", help="Replace files that exist.")]
 
 _ENDINGS = {".txt": Format.table, ".csv": Format.csv, ".json": Format.json}

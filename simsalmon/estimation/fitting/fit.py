@@ -16,6 +16,7 @@ from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_counts, read_stocks
 from simsalmon.estimation.fitting.result import Fits, scenario_path, write_projection
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.pages import PLOT_ENDINGS, save_plot
 from simsalmon.estimation.projection import statements
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import fit_kalman
@@ -27,7 +28,7 @@ from simsalmon.estimation.recruitment.maximum_likelihood import (
 from simsalmon.estimation.recruitment.uncertainty import bootstrap
 from simsalmon.tables.broods import BroodTable, ReturnTable
 from simsalmon.tables.broods.table import spans
-from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
+from simsalmon.tables.output import writable_path
 from simsalmon.tables.text import PathLike
 
 
@@ -103,7 +104,7 @@ def fit(
         output: A scenario file to write. It starts from each stock's present state. Its table of
             draws goes beside it.
         long_run: Write the steady curve instead, with no drift and no memory of the last broods.
-        plot: A PNG, PDF or SVG file to write.
+        plot: A PNG, PDF or SVG file of the figures to write, or an HTML page with the tables too.
         force: Whether those files may replace others.
         log: Called with each line of notes and warnings. Without it, notes are only kept in the
             result, and warnings are raised as `SimsalmonWarning`.
@@ -143,12 +144,12 @@ def fit(
             "--long-run changes only the scenario.", "Add -o SCENARIO, or leave it out."
         )
     if plot is not None:
-        writable_path(plot, force, FIGURE_ENDINGS)
+        writable_path(plot, force, PLOT_ENDINGS)
     fits = fit_data(given, options, notes)
     if output is not None:
         _write(fits, output, long_run, force, files_among(given), notes)
     if plot is not None:
-        fits.plot(plot, force=force)
+        save_plot(fits, plot, force)
         notes.add(f"Wrote {plot}.")
     return fits
 

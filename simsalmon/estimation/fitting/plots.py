@@ -8,6 +8,7 @@ import pandas as pd
 
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.pages import Captioned
 from simsalmon.estimation.panels import DARK, GREY, OTHER_COLOURS, Axis, Layer, Panel
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import KalmanFit
@@ -15,14 +16,19 @@ from simsalmon.estimation.recruitment.kalman import KalmanFit
 _BROOD_YEAR = Axis("Brood year", "year")
 
 
-def panels_of(one: StockFit) -> Iterator[Panel]:
+def figures_of(one: StockFit) -> Iterator[Captioned]:
     """Yield a stock's panels, in pairs. One that was not fitted has none."""
     if (fit := one.estimate) is None:
         return
-    yield _curve(one, fit)
-    yield _productivity(fit) if isinstance(fit, KalmanFit) else _residuals(fit, one.basis.level)
+    if isinstance(fit, KalmanFit):
+        second, shows = _productivity(fit), "how productivity has changed"
+    else:
+        second, shows = _residuals(fit, one.basis.level), "how far each fell above or below it"
+    caption = f"Each point is a brood. The first chart shows the curve, and the second {shows}."
+    yield Captioned([_curve(one, fit), second], caption)
     if isinstance(fit, StateSpaceFit):
-        yield from _states(fit, one.basis.level)
+        caption = "The spawners and runs that the fit estimates, over those that were counted."
+        yield Captioned(list(_states(fit, one.basis.level)), caption)
 
 
 def _curve(one: StockFit, fit: CurveFit) -> Panel:

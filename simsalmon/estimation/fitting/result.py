@@ -4,15 +4,15 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.fitting import summary
-from simsalmon.estimation.fitting.plots import panels_of
+from simsalmon.estimation.fitting.plots import figures_of
 from simsalmon.estimation.fitting.stock import StockFit
+from simsalmon.estimation.pages import Page, Shown
 from simsalmon.estimation.panels import Panel
 from simsalmon.estimation.projection.population import FittedPopulation
 from simsalmon.estimation.projection.scenario_text import beside, scenario_files
@@ -22,11 +22,8 @@ from simsalmon.tables import formats
 from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-class Fits(Mapping[str, StockFit]):
+class Fits(Mapping[str, StockFit], Shown):
     """Each stock's `StockFit`, by name. Print it for a summary.
 
     Attributes:
@@ -94,14 +91,12 @@ class Fits(Mapping[str, StockFit]):
         raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
 
     def panels(self) -> list[Panel]:
-        """Return what `plot` draws."""
-        return [panel for one in self.values() for panel in panels_of(one)]
+        """Return what `plot` draws: each stock's curve and residuals."""
+        return [panel for one in self.values() for pair in figures_of(one) for panel in pair.panels]
 
-    def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
-        """Draw each stock's curve and residuals, and save them if a path is given."""
-        from simsalmon.estimation.drawing import draw
-
-        return draw(self.panels(), path, force)
+    def page(self) -> Page:
+        """Return the summary, with each stock's figures and the notes."""
+        return summary.page(list(self.values()), self.curve, self.region, self.ranking, self.notes)
 
     def projection(self, long_run: bool = False, stocks: Iterable[str] = ()) -> Projection:
         """Return all or some stocks as a scenario has them: in their present state, or steady."""

@@ -1,4 +1,4 @@
-"""Fits as plain text for a terminal of 80 columns."""
+"""Fits in words and tables: as text for a terminal of 80 columns, or as a page."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,15 +7,24 @@ import pandas as pd
 
 from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
+from simsalmon.estimation.fitting.plots import figures_of
 from simsalmon.estimation.fitting.stock import Quantity, StockFit
 from simsalmon.estimation.numerics import shown
+from simsalmon.estimation.pages import Page, Part, Table, as_lines, title_for
 from simsalmon.estimation.recruitment.estimate import percentile_interval
 from simsalmon.estimation.recruitment.kalman import KalmanFit
-from simsalmon.tables.formats import aligned
 
 #: More stocks than this get a line each, not a block.
 _MOST_IN_FULL = 3
 _LABELS = {"smsy": "Smsy", "umsy": "Umsy", "sgen": "Sgen", "msy": "MSY"}
+#: A page draws no more stocks than this.
+_MOST_DRAWN = 30
+_MEANINGS = (
+    "Productivity is the recruits from each spawner when spawners are few. Smsy is the number of "
+    "spawners that gives the largest catch that can be kept up. That catch is MSY, and its harvest "
+    "rate is Umsy. Sgen is the number that would rebuild to Smsy in one generation with no fishing."
+)
+Block = list[str | Table]
 
 
 def describe(
@@ -25,17 +34,52 @@ def describe(
     ranking: pd.DataFrame | None,
 ) -> str:
     """Return the summary of all the stocks."""
-    basis = stocks[0].basis
+    blocks: list[Block]
     if len(stocks) <= _MOST_IN_FULL:
         blocks = [list(_in_full(one)) for one in stocks]
     else:
-        blocks = [[f"The {curve} curve. For intervals, add --format csv.", *_overview(stocks)]]
+        blocks = [[f"The {curve} curve. For intervals, add --format csv.", _overview(stocks)]]
         compared = {one.stock: one.comparison for one in stocks if one.comparison is not None}
         if compared:
             deltas = pd.DataFrame(
                 {name: t.set_index("curve")["delta"] for name, t in compared.items()}
             )
-            blocks.append(["AICc above that of the best curve:", *_frame(deltas.T.round(1))])
+            blocks.append(["AICc above that of the best curve:", _frame(deltas.T.round(1))])
+    blocks += _about_all(stocks, region, ranking)
+    return "\n\n".join("\n".join(as_lines(block)) for block in blocks)
+
+
+def page(
+    stocks: Sequence[StockFit],
+    curve: str,
+    region: HierarchicalFit | None,
+    ranking: pd.DataFrame | None,
+    notes: Sequence[str],
+) -> Page:
+    """Return the summary with each stock's figures."""
+    sections: dict[str, list[Part]] = {}
+    if len(stocks) > _MOST_IN_FULL:
+        sections["All stocks"] = [_overview(stocks)]
+    if len(stocks) > _MOST_DRAWN:
+        sections["All stocks"].append(f"The first {_MOST_DRAWN} follow. Fit fewer to see others.")
+    for one in stocks[:_MOST_DRAWN]:
+        heading, *parts = _in_full(one)
+        sections[str(heading)] = [*figures_of(one), *parts]
+    about_all = [part for block in _about_all(stocks, region, ranking) for part in block]
+    sections["Reading the estimates"] = [_MEANINGS, *about_all]
+    lead = (
+        f"The {curve} curve was fitted to the spawners and recruits of past broods. "
+        f"Intervals have a coverage of {stocks[0].basis.level:.0%}."
+    )
+    title = title_for([one.stock for one in stocks])
+    return Page(title, "Stock-recruitment fit", lead, sections, notes)
+
+
+def _about_all(
+    stocks: Sequence[StockFit], region: HierarchicalFit | None, ranking: pd.DataFrame | None
+) -> list[Block]:
+    basis = stocks[0].basis
+    blocks: list[Block] = []
     if any(one.reference_points for one in stocks):
         at = f", at a marine survival of {basis.marine_survival:g}" if basis.marine_survival else ""
         blocks.append([f"Reference points are those of the {basis.centered_on} curve{at}."])
@@ -43,28 +87,28 @@ def describe(
         smolts = stocks[0].table.recruits_are_smolts
         blocks.append(list(_region(region, basis.marine_survival if smolts else 1.0, basis.level)))
         columns = ["dic", "waic", "aicc", "r_hat", "effective_draws", "divergences"]
-        blocks.append(_frame(ranking.set_index("curve")[columns]))
-    return "\n\n".join("\n".join(block) for block in blocks)
+        blocks.append([_frame(ranking.set_index("curve")[columns])])
+    return blocks
 
 
-def _frame(table: pd.DataFrame) -> list[str]:
-    rows = [[str(name), *map(shown, values)] for name, *values in table.itertuples()]
-    return aligned([["", *table.columns], *rows])
+def _frame(table: pd.DataFrame, indent: str = "") -> Table:
+    rows = [[f"{indent}{name}", *map(shown, values)] for name, *values in table.itertuples()]
+    return Table([[indent, *table.columns], *rows])
 
 
-def _intervals(quantities: dict[str, Quantity], level: float, middle: str) -> list[str]:
+def _intervals(quantities: dict[str, Quantity], level: float, middle: str) -> Table:
     tail = 50 * (1 - level)
     header = ["", middle, f"{tail:.4g}%", f"{100 - tail:.4g}%"]
     rows = [[f"  {_LABELS.get(k, k)}", *map(shown, values)] for k, values in quantities.items()]
-    return aligned([header, *rows])
+    return Table([header, *rows])
 
 
-def _in_full(one: StockFit) -> Iterator[str]:
+def _in_full(one: StockFit) -> Iterator[str | Table]:
     if (fit := one.estimate) is None:
         yield f"{one.stock}: not fitted."
         return
     yield f"{one.stock}: {fit.curve} curve, {fit.n} broods, {fit.years[0]}-{fit.years[-1]}"
-    yield from _intervals(one.parameters | one.reference_points, one.basis.level, "estimate")
+    yield _intervals(one.parameters | one.reference_points, one.basis.level, "estimate")
     if fit.covariate is not None:
         name = one.table.covariate_name or "the covariate"
         name = f"ln({name})" if one.basis.log_covariate else name
@@ -80,12 +124,12 @@ def _in_full(one: StockFit) -> Iterator[str]:
             [f"  {check.name}", shown(check.statistic), f"{check.p_value:.3f}", "!" * check.fails]
             for check in one.checks
         ]
-        yield from aligned([["  Residuals", "statistic", "p", ""], *rows])
+        yield Table([["  Residuals", "statistic", "p", ""], *rows])
     if one.comparison is not None:
         yield ""
         table = one.comparison.set_index("curve").round({"delta": 2, "weight": 3})
         columns = ["productivity", "capacity", "aicc", "delta", "weight"]
-        yield from (f"  {line}" for line in _frame(table[columns]))
+        yield _frame(table[columns], "  ")
 
 
 def _sampling(fit: StateSpaceFit) -> Iterator[str]:
@@ -100,7 +144,7 @@ def _sampling(fit: StateSpaceFit) -> Iterator[str]:
     yield from (f"    {name}={prior}" for name, prior in fit.priors.items())
 
 
-def _overview(stocks: Sequence[StockFit]) -> list[str]:
+def _overview(stocks: Sequence[StockFit]) -> Table:
     table = pd.DataFrame([one.row() for one in stocks]).set_index("stock")
     names = ["n", "productivity", "capacity", "sd", "covariate_effect", "autocorrelation"]
     names += ["drift_sd", "smsy", "umsy"]
@@ -110,7 +154,7 @@ def _overview(stocks: Sequence[StockFit]) -> list[str]:
     return _frame(table.round(small).rename(columns=_LABELS | short))
 
 
-def _region(region: HierarchicalFit, survival: float | None, level: float) -> Iterator[str]:
+def _region(region: HierarchicalFit, survival: float | None, level: float) -> Iterator[str | Table]:
     unmeasured = region.predictive(survival)
     tables = {"The region": region.regional, "An unmeasured stream": unmeasured}
     for title, table in tables.items():
@@ -119,6 +163,6 @@ def _region(region: HierarchicalFit, survival: float | None, level: float) -> It
             name: (float(np.median(values)), *percentile_interval(values, level))
             for name, values in table.items()
         }
-        yield from _intervals(quantities, level, "median")
+        yield _intervals(quantities, level, "median")
     if survival is not None:
         yield f"  {(unmeasured['umsy'] == 0).mean():.0%} of such streams can sustain no harvest."

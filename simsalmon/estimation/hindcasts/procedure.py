@@ -21,11 +21,12 @@ from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_stocks
 from simsalmon.estimation.fitting.result import write_projection
 from simsalmon.estimation.hindcasts.result import MODELS, Hindcasts
+from simsalmon.estimation.pages import PLOT_ENDINGS, save_plot
 from simsalmon.estimation.projection.stock import Projection
 from simsalmon.scenario import load_scenario
 from simsalmon.settings.values import OLDEST_AGE
 from simsalmon.tables.broods import BroodTable
-from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
+from simsalmon.tables.output import writable_path
 from simsalmon.tables.text import PathLike
 
 #: A cut-off must leave this many broods to fit.
@@ -53,7 +54,7 @@ def hindcast(
         curve: A built-in curve's name.
         hide: How many broods to hide, at each cut-off.
         horizon: How many of them to foresee.
-        plot: A PNG, PDF or SVG file to write.
+        plot: A PNG, PDF or SVG file of the figures to write, or an HTML page with the tables too.
         force: Whether it may replace another.
         log: As for `fit`.
         **options: Those of `fit` for reading and fitting, such as `columns`, `stock` and `draws`.
@@ -71,7 +72,7 @@ def hindcast(
             raise InputError(f"{flag} must be a whole number of broods.", f"Give {flag} 5.")
     given, notes = listed(data), Notes(log)
     if plot is not None:
-        writable_path(plot, force, FIGURE_ENDINGS, files_among(given))
+        writable_path(plot, force, PLOT_ENDINGS, files_among(given))
     tables = read_stocks(given, chosen, notes)
     jobs = list(_jobs(tables, cutoffs, chosen.hierarchical, notes))
     broods = [
@@ -90,7 +91,7 @@ def hindcast(
         )
     result = Hindcasts(pd.concat(broods, ignore_index=True), tables, notes.lines)
     if plot is not None:
-        result.plot(plot, force=force)
+        save_plot(result, plot, force)
         notes.add(f"Wrote {plot}.")
     return result
 

@@ -5,20 +5,16 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.numerics import shown
+from simsalmon.estimation.pages import Captioned, Page, Part, Shown, Table, as_lines, title_for
 from simsalmon.estimation.panels import BLUE, DARK, GREY, OTHER_COLOURS, Axis, Layer, Panel
 from simsalmon.tables import formats
 from simsalmon.tables.broods import BroodTable
-from simsalmon.tables.text import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 #: The models that are compared, and whether each is the long run.
 MODELS = {"present": False, "steady": True}
@@ -30,7 +26,7 @@ _FEW = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Hindcasts:
+class Hindcasts(Shown):
     """How the scenario of the present, and the steady one, foresaw hidden broods.
 
     Attributes:
@@ -84,7 +80,12 @@ class Hindcasts:
         stocks = self.broods.groupby("stock", sort=False)
         if len(stocks) <= _MOST_LISTED:
             for stock, broods in stocks:
-                yield from [formats.printable(stock), *_each_brood(broods), ""]
+                yield from [formats.printable(stock), *as_lines([_each_brood(broods)]), ""]
+        yield from as_lines([self._summary()])
+        for paragraph in self._how_to_read():
+            yield from ["", *textwrap.wrap(paragraph, 80)]
+
+    def _summary(self) -> Table:
         parts = [self.table().assign(hidden="all")]
         parts += [self.table("hidden")] * (self.broods["hidden"].nunique() > 1)
         rows = [["Hidden", "Model", "Broods", "Under 5%", "Within", "Over 95%", "Bias", "CRPS"]]
@@ -100,9 +101,7 @@ class Hindcasts:
                     f"{row.crps:.3f}",
                 ]
             )
-        yield from formats.aligned(rows, left=2)
-        for paragraph in self._how_to_read():
-            yield from ["", *textwrap.wrap(paragraph, 80)]
+        return Table(rows, left=2)
 
     def _how_to_read(self) -> Iterator[str]:
         bias = self.table().set_index("model")["bias"]["present"]
@@ -133,11 +132,25 @@ class Hindcasts:
         each = [self._record(table) for table in tested] if len(tested) <= _MOST_DRAWN else []
         return [*each, self._calibration(), self._errors()]
 
-    def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
-        """Draw where the real values fell, and save that if a path is given."""
-        from simsalmon.estimation.drawing import draw
-
-        return draw(self.panels(), path, force)
+    def page(self) -> Page:
+        """Return the summary and how to read it, the figures, and each of a few stocks."""
+        *each, calibration, errors = self.panels()
+        caption = (
+            "A calibrated model follows the diagonal of the first chart. In the second, points "
+            "under the line are years in which the projections were too high."
+        )
+        summary = [self._summary(), *self._how_to_read(), Captioned([calibration, errors], caption)]
+        sections: dict[str, list[Part]] = {"Where the real values fell": summary}
+        for panel in each:
+            caption = "Each upright line holds 90% of the trials for a brood that was hidden."
+            broods = _each_brood(self.broods[self.broods["stock"] == panel.title])
+            sections[f"The broods of {panel.title}"] = [Captioned([panel], caption), broods]
+        lead = (
+            "The last broods were hidden, and projected from a fit to the years before them. "
+            "This shows how well those projections foresaw what really returned."
+        )
+        title = title_for(list(self.broods["stock"].unique()))
+        return Page(title, "Hindcast", lead, sections, self.notes)
 
     def _record(self, table: BroodTable) -> Panel:
         layers, own = [], self.broods[self.broods["stock"] == table.stock]
@@ -179,11 +192,11 @@ class Hindcasts:
         return Panel(Axis("Brood year", "year"), Axis("Mean of ln(real / median)"), layers, "Bias")
 
 
-def _each_brood(broods: pd.DataFrame) -> list[str]:
+def _each_brood(broods: pd.DataFrame) -> Table:
     present, steady = (broods[broods["model"] == model].itertuples() for model in MODELS)
     rows = [["  Hidden", "Brood", "Real", "Median", "5%", "95%", "Percentile", "If steady"]]
     for one, other in zip(present, steady, strict=True):
         fish = map(shown, (one.recruits, one.median, one.low, one.high))
         places = f"{one.percentile:.0f}", f"{other.percentile:.0f}"
         rows.append([str(one.hidden), str(one.brood_year), *fish, *places])
-    return formats.aligned(rows, left=0)
+    return Table(rows, left=0)
