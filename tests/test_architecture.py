@@ -12,7 +12,7 @@ import pytest
 import simsalmon
 
 ORDER = """errors lazy arrays configurable tables curves settings model policies metrics scenario
-engine results runner estimation decision reporting cli""".split()
+engine results runner decision reporting estimation cli""".split()
 PACKAGE = Path(simsalmon.__file__).parent
 #: The package's front doors, which name what lies behind them.
 FRONT = {"simsalmon", "simsalmon.__main__"}

@@ -36,7 +36,7 @@ def _part(part: Part) -> str | document.Table | document.Panels:
 
 def _chart(panel: Panel) -> chart.Chart:
     marks = [_mark(layer) for layer in panel.layers]
-    return chart.Chart(_axis(panel.x), _axis(panel.y), marks, panel.title)
+    return chart.Chart(_axis(panel.x), _axis(panel.y), marks, panel.title or panel.y.title)
 
 
 def _axis(axis: Axis) -> chart.Axis:

@@ -4,7 +4,7 @@ The page holds every chart as data. Its script draws those of the case, unit and
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,8 @@ from simsalmon.decision.objective import positions
 from simsalmon.decision.text import standard_error
 from simsalmon.reporting import assumptions, glossary
 from simsalmon.reporting.document import SUFFIXES, write_page
-from simsalmon.reporting.figures import populations, scores, shapes, years
-from simsalmon.reporting.figures.chart import Chart, NothingToDraw
+from simsalmon.reporting.figures import optional, populations, scores, shapes, years
+from simsalmon.reporting.figures.chart import NothingToDraw
 from simsalmon.reporting.figures.study import (
     MOST_TRIALS,
     Labels,
@@ -37,8 +37,7 @@ MOST_VIEWS, MOST_ROWS, MOST_DETAILED = 48, 5000, 360
 #: A longer run than this has fewer such rows.
 _USUAL_YEARS = 75
 
-Builder = Callable[[View, Sequence[int]], list[Chart]]
-_FIGURES: dict[str, Builder] = {
+_FIGURES: dict[str, optional.Builder] = {
     "trade_off": lambda view, _: scores.trade_off(view),
     "rules": shapes.rules,
     "escapement": partial(years.over_time, name="escapement"),
@@ -148,11 +147,7 @@ def _detailed(view: View, views: Sequence[View]) -> list[int]:
 
 
 def _view_data(view: View, detailed: list[int]) -> dict[str, Any]:
-    builders = dict(_FIGURES)
-    if sum(name.startswith("catch.") and view.has(name) for name in view.results.metrics) > 1:
-        builders["fisheries"] = scores.fisheries
-    if view.has("phos") and np.nanmax(view.mean("phos")) > 0:
-        builders["hatchery"] = partial(years.over_time, name="phos")
+    builders = _FIGURES | optional.builders(view)
     figures: dict[str, Any] = {}
     for name, builder in builders.items():
         try:

@@ -22,7 +22,7 @@ def marks_of(view, kind, name="escapement", p=0):
 
 
 def levels_of(view, **keys):
-    return {mark.note: mark.y[0] for mark in marks_of(view, "level", **keys)}
+    return [(mark.label, pytest.approx(mark.y[0])) for mark in marks_of(view, "level", **keys)]
 
 
 def test_the_past_is_the_total_of_the_years_in_which_all_were_counted():
@@ -41,25 +41,29 @@ def test_goals_limits_and_objectives_are_lines():
         {"type": "chance_above", "name": "recovered", "threshold": 900},
         {"type": "years_above", "name": "good_catch", "goal": 450, "of": "catch"},
         {"type": "chance_above", "threshold": 333, "by": "population"},
+        {"type": "extirpation", "threshold": 2},
     ]
     policies = [ss.ChangeCap(ss.EscapementGoal([300, "smsy"]), 0.2), ss.FixedRate(0.1)]
     view = view_of(metrics=metrics, policies=policies)
     smsy = (1 - lambertw(math.e / 4).real) / 1e-3  # Scheuerell (2016).
-    shared = {"Limit": 200, "Recovered": 900}
-    assert levels_of(view) == pytest.approx(shared | {"Goal, low end": 300, "Goal, high end": smsy})
+    shared, goal = [("Limit: 200", 200), ("Recovered: 900", 900)], "The rule's own goal"
+    assert levels_of(view) == [(goal, 300), (goal, smsy), *shared]
     assert levels_of(view, p=1) == shared
-    assert levels_of(view, name="catch") == {"Good catch": 450}
+    assert levels_of(view, name="catch") == [("Good catch: 450", 450)]
 
 
 def test_limits_are_summed_only_if_every_population_has_one():
     first = worlds.population("a")
-    assert levels_of(view_of(first, worlds.population("b", limit=50))) == {"Sum of the limits": 250}
-    assert levels_of(view_of(first, worlds.population("b", limit=None))) == {}
+    assert levels_of(view_of(first, worlds.population("b", limit=50))) == [
+        ("Sum of the populations' limits: 250", 250)
+    ]
+    assert levels_of(view_of(first, worlds.population("b", limit=None))) == []
 
 
 def test_a_limit_that_changes_is_followed():
     view = view_of(worlds.population(changes={"limit": {"step": {"factor": 2, "year": 2030}}}))
     (limit,) = marks_of(view, "level")
+    assert limit.label == "Limit: 200 to 400"
     assert np.interp([2020, 2029, 2030, 2039], limit.x, limit.y).tolist() == [200, 200, 400, 400]
 
 

@@ -35,7 +35,7 @@ SPREAD = 0.6
 class Axis:
     """An axis. One with `rows` lists them from the top, and its values are their indices.
 
-    Only one that is `signed` goes below zero.
+    Only one that is `signed` goes below zero. Its `limits` may leave an end to the data.
     """
 
     title: str
@@ -44,6 +44,7 @@ class Axis:
     ticks: list[float] | None = None
     rows: list[str] | None = None
     signed: bool = False
+    limits: tuple[float | None, float | None] | None = None
 
 
 @dataclass
@@ -60,6 +61,7 @@ class Mark:
         faint: Draw a band paler, or an unselected point hollow.
         errors: How far each point's intervals reach, (x or y, down or up, point).
         note: A few words to write at the end of a line.
+        colour: That of a mark with no policy, if it is not to be grey.
     """
 
     kind: Literal["line", "trial", "band", "points", "bars", "guide", "shade", "level", "past"]
@@ -72,6 +74,7 @@ class Mark:
     top: Any = None
     errors: Any = None
     note: str = ""
+    colour: str = ""
 
 
 @dataclass

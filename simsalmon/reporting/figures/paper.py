@@ -42,7 +42,7 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
     for index, chart in enumerate(charts):
         first = figure.axes[0] if each and index else None
         axes = figure.add_subplot(grid[divmod(index, columns)], sharey=first)
-        for mark in sorted(chart.marks, key=lambda mark: mark.policy in selected):
+        for mark in sorted(chart.marks, key=lambda mark: mark.policy in selected and not each):
             if _Painter(axes, chart, mark, selected).paint() and mark.label:
                 key.setdefault(mark.label, _sample(mark))
         _write_notes(axes, chart, selected)
@@ -71,17 +71,17 @@ def draw(charts: Sequence[Chart], selected: Sequence[int], labels: Sequence[str]
 
 def _write_notes(axes: Axes, chart: Chart, selected: Sequence[int]) -> None:
     """Write each note at the end of its line. Those that would meet are stacked."""
-    taken: list[tuple[str, float]] = []
+    taken: list[float] = []
     for mark in chart.marks:
         if not mark.note or mark.policy not in (None, *selected) or np.isnan(mark.y).all():
             continue
         end = np.flatnonzero(~np.isnan(mark.y))[-1]
-        x, y, side = mark.x[end], mark.y[end], "right" if mark.x[end] >= mark.x[0] else "left"
-        near = sum(side == s and abs(y - other) < 0.06 * axes.dataLim.y1 for s, other in taken)
-        taken.append((side, y))
+        x, y = mark.x[end], mark.y[end]
+        near = sum(abs(y - other) < 0.06 * axes.dataLim.y1 for other in taken)
+        taken.append(y)
         letter = "" if mark.policy is None else f"{LOOKS[selected.index(mark.policy)].letter}: "
         box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-        keys: Any = {"textcoords": "offset points", "ha": side, "bbox": box, "parse_math": False}
+        keys: Any = {"textcoords": "offset points", "ha": "right", "bbox": box, "parse_math": False}
         axes.annotate(letter + mark.note, (x, y), (0, 3 - 9 * near), size=6.5, color=DARK, **keys)
 
 
@@ -118,7 +118,8 @@ def _sample(mark: Mark) -> Any:
     if mark.kind == "past":
         return Line2D([], [], color=DARK, linewidth=0.9, marker="o", ms=2)
     dashes: Any = "--" if mark.kind in ("guide", "level") else "-"
-    return Line2D([], [], color=PALE if mark.always else DARK, linewidth=width, linestyle=dashes)
+    colour = mark.colour or (PALE if mark.always else DARK)
+    return Line2D([], [], color=colour, linewidth=width, linestyle=dashes)
 
 
 def _dress(axes: Axes, side: str, axis: Axis) -> None:
@@ -176,7 +177,7 @@ class _Painter:
         self.axes.plot(mark.x, mark.y, color=self.colour, **keys)
 
     def _level(self, mark: Mark) -> None:
-        self.axes.plot(mark.x, mark.y, color=DARK, linewidth=0.9, linestyle="--", zorder=3)
+        self.axes.plot(mark.x, mark.y, color=mark.colour or DARK, linewidth=0.9, linestyle="--")
 
     def _past(self, mark: Mark) -> None:
         self.axes.plot(mark.x, mark.y, color=DARK, linewidth=0.9, marker="o", ms=2)

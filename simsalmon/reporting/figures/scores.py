@@ -48,13 +48,33 @@ def cases(views: Sequence[View], metrics: Sequence[str] = ()) -> list[Chart]:
     return charts
 
 
+def parts_of(view: View, metric: str) -> list[str]:
+    """Return the parts, such as fisheries, for which a metric has a score of their own."""
+    columns = (name for name in view.results.metrics if name.startswith(f"{metric}."))
+    means = (name for name in columns if name.rpartition(":")[0] not in view.results.metrics)
+    return [name.partition(".")[2] for name in means if view.has(name)]
+
+
+def _by_fishery(view: View, policies: Sequence[int], metric: str, x: Axis) -> Chart:
+    rows = parts_of(view, metric)
+    means = np.array([view.mean(f"{metric}.{row}") for row in rows]).T
+    marks = [Mark("bars", means[p], np.arange(len(rows)), p) for p in policies]
+    return Chart(x, Axis("Fishery", rows=rows), marks)
+
+
 def fisheries(view: View, policies: Sequence[int]) -> list[Chart]:
     """Return the mean catch of each fishery."""
-    columns = [name for name in view.results.metrics if name.startswith("catch.")]
-    columns = [name for name in columns if view.has(name)]
-    if len(columns) < 2:
+    if len(parts_of(view, "catch")) < 2:
         raise NothingToDraw("The unit has only one fishery.")
-    means = np.array([view.mean(name) for name in columns]).T
-    rows = Axis("Fishery", rows=[name.removeprefix("catch.") for name in columns])
-    marks = [Mark("bars", means[p], np.arange(len(columns)), p) for p in policies]
-    return [Chart(view.axis("catch"), rows, marks)]
+    return [_by_fishery(view, policies, "catch", view.axis("catch"))]
+
+
+def needs(view: View, policies: Sequence[int]) -> list[Chart]:
+    """Return how often each fishery's need is met, and by how much it falls short."""
+    if not parts_of(view, "need_met"):
+        raise NothingToDraw("No fishery states its need.")
+    axes = {
+        "need_met": Axis("Years in which the need is met", "fraction"),
+        "shortfall": Axis("Mean shortfall (fish a year)"),
+    }
+    return [_by_fishery(view, policies, metric, x) for metric, x in axes.items()]

@@ -2,25 +2,27 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.metrics import METRICS
+from simsalmon.metrics.comparing import Comparing
 from simsalmon.model.recording.trajectories import RATIOS, check_name
 from simsalmon.policies import POLICIES
-from simsalmon.reporting.figures.chart import Axis, Chart, Mark, NothingToDraw
+from simsalmon.reporting.figures.chart import DARK, Axis, Chart, Mark, NothingToDraw
 from simsalmon.reporting.figures.river import River
 from simsalmon.reporting.figures.study import View, title_of
+from simsalmon.tables import formats
 
 SINGLE_TRIALS = 2
 #: A longer run is drawn at every second year, or third, and so on.
 MOST_YEARS = 250
 _RATES = (*RATIOS, "target", "marine_survival")
-#: The name of a goal or a limit, and its value in each year.
-Level = tuple[str, Array]
+_LIMIT, _OBJECTIVE = "#B3261E", "#6A3D9A"
 
 
 def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
@@ -37,7 +39,7 @@ def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
     river = River(view)
     past = river.observed(name)
     span = np.array(results.years if past is None else [past[0][0], *results.years])
-    shared = _levels(river, _objectives(view, river, name), span)
+    shared = list(_objectives(view, river, name, span))
     for p in policies:
         values, marks = view.yearly(name, p)[:, drawn], []
         if results.burn_in:
@@ -56,62 +58,51 @@ def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
         if past is not None:
             marks.append(Mark("past", *past, label="Observed"))
         entry = results.policy_entries[results.policies[p]]
-        goals = _levels(river, _goals(entry), span) if name == "escapement" else []
-        charts.append(Chart(x, y, marks + _level_marks([*goals, *shared], span), policy=p))
+        for goal in _goals(entry) if name == "escapement" else ():
+            marks += _levels(river, goal, span, "The rule's own goal", DARK)
+        charts.append(Chart(x, y, marks + shared, policy=p))
     return charts
 
 
-def _goals(entry: Any) -> Iterator[tuple[str, Any]]:
+def _goals(entry: Any) -> Iterator[Any]:
     """Yield the escapement goals that a built-in rule has in every year."""
     if isinstance(entry, Mapping) and entry.get("type") in POLICIES:
         if "goal" in entry:
-            yield "Goal", entry["goal"]
+            yield entry["goal"]
         for inner in entry["rates"].values() if entry["type"] == "by_fishery" else ():
             yield from _goals(inner)
         yield from _goals(entry.get("policy"))
 
 
-def _objectives(view: View, river: River, name: str) -> Iterator[tuple[str, Any]]:
+def _objectives(view: View, river: River, name: str, years: Array) -> Iterator[Mark]:
     """Yield the limit, and the thresholds of the scenario's scores, that are of this very total."""
     stocks = river.settings.stocks if river.settings else ()
     is_natural = bool(stocks) and not any(stock.has_hatchery_fish for stock in stocks)
     names = {name, f"natural_{name}", name.removeprefix("natural_")} if is_natural else {name}
-    has_total = "natural_escapement" in names and river.all_have_limits
-    if has_total:
-        yield "Limit" if sum(len(s.labels) for s in stocks) == 1 else "Sum of the limits", "limit"
+    named = []
+    if has_total := "natural_escapement" in names and river.all_have_limits:
+        is_one = sum(len(stock.labels) for stock in stocks) == 1
+        named.append(("Limit" if is_one else "Sum of the populations' limits", "limit", _LIMIT))
     for entry in view.results.document.get("metrics") or ():
-        if not isinstance(entry, Mapping) or entry.get("type") not in METRICS:
-            continue
-        value = entry.get("threshold", entry.get("goal"))
-        is_total = not entry.get("by") and entry.get("populations", "total") == "total"
-        if value is not None and is_total and entry.get("of", "natural_escapement") in names:
-            if has_total or "limit" not in str(value):
-                yield title_of(entry.get("name") or "objective"), value
+        if isinstance(entry, Mapping) and issubclass(METRICS.get(entry["type"], object), Comparing):
+            value = entry.get("threshold", entry.get("goal"))
+            is_total = not entry.get("by") and entry.get("populations", "total") == "total"
+            is_total &= has_total or "limit" not in str(value)
+            if value is not None and is_total and entry.get("of", "natural_escapement") in names:
+                named.append((title_of(entry.get("name") or "threshold"), value, _OBJECTIVE))
+    for label, value, colour in named:
+        for mark in _levels(river, value, years, label, colour):
+            ends = dict.fromkeys(formats.number(y, name in _RATES) for y in mark.y[[0, -1]])
+            yield replace(mark, label=f"{label}: {' to '.join(ends)}")
 
 
-def _levels(river: River, named: Iterable[tuple[str, Any]], years: Array) -> list[Level]:
-    """Return each value in every year. A range gives two."""
-    levels, simulated = [], years.clip(min=river.first_year)
-    for name, value in named:
-        ends = [(name, value)]
-        if isinstance(value, list | tuple):
-            ends = [(f"{name}, low end", value[0]), (f"{name}, high end", value[1])]
-        levels += [(text, river.benchmark(end, simulated)) for text, end in ends]
-    return [(text, values) for text, values in levels if not np.isnan(values).all()]
-
-
-def _level_marks(levels: Sequence[Level], years: Array) -> list[Mark]:
-    """Return a line for each level. Neighbours run opposite ways, so their notes do not meet."""
-    names: dict[tuple[float, ...], dict[str, None]] = {}
-    for name, values in sorted(levels, key=lambda level: np.nanmean(level[1])):
-        names.setdefault(tuple(values), {})[name] = None
-    marks = []
-    for index, (heights, own) in enumerate(names.items()):
-        at = np.arange(len(years)) if len(set(heights)) > 1 else np.array([0, -1])
-        at = at[:: -1 if index % 2 else 1]
-        note = " and ".join(own)
-        marks.append(Mark("level", years[at], np.array(heights)[at], note=note))
-    return marks
+def _levels(river: River, value: Any, years: Array, label: str, colour: str) -> Iterator[Mark]:
+    """Yield a line at a number or a reference point, or one at each end of a range."""
+    for end in value if isinstance(value, list | tuple) else [value]:
+        heights = river.benchmark(end, years.clip(min=river.first_year))
+        at = [0, -1] if np.ptp(heights) == 0 else np.flatnonzero(~np.isnan(heights)).tolist()
+        if at:
+            yield Mark("level", years[at], heights[at], label=label, colour=colour)
 
 
 def _bands(values: Array) -> Array:

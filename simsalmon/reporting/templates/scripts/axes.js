@@ -18,6 +18,12 @@ export function rangeIfFlat(marks, side, axis) {
   return [0, Math.min(1.4 * most || 1, axis.style === "fraction" ? 1.02 : Infinity)];
 }
 
+// An end that is null is left to the data.
+function rangeWithin([low, high]) {
+  if (low !== null && high !== null) return { range: [low, high] };
+  return { autorangeoptions: { minallowed: low ?? undefined, maxallowed: high ?? undefined } };
+}
+
 // `length` is the room for its title, and `rowWidth` that for the name of a row, in pixels.
 export function axisOf(axis, most, length, rowWidth) {
   const common = {
@@ -49,6 +55,7 @@ export function axisOf(axis, most, length, rowWidth) {
     ...common,
     type: axis.style === "log" ? "log" : "linear",
     rangemode: axis.signed ? "normal" : rangemode,
+    ...(axis.limits && rangeWithin(axis.limits)),
     tickvals: axis.ticks,
     ticktext: axis.ticks?.map(tickText),
     nticks: length < 280 ? 5 : 7,

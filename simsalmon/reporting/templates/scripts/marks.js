@@ -36,20 +36,29 @@ const painters = {
   line(chart, mark, look) {
     const dashed = look?.dashes.length && chart.policy === undefined;
     const line = {
-      color: look ? look.colour : mark.always ? PALE : GREY,
-      width: look ? 2.5 : 1,
+      color: look?.colour ?? mark.colour ?? (mark.always ? PALE : GREY),
+      width: look ? 2.5 : mark.colour ? 2 : 1,
       dash: dashed ? look.dashes.map((length) => `${length}px`).join(",") : "solid",
     };
     const mode = mark.x.every((x) => x === mark.x[0]) && look ? "markers" : "lines";
-    const silent = mark.policy === undefined ? { hoverinfo: "skip", hovertemplate: "" } : {};
+    const isSilent = mark.policy === undefined && !mark.colour;
+    const silent = isSilent ? { hoverinfo: "skip", hovertemplate: "" } : {};
     return [{ ...about(chart, mark), mode, line, marker: { color: line.color }, ...silent }];
   },
   trial: (chart, mark) => [
     { ...about(chart, mark), mode: "lines", line: { color: faded(DARK, 0.7), width: 0.7 } },
   ],
+  level(chart, mark) {
+    const line = { color: mark.colour ?? DARK, width: 1.2, dash: "5px,4px" };
+    return [{ ...about(chart, mark), mode: "lines", line }];
+  },
+  past(chart, mark) {
+    const line = { color: DARK, width: 1.2 };
+    return [{ ...about(chart, mark), mode: "lines+markers", line, marker: { size: 4 } }];
+  },
   band(chart, mark, look) {
     const edge = { ...about(chart, mark), mode: "lines", line: { width: 0 } };
-    const fillcolor = faded(look?.colour ?? DARK, mark.faint ? 0.16 : 0.3);
+    const fillcolor = faded(look?.colour ?? mark.colour ?? DARK, mark.faint ? 0.16 : 0.3);
     return [edge, { ...edge, y: mark.top, fill: "tonexty", fillcolor }];
   },
   points(chart, mark, look, place, count) {
@@ -59,7 +68,7 @@ const painters = {
       const size = chart.y.rows || data.policies.length > 100 ? 6 : 8;
       return [{ ...trace, marker: { color, size, line: { color: edge, width: 1 } } }];
     }
-    const color = look?.colour ?? (mark.faint ? GREY : DARK);
+    const color = look?.colour ?? mark.colour ?? (mark.faint ? GREY : DARK);
     [trace.error_x, trace.error_y] = (mark.errors ?? []).map(([arrayminus, array]) => {
       return { array, arrayminus, symmetric: false, color, thickness: 1.5, width: 0 };
     });
@@ -115,10 +124,12 @@ export function tracesOf(chart, slots) {
       .filter((mark) => mark.policy === policy)
       .flatMap((mark) => paint(mark, lookOf(policy, slots), place, length)),
   );
+  const neutral = marks
+    .filter((mark) => mark.policy === undefined && !mark.always)
+    .flatMap((mark) => paint(mark));
+  if (chart.policy !== undefined) return [...coloured, ...neutral]; // Goals go over the bands.
   return [
-    ...marks
-      .filter((mark) => mark.policy === undefined && !mark.always)
-      .flatMap((mark) => paint(mark)),
+    ...neutral,
     ...[...greys.keys()].sort().map((kind) => merged(greys.get(kind))),
     ...coloured,
   ];
@@ -142,17 +153,21 @@ export function shapesOf(chart) {
 
 // Returns a small picture of a mark, for the key.
 export function sample(mark, look) {
-  const box = (alpha) => `<rect width="26" height="12" fill="${faded(DARK, alpha)}"/>`;
+  const ink = mark.colour ?? DARK;
+  const box = (alpha) => `<rect width="26" height="12" fill="${faded(ink, alpha)}"/>`;
   const line = (colour, width, dashes = []) =>
     `<path d="M0 6H26" stroke="${colour}" stroke-width="${width}" stroke-dasharray="${dashes}"/>`;
-  const [fill, edge] = mark.faint ? ["#fff", GREY] : [DARK, DARK];
-  const grey = mark.always ? line(PALE, 1) : line(DARK, mark.policy === undefined ? 1 : 2.5);
+  const [fill, edge] = mark.faint ? ["#fff", GREY] : [ink, ink];
+  const isThin = mark.policy === undefined && !mark.colour;
+  const grey = mark.always ? line(PALE, 1) : line(ink, isThin ? 1 : 2.5);
   const pictures = {
     band: box(mark.faint ? 0.2 : 0.45),
     bars: box(0.55),
     shade: box(0.07),
     trial: line(DARK, 0.7),
     guide: line(DARK, 1.2, [5, 4]),
+    level: line(ink, 1.2, [5, 4]),
+    past: `${line(DARK, 1.2)}<circle cx="13" cy="6" r="2.5" fill="${DARK}"/>`,
     line: look ? line(look.colour, 2.5, look.dashes) : grey,
     points: `<circle cx="6" cy="6" r="4" fill="${fill}" stroke="${edge}"/>`,
     ring: `<circle cx="6" cy="6" r="5" fill="none" stroke="${DARK}" stroke-width="2"/>`,

@@ -4,6 +4,7 @@ import { axisOf, largest, rangeIfFlat } from "./axes.js";
 import { data } from "./data.js";
 import { lettersOf } from "./letters.js";
 import { filled, isShown, shapesOf, tracesOf } from "./marks.js";
+import { notesOf } from "./notes.js";
 import { FONT, lines } from "./wrapping.js";
 
 const CONFIG = {
@@ -38,7 +39,9 @@ export function draw(element, chart, siblings, slots, usualHeight) {
 
   const xaxis = axisOf(chart.x, largest(marks, "x"), width - (rows ? rowWidth + 40 : 90));
   const bins = !rows && chart.marks.find((mark) => mark.kind === "bars");
-  xaxis.range = bins ? [0, 1.001 * (bins.x[0] + bins.x.at(-1))] : rangeIfFlat(marks, "x", chart.x);
+  xaxis.range ??= bins
+    ? [0, 1.001 * (bins.x[0] + bins.x.at(-1))]
+    : rangeIfFlat(marks, "x", chart.x);
   const guides = chart.marks.filter((mark) => mark.kind === "guide").map((mark) => mark.x[0]);
   if (guides.length && !bins && chart.x.style !== "year") {
     xaxis.autorangeoptions = { include: guides.flatMap((x) => [0.85 * x, 1.05 * x]) };
@@ -61,6 +64,6 @@ export function draw(element, chart, siblings, slots, usualHeight) {
     dragmode: matchMedia("(any-pointer: coarse), (max-width: 860px)").matches ? false : "zoom",
   };
   Plotly.newPlot(element, tracesOf(chart, slots), layout, CONFIG);
-  const annotations = lettersOf(element, chart, slots);
+  const annotations = [...lettersOf(element, chart, slots), ...notesOf(element, chart, slots)];
   if (annotations.length) Plotly.relayout(element, { annotations });
 }

@@ -1,0 +1,28 @@
+"""The figures that a report has only where its scenario gives them something to show."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from simsalmon.reporting.figures import scores, years
+from simsalmon.reporting.figures.chart import Chart
+from simsalmon.reporting.figures.river import River
+from simsalmon.reporting.figures.study import View
+
+Builder = Callable[[View, Sequence[int]], list[Chart]]
+
+
+def builders(view: View) -> dict[str, Builder]:
+    """Return what draws each of those that a view has, by the figure's name."""
+    found: dict[str, Builder] = {}
+    if len(scores.parts_of(view, "catch")) > 1:
+        found["fisheries"] = scores.fisheries
+    if scores.parts_of(view, "need_met"):
+        found["needs"] = scores.needs
+    if view.has("phos") and np.nanmax(view.mean("phos")) > 0:
+        found["hatchery"] = partial(years.over_time, name="phos")
+        found["natural_escapement"] = partial(years.over_time, name="natural_escapement")
+    if River(view).observed("run") is not None:
+        found["run"] = partial(years.over_time, name="run")
+    return found
