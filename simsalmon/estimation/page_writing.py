@@ -1,6 +1,7 @@
 """Writing a page of estimates in the report's style, with the report's charts."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def _chart(panel: Panel) -> chart.Chart:
 def _axis(axis: Axis) -> chart.Axis:
     if axis.style == "log":
         return chart.Axis(axis.title, "log", from_zero=False)
-    style = "year" if axis.style == "year" else "number"
+    style: Any = "year" if axis.style == "year" else "number"
     return chart.Axis(axis.title, style, from_zero=False, signed=True, limits=axis.limits)
 
 

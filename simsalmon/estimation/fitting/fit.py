@@ -16,7 +16,6 @@ from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_counts, read_stocks
 from simsalmon.estimation.fitting.result import Fits, scenario_path, write_projection
 from simsalmon.estimation.fitting.stock import StockFit
-from simsalmon.estimation.pages import PLOT_ENDINGS, save_plot
 from simsalmon.estimation.projection import statements
 from simsalmon.estimation.recruitment.estimate import CurveFit
 from simsalmon.estimation.recruitment.kalman import fit_kalman
@@ -26,6 +25,7 @@ from simsalmon.estimation.recruitment.maximum_likelihood import (
     fit_curve,
 )
 from simsalmon.estimation.recruitment.uncertainty import bootstrap
+from simsalmon.estimation.showing import PLOT_ENDINGS, save_plot
 from simsalmon.tables.broods import BroodTable, ReturnTable
 from simsalmon.tables.broods.table import spans
 from simsalmon.tables.output import writable_path

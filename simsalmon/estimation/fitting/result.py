@@ -12,12 +12,13 @@ from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.fitting import summary
 from simsalmon.estimation.fitting.plots import figures_of
 from simsalmon.estimation.fitting.stock import StockFit
-from simsalmon.estimation.pages import Page, Shown
+from simsalmon.estimation.pages import Page
 from simsalmon.estimation.panels import Panel
 from simsalmon.estimation.projection.population import FittedPopulation
 from simsalmon.estimation.projection.scenario_text import beside, scenario_files
 from simsalmon.estimation.projection.stock import Projection
 from simsalmon.estimation.recruitment.basis import Basis
+from simsalmon.estimation.showing import Shown
 from simsalmon.tables import formats
 from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike

@@ -21,8 +21,8 @@ from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import files_among, listed, read_stocks
 from simsalmon.estimation.fitting.result import write_projection
 from simsalmon.estimation.hindcasts.result import MODELS, Hindcasts
-from simsalmon.estimation.pages import PLOT_ENDINGS, save_plot
 from simsalmon.estimation.projection.stock import Projection
+from simsalmon.estimation.showing import PLOT_ENDINGS, save_plot
 from simsalmon.scenario import load_scenario
 from simsalmon.settings.values import OLDEST_AGE
 from simsalmon.tables.broods import BroodTable

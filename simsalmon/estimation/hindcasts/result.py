@@ -11,8 +11,9 @@ import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation.numerics import shown
-from simsalmon.estimation.pages import Captioned, Page, Part, Shown, Table, as_lines, title_for
+from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_lines, title_for
 from simsalmon.estimation.panels import BLUE, DARK, GREY, OTHER_COLOURS, Axis, Layer, Panel
+from simsalmon.estimation.showing import Shown
 from simsalmon.tables import formats
 from simsalmon.tables.broods import BroodTable
 
@@ -139,8 +140,10 @@ class Hindcasts(Shown):
             "A calibrated model follows the diagonal of the first chart. In the second, points "
             "under the line are years in which the projections were too high."
         )
-        summary = [self._summary(), *self._how_to_read(), Captioned([calibration, errors], caption)]
-        sections: dict[str, list[Part]] = {"Where the real values fell": summary}
+        figure = Captioned([calibration, errors], caption)
+        sections: dict[str, list[Part]] = {
+            "Where the real values fell": [self._summary(), *self._how_to_read(), figure]
+        }
         for panel in each:
             caption = "Each upright line holds 90% of the trials for a brood that was hidden."
             broods = _each_brood(self.broods[self.broods["stock"] == panel.title])
