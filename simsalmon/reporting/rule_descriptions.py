@@ -37,7 +37,6 @@ _POINTS = {
 }
 _CONTROLS = {
     "catch": " The target becomes a catch, fixed from the forecast.",
-    "in_season": " It acts on an estimate of the run made during the season, not the forecast.",
     "escapement": (
         " Fishing aims to let the rest of the forecast pass, before any later fishery or loss."
     ),
