@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from simsalmon.errors import InputError, SimsalmonWarning
     from simsalmon.estimation import fit, goal, hindcast, mixed_stock
     from simsalmon.metrics import Metric, Weighted
+    from simsalmon.model.assessment import Assessment
     from simsalmon.model.fishing.decision import Decision
     from simsalmon.model.hatchery import Hatchery
+    from simsalmon.model.management.broods import Broods
     from simsalmon.model.management.season import Season
     from simsalmon.model.population import Population
     from simsalmon.model.recording.history import History
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
         EscapementGoal,
         FixedRate,
         HarvestPolicy,
+        LearnedPolicy,
         PerTrialPolicy,
         Priority,
         Quota,
@@ -45,11 +48,15 @@ if TYPE_CHECKING:
     from simsalmon.results import Results, open_results
     from simsalmon.runner.check import check
     from simsalmon.runner.run import run
+    from simsalmon.runner.scorer import Scorer
     from simsalmon.scenario import Scenario, load_scenario
+    from simsalmon.scenario.policies import grid
 
     __version__: str
 
 __all__ = [
+    "Assessment",
+    "Broods",
     "ByFishery",
     "ChangeCap",
     "Curve",
@@ -60,6 +67,7 @@ __all__ = [
     "Hatchery",
     "History",
     "InputError",
+    "LearnedPolicy",
     "ManagementUnit",
     "Metric",
     "PerTrialPolicy",
@@ -70,6 +78,7 @@ __all__ = [
     "Results",
     "Scenario",
     "Schedule",
+    "Scorer",
     "Season",
     "Series",
     "SimsalmonWarning",
@@ -85,6 +94,7 @@ __all__ = [
     "figures",
     "fit",
     "goal",
+    "grid",
     "hindcast",
     "load_scenario",
     "mixed_stock",
@@ -99,6 +109,8 @@ _HOMES = {
     "curves.stock_recruit": "Curve",
     "model.fishing.decision": "Decision",
     "model.series": "Series",
+    "model.assessment": "Assessment",
+    "model.management.broods": "Broods",
     "model.population": "Population",
     "model.hatchery": "Hatchery",
     "model.stock": "Stock",
@@ -107,6 +119,9 @@ _HOMES = {
     "model.recording.history": "History",
     "policies": "ByFishery ChangeCap EscapementGoal FixedRate HarvestPolicy PerTrialPolicy Quota "
     "Priority Ramp Schedule Stepped Tiers Weakest",
+    "policies.learned": "LearnedPolicy",
+    "scenario.policies": "grid",
+    "runner.scorer": "Scorer",
     "metrics": "Metric Weighted",
     "scenario": "Scenario load_scenario",
     "engine": "Simulation",

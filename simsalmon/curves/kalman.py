@@ -45,21 +45,43 @@ class Filtered(NamedTuple):
         )
 
 
-def run_filter(response: Array, spawners: Array, gaps: Array, drift: Array) -> Filtered:
-    """Filter ln(R / S) from a diffuse start. `gaps` are the years from each brood to the next."""
-    noise = 1.0 - drift
-    levels = [Level(response[..., 0], spawners[..., 0], noise)]
+class Progress(NamedTuple):
+    """The filter after some broods: the last level, and the sums that give b and the variance."""
+
+    level: Level
     yy: Any = 0.0
-    ys = ss = log_determinant = yy
-    for brood, gap in enumerate(gaps, start=1):
-        before = levels[-1]
+    ys: Any = 0.0
+    ss: Any = 0.0
+    log_determinant: Any = 0.0
+
+    @classmethod
+    def start(cls, response: Array, spawners: Array, drift: Any) -> "Progress":
+        """Take the first brood, with nothing known beforehand."""
+        return cls(Level(response, spawners, 1.0 - drift))
+
+    def then(self, response: Array, spawners: Array, gap: Any, drift: Any) -> "Progress":
+        """Take the next brood, which comes `gap` years after the last."""
+        before, noise = self.level, 1.0 - drift
         ahead = before.variance + gap * drift
         total = ahead + noise
-        dy, ds = response[..., brood] - before.response, spawners[..., brood] - before.spawners
-        yy, ys, ss = yy + dy * dy / total, ys + dy * ds / total, ss + ds * ds / total
-        log_determinant = log_determinant + np.log(total)
-        gain = ahead / total
-        levels.append(Level(before.response + gain * dy, before.spawners + gain * ds, gain * noise))
+        dy, ds, gain = response - before.response, spawners - before.spawners, ahead / total
+        return Progress(
+            Level(before.response + gain * dy, before.spawners + gain * ds, gain * noise),
+            self.yy + dy * dy / total,
+            self.ys + dy * ds / total,
+            self.ss + ds * ds / total,
+            self.log_determinant + np.log(total),
+        )
+
+
+def run_filter(response: Array, spawners: Array, gaps: Array, drift: Array) -> Filtered:
+    """Filter ln(R / S) from a diffuse start. `gaps` are the years from each brood to the next."""
+    progress = Progress.start(response[..., 0], spawners[..., 0], drift)
+    levels = [progress.level]
+    for brood, gap in enumerate(gaps, start=1):
+        progress = progress.then(response[..., brood], spawners[..., brood], gap, drift)
+        levels.append(progress.level)
+    _, yy, ys, ss, log_determinant = progress
     variance = np.maximum(yy - ys * ys / ss, 1e-24) / len(gaps)
     log_likelihood = -(len(gaps) * (np.log(2 * math.pi * variance) + 1) + log_determinant) / 2
     return Filtered(-ys / ss, variance, log_likelihood, 1.0 / ss, levels)

@@ -15,11 +15,12 @@ from simsalmon.engine.memory import keep_freed_memory
 from simsalmon.engine.year import advance, decide, observe
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric, Weighted
+from simsalmon.metrics.base import scores_of
 from simsalmon.model.environment.covariates import Covariate
 from simsalmon.model.environment.environment import Environment
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.recorder import Recorder
-from simsalmon.model.recording.trajectories import Level
+from simsalmon.model.recording.trajectories import LEVELS, Level
 from simsalmon.model.running_unit import RunningUnit
 from simsalmon.model.series import Series, needed_by
 from simsalmon.policies import HarvestPolicy
@@ -55,6 +56,7 @@ class Block:
         stored: The trajectories to return, by level.
         recorded: How many of the first trials return those of units, stocks and fisheries.
         sampled: How many of the first trials return those of populations.
+        also: Further built-in trajectories to return. Users' records always are.
     """
 
     _started: tuple[int, RunningUnit] | None = None
@@ -67,12 +69,18 @@ class Block:
         stored: Mapping[Level, Sequence[str]] | None = None,
         recorded: int = 0,
         sampled: int = 0,
+        also: Sequence[str] = (),
     ) -> None:
         self.case, self.trials, self.metrics = case, trials, metrics
+        self._kept: dict[str, int] = {
+            level: min(sampled if level == "population" else recorded, len(trials))
+            for level in LEVELS
+        }
+        self._also = also
         self._stored = [
-            Series(name, level, trials=min(count, len(trials)))
+            Series(name, level, trials=self._kept[level])
             for level, names in (stored or {}).items()
-            if (count := sampled if level == "population" else recorded)
+            if self._kept[level]
             for name in names
         ]
         #: Warnings for the user, each once, as the keys.
@@ -141,26 +149,32 @@ class Block:
         unit, policies = copy.deepcopy(self._start(index)), [copy.deepcopy(p) for p in policies]
         observed = None if has_hooks(unit.settings) else needed_by(policies)
         recorded = needed_by(self.metrics)
-        recorded = None if recorded is None else {*recorded, *self._stored, Series("run")}
+        recorded = (
+            None
+            if recorded is None
+            else {*recorded, *self._stored, *map(Series, ("run", *self._also))}
+        )
         try:
             model = open_model(unit, len(policies), observed, recorded)
-            for year in self.case.settings.calendar:
-                self._place.year = year
-                self._step(model, policies, year)
+            with unit.records.in_use():
+                for year in self.case.settings.calendar:
+                    self._place.year = year
+                    self._step(model, policies, year)
             self._place.year = None
             return self._outcomes(model.recorder)
         finally:
             release(unit)
 
     def _step(self, model: Model, policies: Sequence[HarvestPolicy], year: int) -> None:
-        decisions = []
-        for policy, season in zip(policies, observe(model, year), strict=True):
+        decisions, records = [], model.unit.records
+        for records.policy, season in enumerate(observe(model, year)):
+            policy = policies[records.policy]
             if year == self.case.settings.first_year:
                 policy.start(season)
             decisions.append(decide(model, policy, season))
         advance(model, decisions, year)
-        for policy, decision in zip(policies, decisions, strict=True):
-            policy.on_decision(decision)
+        for records.policy, decision in enumerate(decisions):
+            policies[records.policy].on_decision(decision)
 
     def _start(self, index: int) -> RunningUnit:
         if self._started is None or self._started[0] != index:
@@ -186,12 +200,13 @@ class Block:
                 "Give each population a curve with a capacity, or fewer years.",
             )
         size = max(1, _SCORED_AT_ONCE // (trials * years))
-        size = size if all(map(is_built_in, self.metrics)) else 1
+        size = size if all(map(is_built_in, self.metrics)) and not recorder.extras.records else 1
         outcomes = []
         for first in range(0, recorder.policies, size):
             policies = range(first, min(first + size, recorder.policies))
             history = History(recorder, policies)
-            scores, stored = self._scores(history), self._trajectories(recorder, policies)
+            scores = scores_of(self.metrics, history, self.notices)
+            stored = self._trajectories(recorder, policies)
             for index in range(len(policies)):
                 own = slice(index * trials, (index + 1) * trials)
                 outcome = Outcome({}, history.failures[own], {})
@@ -202,13 +217,16 @@ class Block:
                 outcomes.append(outcome)
         return outcomes
 
-    def _scores(self, history: History) -> dict[str, Weighted]:
-        return {k: score for metric in self.metrics for k, score in metric.columns(history).items()}
-
     def _trajectories(self, recorder: Recorder, policies: range) -> dict[Series, Array]:
         """Return what is stored, as (policies, trials, years, ...)."""
-        years, stored = range(recorder.years), {}
-        for series in self._stored:
+        years, stored, extras = range(recorder.years), {}, recorder.extras
+        further = [
+            Series(name, level, trials=self._kept[level])
+            for name in (*self._also, *extras.recorded(policies[0]))
+            for level in extras.levels(name, policies[0])
+            if self._kept[level]
+        ]
+        for series in (*self._stored, *further):
             rows = recorder.by_year(series.name, series.level, years, policies, series.trials or 0)
             stored[series] = np.moveaxis(rows, 0, 2).astype(np.float32, order="C")
         return stored

@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from simsalmon.configurable import is_built_in
+from simsalmon.model.assessment import Assessment, RunningAssessment
 from simsalmon.model.biology.initial_state import InitialBroods
 from simsalmon.model.biology.parameters import StockParameters, parameters_of
 from simsalmon.model.biology.reference_points import warn_of_fixed_equilibria
@@ -21,6 +23,7 @@ from simsalmon.model.management.manager import ManagerState
 from simsalmon.model.part import Part, SomePart, attach, never_called, part_for
 from simsalmon.model.population import Population, RunningPopulations
 from simsalmon.model.recording.recorder import Recorder
+from simsalmon.model.recording.records import Records
 from simsalmon.model.running_stock import RunningStock
 from simsalmon.model.running_unit import RunningUnit
 from simsalmon.model.series import Series
@@ -44,7 +47,13 @@ def build_unit(environment: Environment, settings: ManagementUnitSettings) -> Ru
     """Return a unit as every policy finds it in the first year."""
     clock, part = Clock(), _part(environment, ManagementUnit, settings)
     parameters = parameters_of(environment, settings)
-    stocks = [_build_stock(part, own, clock) for own in parameters]
+    records, ends = Records(environment, settings), accumulate(own.width for own in parameters)
+    stocks = [
+        _build_stock(part, own, clock, records, slice(end - own.width, end))
+        for own, end in zip(parameters, ends, strict=True)
+    ]
+    method = settings.assessment
+    assessments = [_part(environment, Assessment, method) for _ in stocks if method]
     named = {stock.parameters.settings.name: stock for stock in stocks}
     for stock in stocks:
         if competition := stock.parameters.marine.competition:
@@ -60,16 +69,25 @@ def build_unit(environment: Environment, settings: ManagementUnitSettings) -> Ru
         stocks,
         [Fishery(values, fishery, parameters) for fishery in settings.fisheries],
         Allocation(settings, environment.trials),
-        ManagerState(values, parameters, truth),
+        ManagerState(values, parameters, truth, [Hook(own, "estimate") for own in assessments]),
+        records,
         {name: Hook(part, name) for name in hooks_of(ManagementUnit)},
     )
     attach(part, unit)
+    for stock, assessor in zip(stocks, unit.manager.assessors, strict=False):
+        attach(assessor.hook.part, RunningAssessment(stock, assessor))
     unit.manager.counts_smolts |= unit.hooks["observe"].overridden
     _spawn_initial_broods(unit)
     return unit
 
 
-def _build_stock(unit: ManagementUnit, parameters: StockParameters, clock: Clock) -> RunningStock:
+def _build_stock(
+    unit: ManagementUnit,
+    parameters: StockParameters,
+    clock: Clock,
+    records: Records,
+    columns: slice,
+) -> RunningStock:
     environment, settings = parameters.environment, parameters.settings
     warn_of_fixed_equilibria(parameters)
     programs = parameters.hatcheries.programs if parameters.hatcheries else []
@@ -82,8 +100,10 @@ def _build_stock(unit: ManagementUnit, parameters: StockParameters, clock: Clock
         StockState(parameters.shape),
         clock,
         unit,
+        records,
+        columns,
         by_age=parameters.life.eggs_by_age or bool(settings.repeat_spawning) or fished_by_age,
-        traced=unit.settings.assessment is not None,
+        traced=True,
         survival_hook=Hook(part, "marine_survival"),
         smolts_hooks=[Hook(population, "smolts") for population in populations],
         broodstock_hooks=[Hook(hatchery, "broodstock") for hatchery in hatcheries],
@@ -139,13 +159,15 @@ def open_model(
         for stock in unit.stocks:
             stock.state = stock.state.copy(policies)
     unit.manager.open(shape, observed)
-    stocks = [stock.parameters for stock in unit.stocks]
-    return Model(unit, Recorder(unit.settings, stocks, unit.manager.truth, policies, recorded))
+    if not unit.manager.keeps_broods:
+        for stock in unit.stocks:
+            stock.traced, stock.state.smolts_by_brood = False, {}
+    return Model(unit, Recorder(unit.manager, unit.records, policies, recorded))
 
 
 def release(unit: RunningUnit) -> None:
     """Detach a unit's parts. They and it refer to each other, and would keep its arrays alive."""
-    hooks = [unit.hooks["forecast"]]
+    hooks = [unit.hooks["forecast"], *(assessor.hook for assessor in unit.manager.assessors)]
     for stock in unit.stocks:
         stock.competitors = {}
         hooks += [stock.survival_hook, *stock.smolts_hooks, *stock.broodstock_hooks]
@@ -154,7 +176,7 @@ def release(unit: RunningUnit) -> None:
 
 
 def has_users_code(case: CaseSettings) -> bool:
-    """Say whether a case has a user's unit, stock, population, hatchery, curve or hook."""
+    """Say whether a case has a part of the model, a curve or a hook that is a user's."""
     return not all(is_built_in(thing) for unit in case.units for thing in _objects_in(unit))
 
 
@@ -172,6 +194,6 @@ def has_hooks(unit: ManagementUnitSettings) -> bool:
 def _objects_in(unit: ManagementUnitSettings) -> Iterator[Any]:
     populations = [population for stock in unit.stocks for population in stock.populations]
     hatcheries = [hatchery for stock in unit.stocks for hatchery in stock.hatcheries]
-    parts = unit, *unit.stocks, *populations, *hatcheries
+    parts = unit, *unit.stocks, *populations, *hatcheries, *filter(None, [unit.assessment])
     yield from (part.template for part in parts if part.template is not None)
     yield from (stage.curve for p in populations for stage in stages_of(p) if stage.curve)

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -14,14 +14,23 @@ from simsalmon.engine.build import build_unit, open_model
 from simsalmon.engine.year import advance, decide, observe
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.model.environment.environment import Environment
+from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
 from simsalmon.model.recording.history import History
 from simsalmon.model.unit import ManagementUnit
 from simsalmon.policies import HarvestPolicy
+from simsalmon.policies.base import Control, Target, as_policy
 from simsalmon.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+class _NoPolicy(HarvestPolicy):
+    def target_rate(self, season: Season) -> Target:
+        raise InputError(
+            "the simulation has no policy to ask.", "Give it one, or give step a target."
+        )
 
 
 class Simulation:
@@ -32,7 +41,8 @@ class Simulation:
 
     Args:
         scenario: A `Scenario`, the path of a scenario file, or the name of a bundled one.
-        policy: A policy, or the label of one of the scenario's. By default, its first.
+        policy: A policy, a function of the season, or the label of one of the scenario's policies.
+            By default, its first.
         trials: The numbers of the trials, or how many from trial 0.
         case: The name of a case. It may be left out if there is only one.
         unit: The name of a unit. It may be left out if there is only one.
@@ -46,13 +56,15 @@ class Simulation:
     def __init__(
         self,
         scenario: Scenario | str | os.PathLike[str],
-        policy: HarvestPolicy | str | None = None,
+        policy: HarvestPolicy | Callable[..., Target] | str | None = None,
         trials: int | Iterable[int] = 1,
         case: str | None = None,
         unit: str | None = None,
     ) -> None:
         scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
-        if not isinstance(policy, HarvestPolicy):
+        if policy is None and not scenario.labels:
+            policy = _NoPolicy()
+        if not isinstance(policy := as_policy(policy), HarvestPolicy):
             label = scenario.labels[0] if policy is None and scenario.labels else str(policy)
             policy = scenario.policies[chosen(label, scenario.labels, "policy")]
         self.case = scenario.cases[chosen(case, [c.name for c in scenario.cases], "case")]
@@ -64,6 +76,14 @@ class Simulation:
         self.unit: ManagementUnit = self._model.unit.hooks["forecast"].part
         self.policy, self.year, self._warned = copy.deepcopy(policy), settings.first_year, 0
         self._started: HarvestPolicy | None = None
+        self._season: Season | None = None
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def copy(self) -> Self:
+        """Return a simulation that goes on from here by itself, with the same luck."""
+        return copy.deepcopy(self, {id(self.case): self.case})
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.policy!r}: {len(self.trials)} trials, at year {self.year}>"
@@ -76,32 +96,68 @@ class Simulation:
     @property
     def season(self) -> Season:
         """What the policy saw in the last step."""
-        if self._model.unit.outlook is None:
+        if self._season is None:
             raise InputError("no year has been simulated yet.", "Call step() first.")
-        return Season(self._model.unit.outlook)
+        return self._season
 
     @property
     def history(self) -> History:
         """The years so far, as a `Metric` gets them."""
         return History(self._model.recorder)
 
-    def step(self) -> Self:
-        """Simulate one year. A step that fails changes nothing, so it can be tried again."""
-        if self.finished:
-            raise InputError("the last year has been simulated.", "Give the scenario more years.")
+    def observe(self) -> Season:
+        """Return the coming season, as the policy would see it. It moves no fish."""
+        unit = self._model.unit
+        fish = [(stock.state.returning, stock.flows) for stock in unit.stocks]
+        with unit.records.in_use(), self._undone_on_failure():
+            season = self._open_season()
+        self._started, unit.clock.year = self.policy, None
+        for stock, before in zip(unit.stocks, fish, strict=True):
+            stock.state.maturing, (stock.state.returning, stock.flows) = None, before
+        return season
+
+    def step(
+        self, target: Target = None, control: Control | None = None, cap: Target = None
+    ) -> Self:
+        """Simulate one year. A step that fails changes nothing, so it can be tried again.
+
+        Args:
+            target: A target rate, one for each trial, or those by fishery. Without it, the policy
+                is asked. With it, the policy is only told what was decided.
+            control: How `target` meets the run. By default, as the policy's would.
+            cap: With `target`, the most fish that may be killed.
+        """
+        if target is None and not (control is None and cap is None):
+            raise InputError("step has a control or a cap, but no target.", "Give a target too.")
         model, policy = self._model, self.policy
-        with self._undone_on_failure():
-            (season,) = observe(model, self.year)
-            if self._started is not policy:
-                policy.start(season)
-            decision = decide(model, policy, season)
-            advance(model, [decision], self.year)
-        self._started, self.year = policy, self.year + 1
-        policy.on_decision(decision)
+        with model.unit.records.in_use():
+            with self._undone_on_failure():
+                season = self._open_season()
+                if target is None:
+                    decision = decide(model, policy, season)
+                else:
+                    decision = self._given(target, control or policy.control, cap, season)
+                advance(model, [decision], self.year)
+            self._started, self._season, self.year = policy, season, self.year + 1
+            policy.on_decision(decision)
         for notice in list(self._environment.notices)[self._warned :]:
             self._warned += 1
             warnings.warn(notice, SimsalmonWarning, stacklevel=2)
         return self
+
+    def _given(self, target: Target, control: Control, cap: Target, season: Season) -> Decision:
+        allocation, source = self._model.unit.allocation, "the rule that called step"
+        decision = allocation.decision(copy.deepcopy(target), control, season.forecast, source)
+        allocation.check_targets(decision, source)
+        return decision if cap is None else allocation.capped(decision, cap)
+
+    def _open_season(self) -> Season:
+        if self.finished:
+            raise InputError("the last year has been simulated.", "Give the scenario more years.")
+        (season,) = observe(self._model, self.year)
+        if self._started is not self.policy:
+            self.policy.start(season)
+        return season
 
     @contextlib.contextmanager
     def _undone_on_failure(self) -> Iterator[None]:

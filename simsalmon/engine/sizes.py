@@ -47,7 +47,9 @@ def _series(unit: ManagementUnitSettings, stock: StockSettings) -> int:
     ages = len(stock.ocean_ages) + max(len(stock.ages_of(p)[0]) for p in stock.populations)
     errors = [(f.implementation or unit.implementation).population_sd for f in unit.fisheries]
     each = 4 + bool(stock.recruitment) + 2 * bool(stock.marine) + sum(map(bool, errors))
-    each += bool(unit.forecast.population_sd) + 2 * bool(unit.assessment)
+    each += bool(unit.forecast.population_sd) + (2 + ages) * (
+        bool(unit.assessment) or unit.forecast.method == "sibling"
+    )
     each += 2 * len(unit.observation.given("escapement", "catch", "smolts"))
     each += 2 * ages * bool(stock.age_sd) + 3 * bool(stock.hatcheries)
     each += 8 * any(getattr(block, "changes", 0) for *_, block in blocks_in(stock))

@@ -13,7 +13,7 @@ from simsalmon.policies import HarvestPolicy
 def observe(model: Model, year: int) -> list[Season]:
     """Return what each policy of the batch can know. It moves no fish, so it can be repeated."""
     unit = model.unit
-    unit.clock.year = year
+    unit.clock.year = unit.records.year = year
     for stock in unit.stocks:
         stock.expect_run(unit.fished_at_sea, year)
     outlook = unit.forecast(year)

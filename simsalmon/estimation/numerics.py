@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, add
+from simsalmon.curves.least_squares import solve
 
 
 class Regression(NamedTuple):
@@ -22,13 +23,15 @@ class Regression(NamedTuple):
 
 def regress(predictors: Array, response: Array) -> Regression:
     """Regress `response` (..., years) on `predictors` (..., terms, years)."""
-    size = np.abs(predictors).max(axis=-1, keepdims=True)
-    size = np.where(size > 0, size, 1.0)
-    inverse = np.linalg.pinv(np.swapaxes(predictors / size, -1, -2)) / size
-    coefficients = np.einsum("...kn,...n->...k", inverse, response)
-    residuals = response - np.einsum("...kn,...k->...n", predictors, coefficients)
+    terms = list(np.moveaxis(predictors, -2, 0))
+    products = [[np.vecdot(one, other) for other in terms] for one in terms]
+    found = solve(products, [np.vecdot(term, response) for term in terms]).coefficients
+    residuals = response - add(c[..., None] * term for c, term in zip(found, terms, strict=True))
     rss = np.maximum((residuals**2).sum(axis=-1), 1e-18)
-    return Regression(coefficients, rss, inverse @ np.swapaxes(inverse, -1, -2))
+    inverse = [
+        np.stack(solve(products, unit).coefficients, -1) for unit in np.eye(len(terms)).tolist()
+    ]
+    return Regression(np.stack(found, axis=-1), rss, np.stack(inverse, axis=-1))
 
 
 def square_root(covariance: Array) -> Array:

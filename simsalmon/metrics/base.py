@@ -10,6 +10,7 @@ import numpy as np
 from simsalmon.arrays import Array
 from simsalmon.configurable import Configurable, Remembering, signature_of, with_options
 from simsalmon.errors import InputError
+from simsalmon.model.recording.extras import NotRecorded
 from simsalmon.model.recording.history import History
 from simsalmon.model.series import Series
 from simsalmon.settings.base import Fault, SettingsError, checked
@@ -141,3 +142,20 @@ class Metric(Configurable, metaclass=_TakingName):
             raise InputError(cause, _KEEP_FINITE)
         scored = ~np.isnan(values) & (weights > 0)
         return Weighted(np.where(scored, values, np.nan), np.where(scored, weights, 0.0))
+
+
+def scores_of(
+    metrics: Iterable[Metric], history: History, notices: dict[str, None]
+) -> dict[str, Weighted]:
+    """Return the columns of some metrics. One whose record is missing has no score, and says so."""
+    scores: dict[str, Weighted] = {}
+    for metric in metrics:
+        try:
+            scores |= metric.columns(history)
+        except NotRecorded as error:
+            scores[metric.name] = Weighted(
+                np.full(history.trials, np.nan), np.zeros(history.trials)
+            )
+            cause = error.problems[0].cause
+            notices[f"under some or all policies, {metric.name} has no score: {cause}"] = None
+    return scores

@@ -14,7 +14,7 @@ from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
 from simsalmon.metrics.base import Metric, Weighted
 from simsalmon.model.recording.history import History
-from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, exists
+from simsalmon.model.recording.trajectories import EXTRAS, RATIOS, TRAJECTORIES, exists, is_misspelt
 from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments
 from simsalmon.settings.units import ManagementUnitSettings
@@ -87,6 +87,12 @@ def generations(history: History, level: str) -> Array:
     return -(-np.array(by_level.get(level, [history.settings.generation])) // history.step)
 
 
+def not_a_trajectory(name: str) -> tuple[str, str]:
+    """Return the cause and the fix of an unknown name."""
+    fix = suggest(name.replace("spawners", "escapement"), TRAJECTORIES | EXTRAS, "trajectories")
+    return f"is {name!r}, which is not a trajectory.", fix
+
+
 class Selecting(Metric):
     """A metric of one trajectory, in some of the scored years, in total or by part."""
 
@@ -107,9 +113,8 @@ class Selecting(Metric):
 
     def _select(self, read: Arguments, of: Any, by: Any) -> None:
         self.of, self.by = read(Name, of, "of"), read.optional(By, by, "by")
-        if self.of is not None and self.of not in TRAJECTORIES:
-            fix = suggest(self.of.replace("spawners", "escapement"), TRAJECTORIES, "trajectories")
-            read.refuse("of", f"is {self.of!r}, which is not a trajectory.", fix)
+        if self.of is not None and self.of not in TRAJECTORIES | EXTRAS and is_misspelt(self.of):
+            read.refuse("of", *not_a_trajectory(self.of))
         elif self.of and self.by and not exists(self.of, self.by):
             read.refuse("by", f"is {self.by}, but {self.of} is not kept by {self.by}.", "Omit it.")
 

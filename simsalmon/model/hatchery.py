@@ -46,6 +46,10 @@ class Hatchery(HatcheryKeys, Part[RunningHatchery]):
         draws = stock.environment.normal(stock.owner, process, stock.width, year)
         return draws[:, self._run.program.columns]
 
+    def record(self, name: str, values: Any) -> None:
+        """Keep this year's values as a trajectory of its population."""
+        self._run.stock.record(name, values, self.columns)
+
     def is_open(self, year: int) -> bool:
         """Say whether it takes a brood in `year`."""
         return self._run.program.is_open(year)

@@ -4,9 +4,14 @@ The engine does a step itself unless its hook is overridden. Only then does it c
 with copies for it to change, and check what comes back.
 """
 
+import dis
+import inspect
+import linecache
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
+
+from simsalmon.errors import Problem
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 _BUILT_IN: set[object] = set()
@@ -45,6 +50,18 @@ class Hook:
     def source(self) -> str:
         """Its name in messages."""
         return f"{type(self.part).__name__}.{self.name}"
+
+    def problem(self, cause: str, fix: str) -> Problem:
+        """Return a fault in its answer, at its line that returns, or its first if several do."""
+        code = getattr(inspect.unwrap(getattr(self.part, self.name)), "__code__", None)
+        if code is None:
+            return Problem(cause, fix)
+        steps = (step for step in dis.get_instructions(code) if step.opname.startswith("RETURN"))
+        lines = {step.positions.lineno or 0 for step in steps if step.positions}
+        line = lines.pop() if len(lines) == 1 else code.co_firstlineno
+        if text := linecache.getline(code.co_filename, line).strip():
+            fix = f"Look at this line: {text}\n{fix}"
+        return Problem(cause, fix, f"{code.co_filename}:{line}")
 
     def __call__(self, *arguments: object) -> Any:
         return getattr(self.part, self.name)(*arguments)

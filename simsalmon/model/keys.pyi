@@ -121,6 +121,20 @@ class ManagementUnitKeys:
         assessment: Any = ...
     ) -> None: ...
 
+class AssessmentKeys:
+    method: Any
+    every: Any
+    min_years: Any
+    window: Any
+    bias_correction: Any
+    drift_sd: Any
+    sd: Any
+    def __init__(
+        self, *,
+        method: Any = ..., every: Any = ..., min_years: Any = ..., window: Any = ...,
+        bias_correction: Any = ..., drift_sd: Any = ..., sd: Any = ...
+    ) -> None: ...
+
 class ScenarioKeys:
     def __init__(
         self, *,

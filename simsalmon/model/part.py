@@ -12,9 +12,13 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
+from simsalmon.arrays import Array
 from simsalmon.configurable import Remembering, own_state
-from simsalmon.errors import InputError
-from simsalmon.model.environment.environment import Shared
+from simsalmon.errors import InputError, suggest
+from simsalmon.model.environment.covariates import Covariate
+from simsalmon.model.environment.environment import Environment, Shared
 from simsalmon.model.hooks import Hook, hooks_of
 from simsalmon.settings.base import keyword_help, keyword_signature
 from simsalmon.settings.classes import ClassSettings
@@ -26,10 +30,13 @@ _NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish"}
 #: Keys that a subclass written for the first release may be using as attributes of its own.
 _LATER_KEYS = {"changes", "groups", "observed", "outside_strays", "recruitment_autocorrelation"}
 _LATER_KEYS |= {"initial_recruits", "initial_residual", "in_season", "recruitment_cap"}
+_LATER_KEYS |= {"method", "sd", "drift_sd"}
 
 
 @dataclass(frozen=True)
-class _Description(Shared):
+class Description(Shared):
+    """The keys of a part, as they were passed and as they were read."""
+
     given: dict[str, Any]
     settings: Any
 
@@ -76,7 +83,7 @@ class Part(Generic[Running], metaclass=Remembering):
 
     def __init__(self, **keys: Any) -> None:
         place = f"{type(self).__name__} {keys.get('name', '')}".strip()
-        self._description = _Description(keys, self._settings_class.read(keys, place))
+        self._description = Description(keys, self._settings_class.read(keys, place))
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -109,6 +116,34 @@ class Part(Generic[Running], metaclass=Remembering):
             )
         return self._running
 
+    def covariate(self, name: str, year: int) -> Array:
+        """Return the true value of one of the scenario's covariates in `year`.
+
+        It is (trials,) in a unit, and elsewhere (trials, 1), to go with arrays by population.
+        """
+        names = self._run_environment.settings.covariates
+        if name not in names:
+            raise InputError(f"there is no covariate {name!r}.", suggest(name, names, "covariates"))
+        covariate = Covariate.of(self._run_environment, name)
+        if year not in (years := covariate.years):
+            fix = f"Ask for a year from {years[0]} to {years[-1]}."
+            raise InputError(f"the covariate {name!r} has no value in {year}.", fix)
+        return self._by_trial(np.array(covariate.value(year)))
+
+    def shared_normal(self, process: str, year: int) -> Array:
+        """Return a standard normal draw for each trial, shaped as by `covariate`.
+
+        Every part of every unit that names this process gets the same, under every policy.
+        """
+        return self._by_trial(self._run_environment.normal(("shared", ""), process, 1, year))
+
+    @property
+    def _run_environment(self) -> Environment:
+        return self._run.stock.parameters.environment  # type: ignore[attr-defined]
+
+    def _by_trial(self, column: Array) -> Array:
+        return column
+
     def _key(self, name: str) -> Any:
         """Return the value of a key in a run."""
         return getattr(self.settings, name)
@@ -135,7 +170,7 @@ def part_for(kind: type[SomePart], settings: ClassSettings) -> SomePart:
     else:
         part = copy.deepcopy(template, {id(template._arguments): {}})
         _refuse_clashes(part, kind)
-    part._description = _Description({} if template is None else template.given, settings)
+    part._description = Description({} if template is None else template.given, settings)
     return part
 
 

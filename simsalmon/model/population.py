@@ -98,6 +98,10 @@ class Population(PopulationKeys, Part[RunningPopulations]):
         draws = stock.environment.normal(stock.owner, process, stock.width, year)
         return self._run.production.own(draws)
 
+    def record(self, name: str, values: Any) -> None:
+        """Keep this year's values as a trajectory: (trials, populations), or one for each trial."""
+        self._run.stock.record(name, values, self._run.production.columns)
+
     @property
     def labels(self) -> list[str]:
         """In a run, the label of each column."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from simsalmon.model.biology.hatcheries import BroodstockRule
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Fish, Flows, StockState
 from simsalmon.model.hooks import Clock, Hook
+from simsalmon.model.recording.records import Records
 from simsalmon.model.validation import validate
 
 
@@ -22,8 +24,10 @@ class RunningStock:
 
     Attributes:
         unit: The user's object for its unit.
+        records: What users' code records in that unit.
+        columns: Where its populations lie among those of the unit.
         by_age: Whether adults must be kept apart by age.
-        traced: Whether recruits are traced to their broods, for an assessment.
+        traced: Whether recruits are traced to their broods.
         survival_hook: The stock's `marine_survival`.
         smolts_hooks: The `smolts` of each group of populations.
         broodstock_hooks: The `broodstock` of each hatchery.
@@ -34,7 +38,9 @@ class RunningStock:
     parameters: StockParameters
     state: StockState
     clock: Clock
-    unit: object
+    unit: Any
+    records: Records
+    columns: slice
     by_age: bool
     traced: bool
     survival_hook: Hook
@@ -141,6 +147,11 @@ class RunningStock:
         if stock.hatcheries:
             luck = stock.recruitment.at(year) if survival is None else survival
             stock.hatcheries.release(state, self.flows, luck, year)
+
+    def record(self, name: str, values: Any, own: Any = slice(None)) -> None:
+        """Keep a user's values for its populations, or for those in the columns `own`."""
+        columns = np.arange(self.columns.start, self.columns.stop)[own]
+        self.records.put(name, values, "population", columns)
 
     # Users' hooks, each with its copies and its checks.
 

@@ -15,6 +15,7 @@ from simsalmon.model.hooks import Clock, Hook
 from simsalmon.model.management.manager import ManagerState
 from simsalmon.model.management.observation import COUNTED, Counts
 from simsalmon.model.management.outlook import Outlook
+from simsalmon.model.recording.records import Records
 from simsalmon.model.running_stock import RunningStock
 from simsalmon.model.validation import validate
 from simsalmon.settings.units import ManagementUnitSettings
@@ -25,6 +26,7 @@ class RunningUnit:
     """One unit under a batch of policies.
 
     Attributes:
+        records: What users' code records.
         hooks: Its `forecast`, `harvest` and `observe`.
         outlook: What the manager knows in the year in hand, or knew in the last.
         control: The control that `harvest` fishes under, where that is overridden.
@@ -38,6 +40,7 @@ class RunningUnit:
     fisheries: Sequence[Fishery]
     allocation: Allocation
     manager: ManagerState
+    records: Records
     hooks: Mapping[str, Hook]
     outlook: Outlook | None = None
     control: str | Mapping[str, str] = "rate"
@@ -50,9 +53,12 @@ class RunningUnit:
 
     def forecast(self, year: int) -> Outlook:
         """Return what the manager knows as the season opens."""
+        before, hook = self.outlook, self.hooks["forecast"]
         outlook = self.outlook = Outlook(self.manager, [s.flows for s in self.stocks], year)
-        hook = self.hooks["forecast"]
-        if hook.overridden:
+        self.manager.assess(year)
+        if before and before.year == year and np.array_equal(before.true_run, outlook.true_run):
+            outlook.issue(before.forecast)  # A season that is seen again has the same forecast.
+        elif hook.overridden:
             trials = self.environment.trials
             outlook.issue(validate(hook(year), (len(trials),), hook.source, trials).copy())
         else:

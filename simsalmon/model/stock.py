@@ -1,19 +1,23 @@
 """`Stock`: populations that share an ocean. Arrays are (trials, populations)."""
 
 from collections.abc import Iterator, MutableMapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from simsalmon.arrays import Array, Numbers
 from simsalmon.errors import InputError
 from simsalmon.model.biology.state import NATURAL, Fish, Flows
+from simsalmon.model.environment.environment import Environment
 from simsalmon.model.hooks import hook
 from simsalmon.model.keys import StockKeys
 from simsalmon.model.part import Part
 from simsalmon.model.population import Population
 from simsalmon.model.running_stock import RunningStock
 from simsalmon.settings.stocks import StockSettings
+
+if TYPE_CHECKING:
+    import simsalmon
 
 #: A fate, or a fate and a fishery.
 Fate = str | tuple[str, str]
@@ -41,8 +45,21 @@ class Stock(StockKeys, Part[RunningStock]):
         stock = self._run.parameters
         return stock.environment.normal(stock.owner, process, stock.width, year)
 
+    def record(self, name: str, values: Any) -> None:
+        """Keep this year's values as a trajectory: one for each trial, or (trials, populations)."""
+        stock = self._run
+        if np.ndim(values) < 2:
+            index = [own.name for own in stock.parameters.unit.stocks].index(self.name)
+            stock.records.put(name, values, "stock", [index])
+        else:
+            stock.record(name, values)
+
     @property
-    def unit(self) -> Any:
+    def _run_environment(self) -> Environment:
+        return self._run.parameters.environment
+
+    @property
+    def unit(self) -> "simsalmon.ManagementUnit":
         """In a run, its `ManagementUnit`, whose `stocks` include it."""
         return self._run.unit
 

@@ -1,9 +1,11 @@
 """`ManagementUnit`: stocks that are forecast, fished and counted together."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError
+from simsalmon.model.environment.environment import Environment
 from simsalmon.model.hooks import hook
 from simsalmon.model.keys import ManagementUnitKeys
 from simsalmon.model.management.outlook import Outlook
@@ -44,6 +46,17 @@ class ManagementUnit(ManagementUnitKeys, Part[RunningUnit]):
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, one for each trial."""
         return self._run.manager.normal(process, year)
+
+    def record(self, name: str, values: Any, level: str | None = None) -> None:
+        """Keep this year's values as a trajectory, as `HarvestPolicy.record` does."""
+        self._run.records.put(name, values, level)
+
+    @property
+    def _run_environment(self) -> Environment:
+        return self._run.environment
+
+    def _by_trial(self, column: Array) -> Array:
+        return column[:, 0]
 
     @property
     def stocks(self) -> list[Stock]:

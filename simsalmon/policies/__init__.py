@@ -1,6 +1,7 @@
 """`HarvestPolicy`, and the built-in rules."""
 
 from simsalmon.policies.base import HarvestPolicy
+from simsalmon.policies.learned import LearnedPolicy
 from simsalmon.policies.per_trial import PerTrialPolicy
 from simsalmon.policies.priority import Priority
 from simsalmon.policies.rates import EscapementGoal, FixedRate, Quota, Ramp, Stepped
@@ -30,6 +31,7 @@ __all__ = [
     "EscapementGoal",
     "FixedRate",
     "HarvestPolicy",
+    "LearnedPolicy",
     "PerTrialPolicy",
     "Priority",
     "Quota",

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack
 
 from simsalmon.arrays import Array
 from simsalmon.configurable import Configurable, Remembering, signature_of, state_of, with_options
+from simsalmon.functions import class_for, is_function
 from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
+from simsalmon.model.recording.records import IN_USE
 from simsalmon.model.series import Series
 from simsalmon.settings.base import checked
 from simsalmon.settings.values import Name
@@ -88,6 +90,20 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
         """
         return None
 
+    def record(self, name: str, values: Any, level: str | None = None) -> None:
+        """Keep this year's values as a trajectory, which is stored, and which metrics can read.
+
+        Years with none are NaN, and a second call in a year replaces the first. Outside a step of
+        the model it does nothing.
+
+        Args:
+            name: Letters, digits and underscores, but not the name of a built-in trajectory.
+            values: A number or one for each trial, for the unit, or else (trials, populations).
+            level: ``stock`` or ``fishery``, if the last axis is of those.
+        """
+        if (records := IN_USE.get()) is not None:
+            records.put(name, values, level)
+
     def shape(self, x_range: tuple[float, float] | None = None) -> Shape | None:
         """Return the rule as a line for a report to draw: (indicator, x, target rate).
 
@@ -125,3 +141,9 @@ class HarvestPolicy(Configurable, metaclass=_TakingOptions):
     def replace(self, **changes: Any) -> Self:
         """Return a new policy of this class with some parameters changed."""
         return super().replace(**{**self.options, **changes})
+
+
+def as_policy(rule: Any) -> Any:
+    """Return a function of the season as a policy, and anything else as it is."""
+    is_plain = is_function(rule) and not isinstance(rule, HarvestPolicy)
+    return class_for(rule, HarvestPolicy, "target_rate")() if is_plain else rule

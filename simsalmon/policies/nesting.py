@@ -12,20 +12,20 @@ from simsalmon.model.fishing.decision import Decision
 from simsalmon.model.management.season import Season
 from simsalmon.model.series import Series, needed_by
 from simsalmon.policies.arguments import Arguments, reader
-from simsalmon.policies.base import Control, HarvestPolicy, Target
+from simsalmon.policies.base import Control, HarvestPolicy, Target, as_policy
 from simsalmon.settings.base import refuse, shown
 from simsalmon.settings.values import Name, Rate, read_by, read_each
 
 
 def _policy(value: Any) -> HarvestPolicy:
-    if not isinstance(value, HarvestPolicy):
+    if not isinstance(value := as_policy(value), HarvestPolicy):
         fix = "In a file, write {type: ramp, ...}. In Python, pass an object such as Ramp(...)."
         raise refuse(f"is {shown(value)}, but must be a policy.", fix)
     return value
 
 
 def _one_rule(value: Any) -> Any:
-    if isinstance(value, HarvestPolicy | Mapping | type):
+    if isinstance(value, HarvestPolicy | Mapping) or callable(value):
         return _policy(value)
     return reader(Rate)(value)
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError
+from simsalmon.model.management.broods import Broods
 from simsalmon.model.management.season import Season
+from simsalmon.model.recording.records import IN_USE
 from simsalmon.model.validation import BadValue
 from simsalmon.policies.base import HarvestPolicy, Target
 from simsalmon.policies.nesting import each_target
@@ -59,6 +61,8 @@ class TrialSeason:
     def _own(self, whole: Any) -> Any:
         if isinstance(whole, np.ndarray):
             return whole.item(self._index) if whole.ndim == 1 else whole[self._index]
+        if isinstance(whole, Broods):
+            return whole.row(self._index)
         if isinstance(whole, ReferencePoints):
             return ReferencePoints(*map(self._own, whole))
         return _Indicators(self, whole) if isinstance(whole, Mapping) else copy.copy(whole)
@@ -118,14 +122,19 @@ def _dispatching(for_one: Callable[..., Any], for_all: Callable[..., Any]) -> Ca
 
 
 def _in_each(policy: PerTrialPolicy, season: Season, method: str) -> list[Any]:
-    answers, memo = [], dict[Any, Any]()
+    answers, memo, records = [], dict[Any, Any](), IN_USE.get()
     for index, own in enumerate(policy.copies):
         alone = TrialSeason(season, index, memo)
+        if records is not None:
+            records.trial = index
         try:
             answers.append(getattr(own, method)(alone))
         except Exception as error:
             error.add_note(f"In trial {alone.trial}, year {season.year}.")
             raise
+        finally:
+            if records is not None:
+                records.trial = None
     if any(own.control != policy.copies[0].control for own in policy.copies):
         cause = f"{type(policy).__name__} sets a control that differs between trials."
         raise InputError(cause, "One year is fished under one control: set the same in all.")

@@ -12,7 +12,7 @@ import xarray as xr
 
 from simsalmon.decision.objective import check_metrics, positions
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
-from simsalmon.model.recording.trajectories import TRAJECTORIES, check_name
+from simsalmon.model.recording.trajectories import TRAJECTORIES, check_name, meaning_of
 from simsalmon.reporting.figures.study import Labels, Source, opened
 from simsalmon.reporting.spreadsheets import Block, Table, check_fits, write_csv, write_xlsx
 from simsalmon.results import Results
@@ -98,7 +98,9 @@ class _Chosen:
     def _metrics(self) -> dict[str, str]:
         metrics = self.results.metrics
         for name in self.names:
-            if name not in metrics and name in TRAJECTORIES:
+            if name not in metrics and (
+                name in TRAJECTORIES or name in self.results.stored["unit"]
+            ):
                 fix = "To write it for each year, add: --table trajectories"
                 raise InputError(f"{name} is a trajectory, and not a metric.", fix)
         check_metrics(self.names, metrics)
@@ -193,7 +195,7 @@ class _Chosen:
         header = ["case", *above, level, "policy", "trial", "year", "scored", *names]
         rows = len(places) * arrays[0].sizes["trial"] * len(results.years)
         about = {"scored": "1 in the years that are scored, and 0 in the burn-in."}
-        return Table(header, rows, blocks(), about | {name: TRAJECTORIES[name] for name in names})
+        return Table(header, rows, blocks(), about | {name: meaning_of(name) for name in names})
 
     def _slabs(self, series: list[xr.Variable]) -> Iterator[Any]:
         """Yield the rows of arrays of (trial, year), a few trials at a time."""

@@ -13,7 +13,7 @@ import numpy as np
 from simsalmon.arrays import Array
 from simsalmon.engine import block_size
 from simsalmon.metrics import Metric, with_standard
-from simsalmon.model.recording.trajectories import Level, worth_storing
+from simsalmon.model.recording.trajectories import LEVELS, Level, worth_storing
 from simsalmon.results.estimators import Mean
 from simsalmon.results.score_names import MetricInfo, ScoreDefinition
 from simsalmon.scenario import Case, Scenario
@@ -21,7 +21,6 @@ from simsalmon.scenario.grids import numbered
 from simsalmon.scenario.keys import Record
 from simsalmon.settings.units import ManagementUnitSettings
 
-LEVELS: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
 #: A unit, or one of its parts: the name of the unit, that of the stock or "", and its own.
 Member = tuple[str, str, str]
 _SAMPLED_BYTES = 80_000_000
@@ -55,6 +54,7 @@ class Wanted:
         sampled: How many of the first trials keep those of populations.
         by_population: Whether to keep each population's failures and parameters.
         first: The first trial of the job.
+        also: The further trajectories that the scenario asks for.
     """
 
     metrics: list[Metric]
@@ -63,6 +63,7 @@ class Wanted:
     sampled: int = 0
     by_population: bool = False
     first: int = 0
+    also: Sequence[str] = ()
 
     def trials_at(self, level: Level) -> int:
         """Return how many of the first trials keep their trajectories at this level."""
@@ -71,7 +72,7 @@ class Wanted:
     def yearly_bytes(self, unit: ManagementUnitSettings, years: int) -> dict[Level, int]:
         """Return the size of one policy's trajectories in one trial that keeps them."""
         return {
-            level: 4 * years * len(names) * len(members_of(unit, level))
+            level: 4 * years * (len(names) + len(self.also)) * len(members_of(unit, level))
             for level, names in self.stored.items()
         }
 
@@ -178,7 +179,7 @@ class Layout:
             for count in (record.trials, record.population_trials)
         )
         metrics = metrics_for(scenario.cases, scenario.metrics)
-        self.wanted = Wanted(metrics, {}, recorded, sampled, by_population=True)
+        self.wanted = Wanted(metrics, {}, recorded, sampled, by_population=True, also=record.also)
         self.mirrored: dict[Level, list[str]] = {}
         for level, names in worth_storing(units_of(scenario.cases)).items():
             alone = len(self.axes.members[level]) == len(self.axes.members["unit"])

@@ -42,7 +42,7 @@ def inputs_of(scenario: Scenario) -> RunInputs:
         "sources": scenario.sources,
         "tables": scenario.tables,
         "cases": {case.name: _plain(case.unset | case.values) for case in scenario.cases},
-        "policies": {label: _plain(policy_entry(policy)) for label, policy in pairs},
+        "policies": {label: stored_entry(policy) for label, policy in pairs},
         "provenance": {
             "versions": versions,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -51,6 +51,11 @@ def inputs_of(scenario: Scenario) -> RunInputs:
             "platform": f"{sys.platform} {platform.machine()}",
         },
     }
+
+
+def stored_entry(policy: HarvestPolicy) -> Any:
+    """Return a policy's type and parameters as JSON data."""
+    return _plain(policy_entry(policy))
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ import os
 import shutil
 import warnings
 import weakref
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -17,13 +17,15 @@ from simsalmon.engine import Simulation
 from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError, SimsalmonWarning
 from simsalmon.metrics import Weighted
-from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, check_name
+from simsalmon.metrics.base import scores_of
+from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, check_name, meaning_of
+from simsalmon.policies.base import HarvestPolicy, as_policy
 from simsalmon.results import score_tables
 from simsalmon.results.checkpoints import is_unfinished
 from simsalmon.results.estimators import Estimate
 from simsalmon.results.file import GROUPS, opened, read_json, stored_means, texts
 from simsalmon.results.layout import metrics_for
-from simsalmon.results.provenance import as_it_ran, for_one_policy, restored
+from simsalmon.results.provenance import as_it_ran, for_one_policy, restored, stored_entry
 from simsalmon.results.score_names import ScoreDefinition, define
 from simsalmon.results.statistics import differences
 from simsalmon.scenario import Scenario
@@ -97,6 +99,7 @@ class Results:
             self.metrics = {name: mean.info for name, mean in self._means.items()}
             self.stored: dict[str, list[str]] = {
                 level: [name for name in TRAJECTORIES if name in names]
+                + sorted(names - TRAJECTORIES.keys() - {"trial"})
                 for level, group in GROUPS.items()
                 for names in [set(file.get(group, ()))]
             }
@@ -257,7 +260,10 @@ class Results:
         """
         from simsalmon.results.lazy import counts_for, derived, lazy_array
 
-        check_name(name, level)
+        levels = [own for own, names in self.stored.items() if name in names]
+        check_name(name, level, [own for names in self.stored.values() for own in names])
+        if name not in TRAJECTORIES and level not in levels:
+            raise InputError(f"{name} is not kept by {level}.", f"Ask for it by {levels[0]}.")
         stored, group = self.stored[level], GROUPS[level]  # type: ignore[index]
         if not stored:
             key = "record.population_trials" if level == "population" else "record.trials"
@@ -273,7 +279,7 @@ class Results:
 
         with self._open() as file:
             axes = self._axes(level, len(file[f"{group}/trial"])) | {"year": self.years}
-        return lazy_array(name, read, axes, self._along(level), TRAJECTORIES[name])
+        return lazy_array(name, read, axes, self._along(level), meaning_of(name))
 
     def failures(self) -> "xr.DataArray":
         """Return each population's scored years below its limit, or NaN if it has no limit."""
@@ -330,36 +336,46 @@ class Results:
     def replay(
         self,
         trial: int,
-        policy: str | None = None,
+        policy: HarvestPolicy | Callable[..., Any] | str | None = None,
         case: str | None = None,
         unit: str | None = None,
         run_code: bool = False,
     ) -> Simulation:
         """Run one trial again with everything kept, and warn if it differs from the file.
 
-        A label may be left out where there is no choice. Trials count from 0.
+        A label may be left out where there is no choice. Trials count from 0. `policy` may also be
+        a policy or a function, such as one that you have just mended. It meets that trial's luck,
+        and is checked against the file if the run had one of its name and parameters.
         """
         if not isinstance(trial, int | np.integer) or not 0 <= trial < self.trials:
             cause = f"there is no trial {trial!r}."
             raise InputError(cause, f"The trials are numbered 0 to {self.trials - 1}.")
-        at = (
-            chosen(case, self.cases, "case"),
-            chosen(unit, self.units, "unit"),
-            chosen(policy, self.policies, "policy"),
-        )
-        scenario = self._scenario(
-            for_one_policy(self.document, at[2], len(self.policies)), run_code
-        )
-        entry = self.policy_entries[self.policies[at[2]]]
-        rule = as_it_ran(scenario.policies[at[2]], entry, scenario.searches)
-        simulation = Simulation(scenario, rule, [trial], self.cases[at[0]], self.units[at[1]]).run()
+        place = chosen(case, self.cases, "case"), chosen(unit, self.units, "unit")
+        if isinstance(rule := as_policy(policy), HarvestPolicy):
+            index, scenario = (
+                self._index_of(rule),
+                self._scenario(self.document | {"policies": []}, run_code),
+            )
+        else:
+            index = chosen(rule, self.policies, "policy")
+            scenario = self._scenario(
+                for_one_policy(self.document, index, len(self.policies)), run_code
+            )
+            entry = self.policy_entries[self.policies[index]]
+            rule = as_it_ran(scenario.policies[index], entry, scenario.searches)
+        names = self.cases[place[0]], self.units[place[1]]
+        simulation = Simulation(scenario, rule, [trial], *names).run()
+        if index is None:
+            return simulation
         with self._open() as file:
-            known = dict(zip(self._means, file["scores/value"][:, *at, trial], strict=True))
+            known = dict(
+                zip(self._means, file["scores/value"][:, *place, index, trial], strict=True)
+            )
             is_first_release = "scores/scored" not in file
         history, metrics = simulation.history, metrics_for(scenario.cases, scenario.metrics)
         if is_first_release:  # It gave a ratio with no fish a value.
             metrics = [m for m in metrics if getattr(m, "of", None) not in RATIOS]
-        again = {k: v for m in metrics for k, v in m.columns(history).items() if k in known}
+        again = {k: v for k, v in scores_of(metrics, history, {}).items() if k in known}
         if changed := differences(known, again):
             warnings.warn(
                 f"the replay of trial {trial} differs from the run in {', '.join(changed)}. A "
@@ -368,6 +384,12 @@ class Results:
                 stacklevel=2,
             )
         return simulation
+
+    def _index_of(self, policy: HarvestPolicy) -> int | None:
+        """Return the position of the run's policy that was written alike, if there is only one."""
+        entry, stored = stored_entry(policy), self._input("policies").values()
+        alike = [index for index, own in enumerate(stored) if own == entry]
+        return alike[0] if len(alike) == 1 else None
 
 
 def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:

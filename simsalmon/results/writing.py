@@ -1,6 +1,6 @@
 """Writing a results file as the parts of a run come in, with little of it in memory at once.
 
-Users' names are only ever values in the file, never the names of its groups or datasets.
+Users' names are values in the file. Only their records, whose names are checked, name datasets.
 """
 
 import contextlib
@@ -17,11 +17,11 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.metrics import Weighted
-from simsalmon.model.recording.trajectories import TRAJECTORIES, Level
+from simsalmon.model.recording.trajectories import LEVELS, Level, meaning_of
 from simsalmon.results.checkpoints import Shelf
 from simsalmon.results.estimators import Mean
 from simsalmon.results.file import FORMAT, GROUPS, texts
-from simsalmon.results.layout import LEVELS, Layout, in_order, mean_of, trials_per_block
+from simsalmon.results.layout import Layout, in_order, mean_of, trials_per_block
 from simsalmon.results.parts import Part
 from simsalmon.results.provenance import RunInputs
 
@@ -186,7 +186,17 @@ class _Writer:
                 else:
                     dataset = self.array(path, dims, "f4", fillvalue=gap)
                     self.data[f"{level}/{name}"] = dataset
-                dataset.attrs["long_name"] = TRAJECTORIES[name]
+                dataset.attrs["long_name"] = meaning_of(name)
+
+    def _further(self, key: str) -> h5py.Dataset:
+        """Make room for a trajectory that only the run has shown to exist, such as a record."""
+        level: Any
+        level, name = key.split("/")
+        self.scales["trial"] = self.file[f"{GROUPS[level]}/trial"]
+        dims = "case", level, "policy", "trial", "year"
+        self.data[key] = self.array(f"{GROUPS[level]}/{name}", dims, "f4", fillvalue=np.nan)
+        self.data[key].attrs["long_name"] = meaning_of(name)
+        return self.data[key]
 
     def _mirror(self, path: str, source: h5py.Dataset) -> h5py.Dataset:
         """Return a view of a dataset, which takes no space and has dimensions of its own."""
@@ -195,7 +205,8 @@ class _Writer:
         return self.file.create_virtual_dataset(path, view, fillvalue=np.nan)
 
     def put(self, part: Part, key: str, values: Array) -> None:
-        (case, unit, trials, policies), dataset = part.task, self.data[key]
+        case, unit, trials, policies = part.task
+        dataset = self.data[key] if key in self.data else self._further(key)
         policy = slice(policies.start, policies.stop)
         trial = slice(trials.start, trials.start + values.shape[2])
         if key in ("value", "weight"):
@@ -218,8 +229,12 @@ class _Writer:
             "parameters": [self.parameters.index(n) for n in texts(base, "populations/parameter")],
         }
         firsts["weight"] = firsts["value"]
+        for level, group in GROUPS.items():
+            for name in set(base.get(group, ())) - set(self.file.get(group, ())):
+                self._further(f"{level}/{name}")
         for key, dataset in self.data.items():
-            source = base[dataset.name]
+            if (source := base.get(dataset.name)) is None:
+                continue
             for old, new in enumerate(firsts.get(key, range(len(source)))):
                 for slab in _slabs(source.shape[1:]):
                     dataset[(new, *slab)] = source[(old, *slab)]

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from simsalmon.configurable import Configurable
+from simsalmon.functions import is_function
 from simsalmon.policies import HarvestPolicy, PerTrialPolicy
 from simsalmon.results.layout import Wanted, trials_per_block
 from simsalmon.results.parts import Task
@@ -89,4 +90,4 @@ def users_classes(thing: Any) -> frozenset[type]:
     if isinstance(thing, Mapping | list | tuple):
         inner = thing.values() if isinstance(thing, Mapping) else thing
         return frozenset().union(*map(users_classes, inner))
-    return frozenset()
+    return frozenset([type(thing)] if is_function(thing) else [])

@@ -8,6 +8,7 @@ import numpy as np
 from simsalmon.arrays import Array
 from simsalmon.engine import Block, Outcome
 from simsalmon.metrics import Weighted
+from simsalmon.model.recording.trajectories import TRAJECTORIES
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results.layout import Wanted
 from simsalmon.results.parts import Part, Task
@@ -41,6 +42,10 @@ class Runner:
                 if key not in part.arrays:
                     shape = len(values), len(entries), *values.shape[1:]
                     part.arrays[key] = np.empty(shape, np.float32)
+                    if (
+                        key.partition("/")[2] not in TRAJECTORIES
+                    ):  # Some policies may not record it.
+                        part.arrays[key].fill(np.nan)
                 part.arrays[key][:, index] = values
             if entry.repeat and task.trials.start == self._wanted.first:
                 part.notices += self._repeat(task, case, entry, outcome)
@@ -61,8 +66,12 @@ class Runner:
         if key not in self._blocks:
             if len(self._blocks) >= self._keep:
                 self._blocks.popitem()  # Tasks come round in order, so the newest is needed last.
-            kept = (max(0, n - task.trials.start) for n in (wanted.recorded, wanted.sampled))
-            self._blocks[key] = Block(case, task.trials, wanted.metrics, wanted.stored, *kept)
+            recorded, sampled = (
+                max(0, n - task.trials.start) for n in (wanted.recorded, wanted.sampled)
+            )
+            self._blocks[key] = Block(
+                case, task.trials, wanted.metrics, wanted.stored, recorded, sampled, wanted.also
+            )
         return self._blocks[key]
 
     def _arrays(self, outcome: Outcome) -> dict[str, Array]:

@@ -55,6 +55,8 @@ def _stored(value: Any, sources: Sources, exact: bool) -> Any:
         return value.without("class") if _is_ours(type(value["class"])) else as_class(value)
     if isinstance(value, int | str | Mapping | list | tuple | np.ndarray | np.generic | None):
         return value
+    if isinstance(value, type) and "_function" in vars(value):
+        return _stored(vars(value)["_function"].__func__, sources, exact)
     if isinstance(value, type):
         curve = next((name for name, kind in CURVES.items() if kind is value), None)
         return built_in_name(value) or curve or sources.reference(value)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from simsalmon.configurable import Configurable, signature_of
 from simsalmon.errors import InputError, suggest
+from simsalmon.functions import class_for, is_function
 from simsalmon.metrics import METRICS, Metric
 from simsalmon.policies import POLICIES, HarvestPolicy
 from simsalmon.scenario.code import explained, folder_of
@@ -24,10 +25,12 @@ class Family(NamedTuple):
     noun: str
     #: Keys that every member takes, whatever its constructor says.
     options: tuple[str, ...]
+    #: The method that a plain function stands for.
+    method: str
 
 
-POLICY = Family(HarvestPolicy, POLICIES, "policy", ("name", "control"))
-METRIC = Family(Metric, METRICS, "metric", ("name",))
+POLICY = Family(HarvestPolicy, POLICIES, "policy", ("name", "control"), "target_rate")
+METRIC = Family(Metric, METRICS, "metric", ("name",), "score")
 
 
 def built_in_name(kind: type) -> str | None:
@@ -171,7 +174,8 @@ def _closed(value: Any) -> Any:
 
 def as_entry(written: Any, place: Place) -> Any:
     """Return a bare type as an entry with no parameters."""
-    is_bare = isinstance(written, str | type) or written is FAILED
+    is_bare = isinstance(written, str) or written is FAILED
+    is_bare |= callable(written) and not isinstance(written, Configurable)
     return Block({"type": written}, place) if is_bare else written
 
 
@@ -234,7 +238,9 @@ def _class_of(kind: Any, family: Family) -> type:
         return family.built_in[kind]
     if isinstance(kind, type) and issubclass(kind, family.base):
         return kind
-    if isinstance(kind, type) or callable(kind):
+    if is_function(kind):
+        return class_for(kind, family.base, family.method)
+    if isinstance(kind, type):
         cause = (
             f"is {getattr(kind, '__name__', shown(kind))}, which is not a {family.base.__name__}."
         )

@@ -4,6 +4,7 @@ from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
+from simsalmon.model.recording.trajectories import EXTRAS
 from simsalmon.scenario.files import FORMAT
 from simsalmon.settings.base import Settings, refuse, shown
 from simsalmon.settings.changes import Varying
@@ -43,6 +44,9 @@ class Record(Settings):
     """Trials with the trajectories of units and stocks: a number, or `all` (the default)."""
     population_trials: _HowMany = 5
     """Trials with the trajectories of every population: a number, or `all`."""
+    also: list[Literal[tuple(EXTRAS)]] = []  # type: ignore[valid-type]
+    """Further trajectories to store: the true `adult_productivity`, the manager's
+    `estimated_productivity`, and any reference point led by `true_` or `estimated_`."""
 
 
 class RunSettings(Settings):

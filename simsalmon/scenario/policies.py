@@ -8,9 +8,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from simsalmon.configurable import signature_of
+from simsalmon.configurable import Configurable, signature_of
 from simsalmon.errors import InputError
 from simsalmon.metrics import Metric
+from simsalmon.metrics.selection import Selecting, not_a_trajectory
+from simsalmon.model.recording.trajectories import EXTRAS, TRAJECTORIES
 from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario import limits
 from simsalmon.scenario.entries import (
@@ -26,7 +28,7 @@ from simsalmon.scenario.entries import (
     with_value,
 )
 from simsalmon.scenario.grids import numbered, text_of, values_of
-from simsalmon.scenario.nodes import Block, Entries, Report, pairs, place_of
+from simsalmon.scenario.nodes import Block, Entries, Report, adopt, pairs, place_of
 from simsalmon.settings.arguments import as_number
 from simsalmon.settings.base import Fault, SettingsError, checked, shown
 from simsalmon.settings.values import Number
@@ -80,10 +82,24 @@ def build_metrics(document: Block, report: Report) -> list[Metric]:
             if any(metric.name == other.name for other in metrics):
                 cause = f"has the name {metric.name}, a duplicate of an earlier one."
                 raise SettingsError.at([Fault((), cause, "Give each its own name.")])
+            if _reads_what_nothing_records(metric, entry, document):
+                raise SettingsError.at([Fault(("of",), *not_a_trajectory(entry["of"]))])
             metrics.append(metric)
         except InputError as error:
             _note(error, entry, at, document, report)
     return metrics
+
+
+def _reads_what_nothing_records(metric: Metric, entry: Any, document: Block) -> bool:
+    """Say whether a file names an unknown trajectory, and has no code that could record it."""
+    if not (isinstance(metric, Selecting) and isinstance(entry, Block) and entry.place.file):
+        return False
+    return metric.of not in TRAJECTORIES | EXTRAS and not _has_code(document)
+
+
+def _has_code(node: Any) -> bool:
+    is_code = callable(node) or isinstance(node, Configurable)
+    return is_code or any(_has_code(inner) for _, inner in pairs(node))
 
 
 def _note(error: InputError, entry: Any, at: Any, document: Block, report: Report) -> None:
@@ -148,6 +164,27 @@ def build_policies(document: Block, report: Report) -> Policies:
     labels = numbered([search.label for search in found.searches])
     found.searches = [replace(s, label=n) for n, s in zip(labels, found.searches, strict=True)]
     return found
+
+
+def grid(policy: Any, /, **values: Any) -> list[HarvestPolicy]:
+    """Return a policy for each combination of some values, as ``grid:`` does in a file.
+
+    ``grid(Ramp, floor=[1000, 2000], ceiling=5000, max_rate=np.linspace(0.3, 0.7, 5))`` makes ten.
+
+    Args:
+        policy: A class, a function, a built-in type such as ``"ramp"``, or a policy to vary.
+        **values: For each parameter a list, ``{"from": 0, "to": 1, "step": 0.1}``, or one value.
+            A parameter that is itself a list goes in a list.
+    """
+    entry = {"type": policy}
+    if isinstance(policy, HarvestPolicy):
+        entry = {"type": type(policy), **arguments_of(policy)}
+    entry = {key: value for key, value in entry.items() if key not in values}
+    entry |= {key: values.pop(key) for key in POLICY.options if isinstance(values.get(key), str)}
+    report = Report()
+    found = build_policies(adopt({"policies": [entry | {"grid": values}]}), report)
+    report.finish()
+    return found.policies
 
 
 def _part(entry: Any, key: str, example: str) -> Block:

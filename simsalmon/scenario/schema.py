@@ -12,8 +12,8 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from pydantic.json_schema import models_json_schema
 
 from simsalmon.configurable import signature_of
-from simsalmon.policies import HarvestPolicy
 from simsalmon.model.fishing.decision import CONTROLS
+from simsalmon.policies import HarvestPolicy
 from simsalmon.scenario.entries import METRIC, POLICY, Family
 from simsalmon.scenario.grids import Steps
 from simsalmon.scenario.keys import RunSettings
@@ -213,7 +213,7 @@ def json_schema() -> Schema:
         strict = {"propertyNames": {"enum": list(block["properties"])}}
         block |= {
             "if": {"required": ["class"]},
-            "else": strict | {"required": block.pop("required")},
+            "else": strict | {"required": block.pop("required", [])},
         }
     name = {"name": _said({"type": ["string", "number"]}, "Its label in the scores.")}
     policy = {

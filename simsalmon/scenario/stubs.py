@@ -10,7 +10,7 @@ from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.hatcheries import HatcherySettings
 from simsalmon.settings.populations import PopulationSettings
 from simsalmon.settings.stocks import StockSettings
-from simsalmon.settings.units import ManagementUnitSettings
+from simsalmon.settings.units import AssessmentSettings, ManagementUnitSettings
 
 STUB = Path(keys.__file__).with_suffix(".pyi")
 _BLOCKS: dict[str, tuple[type[Settings], ...]] = {
@@ -18,6 +18,7 @@ _BLOCKS: dict[str, tuple[type[Settings], ...]] = {
     "HatcheryKeys": (HatcherySettings,),
     "StockKeys": (StockSettings,),
     "ManagementUnitKeys": (ManagementUnitSettings,),
+    "AssessmentKeys": (AssessmentSettings,),
     "ScenarioKeys": (RunSettings, CaseSettings),
 }
 

@@ -50,8 +50,9 @@ class RunEstimate(Error):
 class Forecast(RunEstimate):
     """How the run is forecast. The error multiplies the result of the method."""
 
-    method: Literal["run", "recent_mean", "autoregressive"] = "run"
-    """`run` starts from the true run. The others use the observed runs of past years."""
+    method: Literal["run", "recent_mean", "autoregressive", "sibling"] = "run"
+    """`run` starts from the true run. The others use the observed runs of past years, which
+    `sibling` takes by age."""
     population_sd: SdParameter | None = None
     """The log standard deviation of each population's own error."""
     years: Count | None = None
@@ -71,7 +72,7 @@ class Forecast(RunEstimate):
             yield Fault(
                 ("years",), "needs a method that uses the past.", "Add method: recent_mean."
             )
-        if self.method == "autoregressive" and not given and (self.years or 4) < 4:
+        if self.method in ("autoregressive", "sibling") and not given and (self.years or 4) < 4:
             yield Fault(("years",), "is too few to fit a regression to.", "Give 4 or more.")
 
 
@@ -119,9 +120,11 @@ class Observation(Settings):
             yield Fault(("marine_survival", "lag"), cause, "Give 1 or more.")
 
 
-class Assessment(Settings):
+class AssessmentSettings(ClassSettings):
     """Reference points from a Ricker fit to each population's observed broods."""
 
+    method: Literal["least_squares", "kalman"] = "least_squares"
+    """`least_squares` takes productivity to be constant. `kalman` lets it drift."""
     every: Count = 5
     """Years between fits."""
     min_years: Annotated[int, read_by(Range(3, 100_000, whole=True))] = 10
@@ -130,6 +133,15 @@ class Assessment(Settings):
     """Fit only this many of the latest broods."""
     bias_correction: bool = False
     """Add half the residual variance to ln alpha."""
+    drift_sd: Annotated[float, read_by(Range(0, 10))] = 0.1
+    """The yearly step in ln alpha that the Kalman filter assumes. Only its ratio to `sd` counts."""
+    sd: Annotated[float, read_by(Range(0.001, 10))] = 0.5
+    """The noise in ln(R/S) that the Kalman filter assumes."""
+
+    def _check_method(self) -> Iterator[Fault]:
+        if self.method != "kalman" and (given := self.given("drift_sd", "sd")):
+            if any(getattr(self, key) != type(self).model_fields[key].default for key in given):
+                yield Fault((given[0],), "needs method: kalman.", "Add that key.")
 
     def _check_window(self) -> Iterator[Fault]:
         if self.window is not None and self.window < self.min_years:
@@ -268,7 +280,7 @@ class ManagementUnitSettings(ClassSettings):
     """Its fisheries, in the order that fish meet them. By default, one on the run."""
     observation: Observation = Observation()
     """Errors in counts. By default counts are exact."""
-    assessment: Assessment | None = None
+    assessment: AssessmentSettings | None = None
     """Estimate reference points as the years go. Without it, policies know the true ones."""
 
     @cached_property
@@ -291,6 +303,12 @@ class ManagementUnitSettings(ClassSettings):
             if fishery.where == "ocean" and self.fisheries[index - 1].where == "run":
                 cause = "is in the ocean, but comes after a fishery on the run."
                 yield Fault(("fisheries", index), cause, "List ocean fisheries first.")
+
+    def _check_siblings(self) -> Iterator[Fault]:
+        ages = (own for s in self.stocks for p in s.populations for own in s.ages_of(p))
+        if self.forecast.method == "sibling" and all(len(own) == 1 for own in ages):
+            cause = "is sibling, but all the fish of a brood return at one age."
+            yield Fault(("forecast", "method"), cause, "Choose another method.")
 
     def _check_draws(self) -> Iterator[Fault]:
         return draw_faults(self, partial(rows_in, self.stocks), skip="stocks")

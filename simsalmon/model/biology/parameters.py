@@ -183,21 +183,30 @@ class StockParameters:
         returns = self.life.at(year).returns(passing)
         return self.adults_per_smolt(year) * passing * add(returns.values())
 
+    def adult_productivity(self, year: int | None) -> Array:
+        """Return the adults for each spawner at low density, without noise, in `year`."""
+        year = year if self._changing_itself else None
+
+        def work_out() -> Array:
+            slopes = [
+                group.productivity(year)
+                * group.scale.at(year)
+                * (1 if group.eggs is None else group.eggs)
+                for group in self.groups
+            ]
+            to_adults = self.adults_per_smolt(year) * self.recruitment.covariates.typical(year)
+            return self.assemble(slopes) * to_adults
+
+        return self.environment.keep((self.owner, "productivity", year), work_out, self.inputs)
+
     def summary(self) -> dict[str, Array]:
         """Return the main parameters of its populations as written, and all that are drawn."""
-        slopes = [
-            group.productivity(None)
-            * group.scale.written
-            * (1 if group.eggs is None else group.eggs)
-            for group in self.groups
-        ]
-        to_adults = self.adults_per_smolt(None) * self.recruitment.covariates.typical(None)
         own = self.values.by_population(self.settings.populations)
         return self.values.draws.made | {
             "length_km": own.of("length_km", default=np.nan).at(None),
             "productivity": self.assemble([group.productivity(None) for group in self.groups]),
             "capacity": self.assemble([group.capacity(None) for group in self.groups]),
-            "adult_productivity": self.assemble(slopes) * to_adults,
+            "adult_productivity": self.adult_productivity(None),
         }
 
 

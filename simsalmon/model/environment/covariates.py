@@ -28,7 +28,8 @@ class Covariate(Shared):
         stocks = [stock for unit in environment.settings.units for stock in unit.stocks]
         values = Values(Draws(environment, owner, stocks), [settings], years_after=after)
         self.drawn, self.level, self._sd = values.draws.made, values.of("value"), values.of("sd")
-        years, memory = environment.years(_BEFORE, after), values.of("autocorrelation")
+        years = self.years = environment.years(_BEFORE, after)
+        memory = values.of("autocorrelation")
         series = environment.streams.normal(owner, "value", 1, _BEFORE, after)
         series = autocorrelate(series, memory, years, self._first_year)
         self._deviations = {y: z * self._sd.at(y) for y, z in zip(years, series, strict=True)}

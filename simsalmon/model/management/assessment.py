@@ -1,57 +1,66 @@
 """Reference points as a manager would estimate them. Arrays are (trials, populations)."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simsalmon.arrays import Array, add, ratio
+from simsalmon.arrays import Array, spread
 from simsalmon.curves.reference_points import ReferencePoints, ricker_reference_points
-from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.errors import InputError
 from simsalmon.model.biology.reference_points import true_points
-from simsalmon.model.biology.state import put
-from simsalmon.model.management.past import ObservedPast
-from simsalmon.settings.units import Assessment
+from simsalmon.model.hooks import Hook
+from simsalmon.model.management.broods import BroodBook, broods_of
+from simsalmon.model.management.ricker_fits import ricker_fit
+from simsalmon.model.validation import BadValue
+from simsalmon.settings.units import AssessmentSettings
+
+_POINTS = ReferencePoints._fields
+_WHAT_TO_RETURN = (
+    f"Return a dict with Ricker's ln_alpha and b, or with all of {', '.join(_POINTS)}."
+)
+
+
+class _Fit(NamedTuple):
+    """What stands after one fit.
+
+    Attributes:
+        points: The reference points, which are the true ones where there is no fit.
+        estimates: All that has been estimated, which is NaN there.
+        unfitted: Where neither this fit nor any before it could be used.
+    """
+
+    points: ReferencePoints
+    estimates: dict[str, Array]
+    unfitted: Array
 
 
 class Assessor:
-    """Fits ln(R/S) = ln alpha - b S to each population of a stock, for all trials at once.
+    """Assesses each population of a stock when that is due, for all trials at once.
 
-    Recruits carry the errors of the observed run that they came back in, and of its ages.
-    A fit with too few broods, or no density dependence, leaves the last one standing.
+    A fit that cannot be used leaves the last one standing.
+
+    Attributes:
+        book: The stock's counts.
+        hook: The `estimate` of the user's object.
     """
 
-    def __init__(self, stock: StockParameters, past: ObservedPast, settings: Assessment) -> None:
-        self._stock, self._settings, first_year = stock, settings, stock.environment.first_year
-        self._spawners: dict[int, Array] = {}
-        self._recruits: dict[int, Array] = {}
-        #: Where the observed past gives the whole of a brood that is still coming back.
-        self._whole: dict[int, Array] = {}
-        for brood in range(past.first_year, first_year):
-            self._spawners[brood] = past.count("escapement", brood)
-            self._recruits[brood], self._whole[brood] = past.recruits(brood)
-        enough = past.first_year + stock.settings.generation + settings.min_years
-        self._first_fit = max(enough, first_year)
-        self._fits: list[ReferencePoints] = []
-        #: For each fit, where neither it nor any before it could be used.
-        self._unfitted: list[Array] = []
-        self._sums: Array | float = 0.0
-        #: The shape of the stock's fish.
-        self.shape: tuple[int, ...] = stock.shape
-        self._terms: list[Array] = []
-        self._next_brood = past.first_year
-
-    def note(self, year: int, spawners: Array, recruits: Mapping[int, Array]) -> None:
-        """Take a year's observed spawners, and its observed recruits by brood."""
-        self._spawners[year] = spawners
-        for brood, adults in recruits.items():
-            if brood in self._spawners:
-                put(self._recruits, brood, np.where(self._whole.get(brood, False), 0.0, adults))
+    def __init__(self, book: BroodBook, settings: AssessmentSettings, hook: Hook) -> None:
+        self.book, self.hook, self._stock, self._settings = book, hook, book.stock, settings
+        enough = book.past.first_year + book.stock.settings.generation + settings.min_years
+        self._first_fit = max(enough, book.stock.environment.first_year)
+        self._fits: list[_Fit] = []
+        self._ricker, self._next_brood = ricker_fit(settings), book.past.first_year
 
     def __call__(self, year: int) -> ReferencePoints:
-        """Return the points that stand in `year`. Fits are only made when they are asked for."""
+        """Return the points that stand in `year`."""
+        fit = self.standing(year)
+        return true_points(self._stock, year) if fit is None else fit.points
+
+    def standing(self, year: int) -> _Fit | None:
+        """Return the last fit up to `year`. Fits are only made when they are asked for."""
         if year < self._first_fit:
-            return true_points(self._stock, year)
+            return None
         standing = (year - self._first_fit) // self._settings.every
         while len(self._fits) <= standing:
             self._fits.append(self._fit(self._first_fit + len(self._fits) * self._settings.every))
@@ -59,9 +68,16 @@ class Assessor:
 
     def unfitted(self, year: int) -> Array | bool:
         """Say where the points that were given for `year` are the true ones."""
-        if year < self._first_fit:
-            return True
-        return self._unfitted[(year - self._first_fit) // self._settings.every]
+        fit = self.standing(year)
+        return True if fit is None else fit.unfitted
+
+    def estimated(self, name: str, year: int) -> Array:
+        """Return the estimate that stands in `year`, or NaN."""
+        fit = self.standing(year)
+        if fit is not None and name not in fit.estimates and name != "productivity":
+            fix = f"It gives {', '.join(fit.estimates)}."
+            raise InputError(f"the assessment does not estimate {name!r}.", fix)
+        return spread(np.nan if fit is None else fit.estimates.get(name, np.nan), self.book.shape)
 
     def warn_of_true_points(self) -> None:
         """Warn that policies have been given the truth."""
@@ -73,36 +89,82 @@ class Assessor:
             f"{self._settings.min_years} broods with fish in its window, and density dependence."
         )
 
-    def _fit(self, year: int) -> ReferencePoints:
-        count, x, y, xx, xy, yy = self._sums_before(year - self._stock.settings.generation)
-        spread, together = xx - ratio(x * x, count), xy - ratio(x * y, count)
-        b = -ratio(together, spread)
-        ln_alpha = ratio(y + b * x, count)
-        if self._settings.bias_correction:
-            left = np.maximum(yy - ratio(y * y, count) + b * together, 0.0)
-            ln_alpha = ln_alpha + 0.5 * ratio(left, count - 2)
-        usable = (count >= self._settings.min_years) & (spread > 1e-10 * xx) & (b > 0)
+    def ricker_points(self, ln_alpha: Array, b: Array) -> ReferencePoints:
+        """Return the points of a Ricker curve, less the written upstream loss."""
         passing = np.maximum(self._stock.upstream.passing(None), 1e-100)
-        fitted = ricker_reference_points(np.minimum(ln_alpha + np.log(passing), 30.0), b)
-        fitted = fitted._replace(msy=fitted.msy / passing)
-        self._unfitted.append(~usable & (self._unfitted[-1] if self._unfitted else True))
+        points = ricker_reference_points(np.minimum(ln_alpha + np.log(passing), 30.0), b)
+        return points._replace(msy=points.msy / passing)
+
+    def _fit(self, year: int) -> _Fit:
+        found = self._users(year) if self.hook.overridden else self._built_in(year)
+        usable = found.pop("usable")
+        if "ln_alpha" in found and "b" in found:
+            ricker = self.ricker_points(found["ln_alpha"], found["b"])._asdict()
+            found = ricker | {"productivity": np.exp(np.minimum(found["ln_alpha"], 30.0))} | found
+        points = ReferencePoints(*(found[name] for name in _POINTS))
         if usable.all():
-            return fitted
-        last = self._fits[-1] if self._fits else true_points(self._stock, year)
-        return ReferencePoints(
-            *(np.where(usable, *pair) for pair in zip(fitted, last, strict=True))
+            return _Fit(points, found, ~usable)
+        last = self._fits[-1] if self._fits else _Fit(true_points(self._stock, year), {}, ~usable)
+        pairs = zip(points, last.points, strict=True)
+        return _Fit(
+            ReferencePoints(*(np.where(usable, *pair) for pair in pairs)),
+            {n: np.where(usable, own, last.estimates.get(n, np.nan)) for n, own in found.items()},
+            ~usable & last.unfitted,
         )
 
-    def _sums_before(self, end: int) -> Any:
+    def _built_in(self, year: int) -> dict[str, Array]:
+        book, end = self.book, year - self._stock.settings.generation
         for brood in range(self._next_brood, end):
-            spawners, recruits = self._spawners.pop(brood), self._recruits.pop(brood, 0.0)
-            seen = (spawners > 1e-100) & (recruits > 1e-100) & np.ones(self.shape, bool)
-            x = np.where(seen, spawners, 0.0)
-            y = np.log(np.where(seen, ratio(recruits, x), 1.0))
-            terms = np.array([seen, x, y, x * x, x * y, y * y])
-            if self._settings.window is None:
-                self._sums = self._sums + terms
-            else:
-                self._terms = [*self._terms, terms][-self._settings.window :]
+            self._ricker.add(book.spawners(brood), book.recruits(brood))
+            book.forget(brood)
         self._next_brood = end
-        return self._sums if self._settings.window is None else add(self._terms)
+        return self._ricker.estimates()
+
+    def _users(self, year: int) -> dict[str, Array]:
+        broods = broods_of([self.book], year, "population", self._settings.window)
+        answer = self.hook(broods, year)
+        try:
+            return self._checked(answer._asdict() if hasattr(answer, "_asdict") else answer)
+        except BadValue as error:
+            error.add_note(f"In trial {error.trial}, year {year}.")
+            raise
+
+    def _checked(self, answer: Any) -> dict[str, Array]:
+        given = set(answer) if isinstance(answer, Mapping) else set()
+        if not (given >= {"ln_alpha", "b"} or given >= set(_POINTS)):
+            found = f"only {', '.join(map(str, answer))}" if given else f"{answer!r:.60}"
+            raise self._refusal(found, _WHAT_TO_RETURN)
+        arrays = {name: self._array(name, own) for name, own in {"usable": 1, **answer}.items()}
+        usable = arrays.pop("usable") > 0
+        for name, values in arrays.items():
+            low, high = (
+                (0, 1 if name == "umsy" else np.inf) if name in _POINTS else (-np.inf, np.inf)
+            )
+            for at in np.argwhere(
+                usable & ~(np.isfinite(values) & (low <= values) & (values <= high))
+            ):
+                raise self._refusal(
+                    f"{values[*at]:g} as {name}".replace("nan as", "NaN as"),
+                    "Estimates must be finite, reference points 0 or more, and umsy at most 1. "
+                    "Counts may be NaN or 0.\nWhere there is no fit, return false under the key "
+                    "usable, and the last fit stands.",
+                    at[0],
+                )
+        arrays = {name: np.where(usable, values, 0.0) for name, values in arrays.items()}
+        return arrays | {"usable": usable if given >= set(_POINTS) else usable & (arrays["b"] > 0)}
+
+    def _array(self, name: str, values: Any) -> Array:
+        shape = self.book.shape
+        fix = f"Give a number, or an array of shape {shape}: (trials, populations)."
+        try:
+            array = np.asarray(values, dtype=float)
+        except (TypeError, ValueError):
+            raise self._refusal(f"{values!r:.60} as {name}", fix) from None
+        if array.shape not in ((), shape):
+            raise self._refusal(f"shape {array.shape} as {name}", fix)
+        return spread(array, shape)
+
+    def _refusal(self, found: str, fix: str, trial: int = 0) -> BadValue:
+        error = BadValue(found, trial=self._stock.environment.trials[trial])
+        error.problems = [self.hook.problem(f"{self.hook.source} returned {found}.", fix)]
+        return error

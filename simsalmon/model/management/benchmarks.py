@@ -41,6 +41,16 @@ def at_level(parts: Sequence[Array], level: str) -> Array:
     return by_stock if level == "stock" else total(by_stock)
 
 
+def points_at(parts: Sequence[ReferencePoints], level: str) -> ReferencePoints:
+    """Join each stock's points by population, and add them up to `level`."""
+    check_level(level)
+    if level == "stock":
+        sums = zip(*(part.summed() for part in parts), strict=True)
+        return ReferencePoints(*(side_by_side([s[..., None] for s in one]) for one in sums))
+    each = ReferencePoints(*map(side_by_side, zip(*parts, strict=True)))
+    return each.summed() if level == "unit" else each
+
+
 def as_threshold(value: float | str | Multiple) -> float | Multiple:
     """Return a number or a multiple, reading one that is written as text."""
     if isinstance(value, str):
@@ -80,14 +90,7 @@ class Benchmarks:
         parts = [self._points_of(index, year, base) for index in range(len(self._stocks))]
 
         def join() -> ReferencePoints:
-            check_level(level)
-            each = ReferencePoints(*map(side_by_side, zip(*parts, strict=True)))
-            if level == "unit":
-                each = each.summed()
-            elif level == "stock":
-                sums = zip(*(part.summed() for part in parts), strict=True)
-                each = ReferencePoints(*(side_by_side([s[..., None] for s in one]) for one in sums))
-            return ReferencePoints(*map(read_only, each))
+            return ReferencePoints(*map(read_only, points_at(parts, level)))
 
         return self._memo.keep(("points", level, base), join, parts)
 

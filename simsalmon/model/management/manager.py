@@ -11,8 +11,10 @@ from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
 from simsalmon.model.environment.values import Values
+from simsalmon.model.hooks import Hook
 from simsalmon.model.management.assessment import Assessor
 from simsalmon.model.management.benchmarks import Benchmarks, at_level
+from simsalmon.model.management.broods import BroodBook
 from simsalmon.model.management.forecast import ForecastErrors
 from simsalmon.model.management.indicators import Indicators
 from simsalmon.model.management.observation import (
@@ -24,7 +26,6 @@ from simsalmon.model.management.observation import (
     catch_by_fishery,
     reconstructed_run,
 )
-from simsalmon.model.management.past import ObservedPast
 from simsalmon.model.series import Series
 from simsalmon.settings.units import ManagementUnitSettings
 
@@ -38,10 +39,18 @@ class ManagerState:
         estimates: Those that policies are given.
         past_years: How many years of counts there are from before the first.
         drawn: The unit's own values that have been drawn.
+        books: Each stock's spawners and recruits.
+        keeps_broods: Whether those are kept up.
         counts_smolts: Whether there are smolts to count.
     """
 
-    def __init__(self, unit: Values, stocks: Sequence[StockParameters], truth: Benchmarks) -> None:
+    def __init__(
+        self,
+        unit: Values,
+        stocks: Sequence[StockParameters],
+        truth: Benchmarks,
+        estimators: Sequence[Hook],
+    ) -> None:
         self.environment, self.owner = unit.draws.environment, unit.draws.owner
         self.settings: ManagementUnitSettings = unit.blocks[0]
         self.stocks, self.forecast_errors = stocks, ForecastErrors(unit, stocks)
@@ -50,10 +59,11 @@ class ManagerState:
         self.columns = [slice(*pair) for pair in pairwise(ends)]
         self.counts_smolts = any(stock.settings.marine for stock in stocks)
         assessment = self.settings.assessment
-        self.drawn, self._past = unit.draws.made, [ObservedPast(stock) for stock in stocks]
+        self.books, self.keeps_broods = [BroodBook(stock) for stock in stocks], True
+        self.drawn, self._past = unit.draws.made, [book.past for book in self.books]
         self.past_years = self.environment.first_year - min(past.first_year for past in self._past)
-        pairs = zip(stocks, self._past, strict=True)
-        self.assessors = [Assessor(stock, past, assessment) for stock, past in pairs if assessment]
+        pairs = zip(self.books, estimators, strict=False)
+        self.assessors = [Assessor(book, assessment, hook) for book, hook in pairs if assessment]
         self.truth = truth
         self.estimates = Benchmarks(stocks, self.assessors) if assessment else truth
         self.shape: tuple[int, ...] = (self.environment.size,)
@@ -68,8 +78,11 @@ class ManagerState:
     def open(self, shape: tuple[int, ...], needed: Collection[Series] | None) -> None:
         """Get ready to keep the series that some policies have declared, or else all."""
         self.shape = shape
-        for assessor in self.assessors:
-            assessor.shape = (*shape, assessor.shape[-1])
+        is_read = needed is None or any(series.name == "broods" for series in needed)
+        is_read |= self.settings.forecast.method == "sibling"
+        self.keeps_broods = is_read or bool(self.assessors)
+        for book in self.books:
+            book.shape, book.is_read = (*shape, book.stock.width), is_read
         if needed is None:
             needed = [Series(name, "population") for name in (*COUNTS, "marine_survival")]
             needed += [Series("catch", "fishery")]
@@ -78,6 +91,17 @@ class ManagerState:
         for series in needed:
             if series.name in (*COUNTS, "marine_survival"):
                 self._kept.setdefault(series.name, set()).add(series.level)
+
+    def assess(self, year: int) -> None:
+        """Call a user's assessment if it is due. The built-in ones wait until they are read."""
+        for assessor in self.assessors:
+            if assessor.hook.overridden:
+                assessor.standing(year)
+
+    def estimated(self, name: str, year: int) -> list[Array]:
+        """Return each stock's estimate by population, which is NaN where there has been no fit."""
+        unknown = (np.full(book.shape, np.nan) for book in self.books)
+        return [assessor.estimated(name, year) for assessor in self.assessors] or list(unknown)
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of the user's, (trials,)."""
@@ -94,7 +118,7 @@ class ManagerState:
         """Take in a year. `counts` are a user's, for the whole unit, in place of the survey's."""
         self._of_unit["forecast"].append(forecast)
         self._of_unit["target"].append(target)
-        if not (self._kept or self.assessors):
+        if not (self._kept or self.keeps_broods):
             return
         seen = [self._counts_of(index, own, counts, year) for index, own in enumerate(flows)]
         for name in self._kept.keys() & set(COUNTS):
@@ -117,7 +141,7 @@ class ManagerState:
 
     def _counts_of(self, index: int, flows: Flows, counts: Counts | None, year: int) -> Counts:
         """Return those of one stock's counts that anything needs."""
-        wanted = set(self._kept) | ({"run"} if self.assessors else set())
+        wanted = set(self._kept) | ({"run"} if self.keeps_broods else set())
         wanted |= {"escapement", "catch"} if "run" in wanted else set()
         wanted |= {"escapement"} if "natural_escapement" in wanted else set()
         seen = {
@@ -131,9 +155,9 @@ class ManagerState:
             seen["natural_escapement"] = natural
         if "run" in wanted:
             seen["run"] = reconstructed_run(flows, seen["escapement"], seen["catch"])
-        if self.assessors:
-            recruits = self.survey.recruits(index, flows, seen["run"], year)
-            self.assessors[index].note(year, seen["escapement"], recruits)
+        if self.keeps_broods:
+            returns = self.survey.returns(index, flows, seen["run"], year)
+            self.books[index].note(year, seen["escapement"], returns)
         return seen
 
     def value(self, name: str, level: str, index: int) -> Array:
@@ -174,7 +198,8 @@ class ManagerState:
         """Refuse a series that the policies' declarations have left out."""
         levels = self._kept.get(name, set())
         is_kept = level in levels or (bool(levels) and level in ("unit", "stock"))
-        if not is_kept and name in (*COUNTS, "marine_survival"):
+        is_kept = self.books[0].is_read if name == "broods" else is_kept
+        if not is_kept and name in (*COUNTS, "marine_survival", "broods"):
             cause = f"a policy reads {name} by {level}, but its series_needed leaves that out."
             fix = f"Add Series({name!r}, {level!r}) to it, or remove the method."
             self.environment.warn(f"{cause}\n  {fix}")  # In case the error is swallowed.

@@ -1,10 +1,12 @@
 """What a manager counts each year, with error, and the record of those counts."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from simsalmon.arrays import Array, add, ratio, read_only, spread
+from simsalmon.arrays import Array, Numbers, add, ratio, read_only, spread
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
 from simsalmon.model.environment.environment import Shared
@@ -64,15 +66,32 @@ class Survey(Shared):
             return escapement
         return escapement * ratio(flows.unmarked("escapement"), flows.get("escapement"))
 
-    def recruits(self, stock: int, flows: Flows, run: Array, year: int) -> dict[int, Array]:
-        """Return the year's recruits by brood, given the count of the run and its ages as read."""
-        recruits, error = flows.recruits, ratio(run, flows.get("prefishery_run"), 1.0)
-        if self._age_errors and recruits:
-            errors = self._age_errors[stock]
+    def returns(self, stock: int, flows: Flows, run: Array, year: int) -> "Returns":
+        """Return the year's recruits, given the count of the run."""
+        errors = self._age_errors[stock] if self._age_errors else {}
+        return Returns(flows.recruits, flows.get("prefishery_run"), run, errors, year)
+
+
+@dataclass
+class Returns:
+    """One year's recruits. Few runs read them, so their errors are only applied when asked for."""
+
+    true: dict[int, Array]
+    true_run: Numbers
+    counted_run: Array
+    age_errors: dict[int, LognormalError]
+    year: int
+
+    @cached_property
+    def by_brood(self) -> dict[int, Array]:
+        """The recruits of each brood, given the count of the run and its ages as read."""
+        recruits, error, year = self.true, ratio(self.counted_run, self.true_run, 1.0), self.year
+        if self.age_errors and recruits:
             recruits = {
-                brood: errors[year - brood].applied(n, year) for brood, n in recruits.items()
+                brood: self.age_errors[year - brood].applied(n, year)
+                for brood, n in recruits.items()
             }
-            error = error * ratio(add(flows.recruits.values()), add(recruits.values()))
+            error = error * ratio(add(self.true.values()), add(recruits.values()))
         return {brood: fish * error for brood, fish in recruits.items()}
 
 

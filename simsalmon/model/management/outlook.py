@@ -10,7 +10,8 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.model.biology.state import Flows
 from simsalmon.model.management.adjustment import Adjustment, adjustment
 from simsalmon.model.management.benchmarks import at_level, check_level
-from simsalmon.model.management.forecast import from_the_past
+from simsalmon.model.management.broods import Broods, broods_of
+from simsalmon.model.management.forecast import from_siblings, from_the_past
 from simsalmon.model.management.manager import ManagerState
 from simsalmon.model.management.observation import COUNTS
 from simsalmon.settings.case import INDICATORS
@@ -35,6 +36,7 @@ class Outlook:
             own.total(run) for own, run in zip(flows, self.runs, strict=True)
         )
         self._forecast: Array | None = None
+        self._broods: dict[str, Broods] = {}
         self._latest: dict[tuple[str, str], Array] = {}
 
     def usual_forecast(self) -> Array:
@@ -82,6 +84,13 @@ class Outlook:
             return earlier
         return read_only(np.concatenate([earlier, self.forecast[..., None]], axis=-1))
 
+    def broods(self, level: str) -> Broods:
+        """Return the brood table and the runs by age."""
+        if level not in self._broods:
+            self.manager.check_kept("broods", level)
+            self._broods[level] = broods_of(self.manager.books, self.year, level)
+        return self._broods[level]
+
     def latest(self, name: str, level: str) -> Array:
         """Return the last known value of an indicator, or NaN."""
         if (name, level) not in self._latest:
@@ -126,9 +135,22 @@ class Outlook:
         settings, rows = self.manager.settings.forecast, self.true_run.size
         if settings.method == "run":
             return true_run
+        if settings.method == "sibling" and self._past + self.manager.past_years:
+            return at_level(self._from_siblings, level)
         runs, axes = self.observed("run", level), len(self.manager.shape)
         runs, truth = (one.reshape(rows, *one.shape[axes:]) for one in (runs, true_run))
         return from_the_past(settings, runs, truth).reshape(true_run.shape)
+
+    @cached_property
+    def _from_siblings(self) -> list[Array]:
+        """Each stock's forecast by population. With no counts to go on, it is the true run."""
+        manager, runs, forecasts = self.manager, self.observed("run", "population"), []
+        runs = runs.reshape(-1, *runs.shape[-2:])
+        for book, columns, truth in zip(manager.books, manager.columns, self.runs, strict=True):
+            own = from_siblings(manager.settings.forecast, book, runs[..., columns], self.year)
+            own = own.reshape(truth.shape)
+            forecasts.append(np.where(np.isnan(own), truth, own))
+        return forecasts
 
     def _forecast_by(self, level: str) -> Array:
         forecasts, unit = at_level(self._forecasts, level), self.manager.settings

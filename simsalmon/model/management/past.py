@@ -1,11 +1,13 @@
 """The counts that a scenario gives for the years before the first."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from simsalmon.arrays import Array, add
 from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.state import put
 from simsalmon.model.environment.environment import Shared
 
 
@@ -43,16 +45,24 @@ class ObservedPast(Shared):
         is_natural = name == "natural_escapement" and not self._stock.settings.has_hatchery_fish
         return self._given("spawners" if name == "escapement" or is_natural else name, year)
 
-    def recruits(self, brood: int) -> tuple[Array, Array]:
-        """Return a brood's recruits before the first year, and where those are the whole brood.
+    @cached_property
+    def age_shares(self) -> dict[int, Array]:
+        """The share of a brood's recruits that returns at each total age, as written."""
+        life, shares = self._stock.life.at(None), dict[int, Array]()
+        for age, fresh in life.smolt_shares.items():
+            for years, share in life.ocean.run_shares.items():
+                put(shares, age + years, np.asarray(fresh * share))
+        return {age: shares[age] for age in sorted(shares)}
 
-        Where none are written, each run is divided by the shares of the ages as written.
-        """
-        life, given = self._stock.life.at(None), self._given("recruits", brood)
-        from_runs = add(
-            np.where(fresh * share > 0, self.count("run", brood + age + years) * fresh * share, 0.0)
-            for age, fresh in life.smolt_shares.items()
-            for years, share in life.ocean.run_shares.items()
-            if brood + age + years < self._end
-        )
+    def run_at(self, age: int, year: int) -> Array:
+        """Return the fish of one age: their written share of their brood, or else of the run."""
+        share, brood = self.age_shares.get(age, 0.0), self._given("recruits", year - age)
+        whole = np.where(np.isnan(brood), self.count("run", year), brood)
+        return np.where(share > 0, whole * share, 0.0)
+
+    def recruits(self, brood: int) -> tuple[Array, Array]:
+        """Return a brood's recruits before the first year, and where those are the whole brood."""
+        given = self._given("recruits", brood)
+        ages = (age for age in self.age_shares if brood + age < self._end)
+        from_runs = add(self.run_at(age, brood + age) for age in ages)
         return np.where(np.isnan(given), from_runs, given), ~np.isnan(given)

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.arrays import Array, ratio, read_only
+from simsalmon.arrays import Array, ratio, read_only, side_by_side
 from simsalmon.curves.reference_points import ReferencePoints
-from simsalmon.errors import suggest
+from simsalmon.errors import InputError, suggest
 from simsalmon.model.management.benchmarks import as_threshold
+from simsalmon.model.management.broods import Broods
 from simsalmon.model.management.outlook import Outlook
 from simsalmon.settings.values import Multiple
 
@@ -171,6 +172,21 @@ class Season:
         marked share of the run.
         """
         return self._own(self._outlook.latest(name, level))
+
+    def broods(self, level: str = "unit") -> Broods:
+        """Return the observed brood table and runs by age, which begin with any observed past."""
+        broods = self._outlook.broods(level)
+        return broods if self._policy is None else broods.row(self._policy)
+
+    def estimated(self, name: str) -> Array:
+        """Return one of the assessment's estimates, (trials, populations), or NaN before a fit.
+
+        The built-in ones give ``productivity``, ``ln_alpha``, ``b`` and the reference points.
+        """
+        if not self._outlook.manager.assessors:
+            fix = "Give it one, as in assessment: {method: kalman}."
+            raise InputError(f"the unit {self.unit!r} has no assessment to estimate {name}.", fix)
+        return self._own(read_only(side_by_side(self._outlook.manager.estimated(name, self.year))))
 
     def normal(self, process: str) -> Array:
         """Return this year's standard normal draws for a process of your own, (trials,)."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from simsalmon.arrays import Array, read_only
 from simsalmon.model.recording.recorder import Recorder
-from simsalmon.model.recording.trajectories import TRAJECTORIES, check_name
+from simsalmon.model.recording.trajectories import EXTRAS, TRAJECTORIES, check_name
 from simsalmon.settings.units import ManagementUnitSettings
 
 
@@ -43,9 +43,14 @@ class History:
         self.years = self.all_years[self._scored]
 
     def __getattr__(self, name: str) -> Array:
-        if name in TRAJECTORIES:
+        if name in TRAJECTORIES or name in EXTRAS:
             return self.get(name)
         raise AttributeError(f"'History' object has no attribute {name!r}")
+
+    @property
+    def recorded(self) -> list[str]:
+        """The names that the policy and the parts of the model have recorded, which `get` takes."""
+        return self._recorder.extras.recorded(self._policies[0])
 
     def labels(self, level: str) -> list[str]:
         """Return the labels along the last axis at `level`."""
@@ -64,7 +69,7 @@ class History:
 
     def last(self, name: str, years: int, level: str = "unit") -> Array:
         """Return only the last `years` of a trajectory, which is faster than cutting `get`."""
-        check_name(name, level)
+        check_name(name, level, [name])
         trials = self._recorder.environment.size
         positions = self._positions[max(len(self._positions) - years, 0) :]
         rows = self._recorder.by_year(name, level, positions, self._policies, trials)

@@ -12,7 +12,9 @@ from simsalmon.arrays import Array, Numbers, add
 from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
-from simsalmon.model.management.benchmarks import Benchmarks
+from simsalmon.model.management.manager import ManagerState
+from simsalmon.model.recording.extras import Extras
+from simsalmon.model.recording.records import Records
 from simsalmon.model.recording.trajectories import (
     OF_UNITS_ONLY,
     RATIOS,
@@ -21,7 +23,6 @@ from simsalmon.model.recording.trajectories import (
     exists,
 )
 from simsalmon.model.series import Series
-from simsalmon.settings.units import ManagementUnitSettings
 
 #: Trajectories that are means over populations, and their values where a stock has none.
 _MEANS = {"marine_survival": np.nan, "fitness": 1.0}
@@ -52,9 +53,8 @@ class Recorder:
     """The true series of one unit under a batch of policies.
 
     Args:
-        unit: The unit.
-        stocks: Its stocks.
-        truth: Their true reference points and limits.
+        manager: The unit's manager.
+        records: What users' code records in it.
         policies: How many policies step together.
         needed: The series to keep. None means all.
 
@@ -65,17 +65,19 @@ class Recorder:
 
     def __init__(
         self,
-        unit: ManagementUnitSettings,
-        stocks: Sequence[StockParameters],
-        truth: Benchmarks,
+        manager: ManagerState,
+        records: Records,
         policies: int,
         needed: Collection[Series] | None,
     ) -> None:
-        self.unit, self._stocks, self.truth, self.policies = unit, stocks, truth, policies
+        self.unit, self.truth, self.policies = manager.settings, manager.truth, policies
+        self._stocks = stocks = manager.stocks
+        of_productivity = needed is None or any(s.name == "adult_productivity" for s in needed)
+        self.extras = Extras(manager, records, of_productivity)
         self.environment, self.years = stocks[0].environment, 0
         years, trials = self.environment.settings.years, self.environment.size
         self._scored = self.environment.settings.scored
-        needed = _EVERYTHING if needed is None else needed
+        needed = _EVERYTHING if needed is None else [s for s in needed if s.name in TRAJECTORIES]
         self._of_unit = {
             name: np.empty((years, policies, trials))
             for name in {series.name for series in needed}.intersection(OF_UNITS_ONLY)
@@ -117,6 +119,7 @@ class Recorder:
                 spawners = own.get(_count_in(stock, "natural_escapement"))
                 below = spawners < self.truth.failure_level(number, year)
                 self.failures[number] += below.view(np.uint8)
+        self.extras.note(year)
         self.years = index + 1
 
     def _keep(self, track: _Track, flows: Flows, row: int, width: int) -> None:
@@ -134,6 +137,8 @@ class Recorder:
 
     def by_year(self, name: str, level: str, years: range, policies: range, trials: int) -> Array:
         """Return a trajectory as (years, policies, trials, ...), for the first `trials`."""
+        if name not in TRAJECTORIES:
+            return self.extras.by_year(name, level, years, policies, trials)
         if name in RATIOS:
             return RATIOS[name](lambda count: self.by_year(count, level, years, policies, trials))
         shape = len(years), len(policies), trials

@@ -1,16 +1,20 @@
 """The quantities that a run keeps for each year: their names, and how some follow from others."""
 
 import functools
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable
+from difflib import get_close_matches
 from typing import Literal
 
 import numpy as np
 
 from simsalmon.arrays import Array, ratio
+from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError, suggest
 from simsalmon.settings.units import ManagementUnitSettings
 
 Level = Literal["unit", "stock", "population", "fishery"]
+LEVELS: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
 Getter = Callable[[str], Array]
 
 _BY_ORIGIN = {
@@ -44,6 +48,18 @@ TRAJECTORIES = {
     "pni": "Proportionate natural influence: pnob / (pnob + phos_effective)",
     "fitness": "The mean fitness of the year's brood",
 }
+#: Trajectories that are only stored on request.
+EXTRAS = {
+    "adult_productivity": "Adults for each spawner at low density, without noise",
+    "estimated_productivity": "The manager's estimate of recruits for each spawner at low density",
+    **{f"true_{point}": f"The true {point}" for point in ReferencePoints._fields},
+    **{
+        f"estimated_{point}": f"The manager's estimate of {point}"
+        for point in ReferencePoints._fields
+    },
+}
+#: The axes of results, and the other columns of an exported table.
+_AXES = (*LEVELS, "case", "policy", "trial", "year", "scored")
 OF_UNITS_ONLY = ("forecast", "target")
 OF_FISHERIES = ("catch", "incidental_deaths", "natural_catch", "natural_incidental_deaths")
 
@@ -107,13 +123,34 @@ def stand_ins(name: str) -> tuple[str, ...]:
     )
 
 
-def check_name(name: str, level: str) -> None:
-    """Raise an error unless there is a trajectory of this name at this level."""
-    levels = ("unit", "stock", "population", "fishery")
-    if level not in levels:
-        raise InputError(f"{level!r} is not a level.", suggest(level, levels, "levels"))
-    if name not in TRAJECTORIES:
-        raise InputError(f"{name!r} is not a trajectory.", suggest(name, TRAJECTORIES, "names"))
+def meaning_of(name: str) -> str:
+    """Return what a trajectory is, in words."""
+    return TRAJECTORIES.get(name) or EXTRAS.get(name, "Recorded by a user's class")
+
+
+def can_be_recorded(name: object) -> bool:
+    """Say whether a user's own series may have this name."""
+    is_taken = name in _AXES or name in TRAJECTORIES or name in EXTRAS
+    return isinstance(name, str) and name.isidentifier() and not is_taken
+
+
+def is_misspelt(name: str) -> bool:
+    """Say whether an unknown name is likelier a slip than that of a user's own series."""
+    meant = re.sub("spawners?", "escapement", str(name).lower())
+    return not can_be_recorded(name) or bool(
+        get_close_matches(meant, [*TRAJECTORIES, *EXTRAS], 1, 0.85)
+    )
+
+
+def check_name(name: str, level: str, others: Collection[str] = ()) -> None:
+    """Raise an error unless there is such a trajectory at this level, or it is among `others`."""
+    if level not in LEVELS:
+        raise InputError(f"{level!r} is not a level.", suggest(level, LEVELS, "levels"))
+    if name not in TRAJECTORIES and name not in others:
+        fix = suggest(name, [*others, *TRAJECTORIES], "names")
+        if name in EXTRAS:
+            fix = f"To store it, run with record: {{also: [{name}]}}. Or replay a trial."
+        raise InputError(f"{name!r} is not a trajectory{' here' * (name in EXTRAS)}.", fix)
     if not exists(name, level):
         raise InputError(f"{name} is not kept by {level}.", "Ask for it at the level of the unit.")
 
@@ -153,9 +190,8 @@ def worth_storing(units: Iterable[ManagementUnitSettings]) -> dict[Level, list[s
                 names.add("fitness")
     if "phos" in names:
         names |= {f"natural_{name}" for name in names & _BY_ORIGIN.keys()}
-    levels: tuple[Level, ...] = ("unit", "stock", "population", "fishery")
-    stored = {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in levels}
+    stored = {lv: [n for n in TRAJECTORIES if n in names and exists(n, lv)] for lv in LEVELS}
     if "marine_survival" in names:  # No policy changes it, so the sampled trials are enough.
-        for level in levels[:2]:
+        for level in LEVELS[:2]:
             stored[level].remove("marine_survival")
     return stored
