@@ -56,6 +56,20 @@ def ricker_reference_points(ln_alpha: Any, b: Any) -> ReferencePoints:
     return ReferencePoints(*(np.where(viable, point, 0.0) for point in points))
 
 
+def peak_of(recruits: Callable[[Array], Array], scale: Array) -> Array:
+    """Return the spawners that give the most `recruits`, or NaN where those never fall again.
+
+    It looks from a billionth of `scale` to a billion times that.
+    """
+    best, most = scale, np.zeros_like(scale)
+    with np.errstate(all="ignore"):
+        for power in range(-30, 31):
+            last = recruits(spawners := scale * 2.0**power)
+            best, most = np.where(last > most, spawners, best), np.fmax(last, most)
+        peak = bisect(lambda s: recruits(s * 0.99999) - recruits(s * 1.00001), best / 2, best * 2)
+        return np.where(last >= most * (1 - 1e-6), np.nan, peak)
+
+
 #: Given the share of their unfished spawning that fish must achieve for the population to hold
 #: steady, the harvest rate that allows it, and the spawners and catch for each unfished spawner.
 PerRecruit = Callable[[Array], tuple[Array, Array, Array]]

@@ -135,6 +135,9 @@ class SchnuteKronlund(Curve):
         return productivity / b * np.exp(np.log1p(-shape) * (1.0 - shape) / shape)
 
 
+#: Curves whose output never falls as spawners rise.
+WITHOUT_A_PEAK = (BevertonHolt, HockeyStick, LogisticHockeyStick)
+
 CURVES: dict[str, type[Curve]] = {
     "ricker": Ricker,
     "beverton_holt": BevertonHolt,

@@ -166,12 +166,14 @@ class Block:
             release(unit)
 
     def _step(self, model: Model, policies: Sequence[HarvestPolicy], year: int) -> None:
-        decisions, records = [], model.unit.records
-        for records.policy, season in enumerate(observe(model, year)):
+        decisions, records, seasons = [], model.unit.records, observe(model, year)
+        self._place.at_work = "policies", self._place.policy
+        for records.policy, season in enumerate(seasons):
             policy = policies[records.policy]
             if year == self.case.settings.first_year:
                 policy.start(season)
             decisions.append(decide(model, policy, season))
+        self._place.at_work = None
         advance(model, decisions, year)
         for records.policy, decision in enumerate(decisions):
             policies[records.policy].on_decision(decision)
@@ -205,7 +207,7 @@ class Block:
         for first in range(0, recorder.policies, size):
             policies = range(first, min(first + size, recorder.policies))
             history = History(recorder, policies)
-            scores = scores_of(self.metrics, history, self.notices)
+            scores = self._scores(history)
             stored = self._trajectories(recorder, policies)
             for index in range(len(policies)):
                 own = slice(index * trials, (index + 1) * trials)
@@ -216,6 +218,14 @@ class Block:
                     outcome.trajectories.setdefault(level, {})[name] = rows[index]  # type: ignore[arg-type]
                 outcomes.append(outcome)
         return outcomes
+
+    def _scores(self, history: History) -> dict[str, Weighted]:
+        scores: dict[str, Weighted] = {}
+        for metric in self.metrics:
+            self._place.at_work = "metrics", metric.name
+            scores |= scores_of([metric], history, self.notices)
+        self._place.at_work = None
+        return scores
 
     def _trajectories(self, recorder: Recorder, policies: range) -> dict[Series, Array]:
         """Return what is stored, as (policies, trials, years, ...)."""

@@ -1,10 +1,13 @@
 """Turning a failure inside a run into an error that says where it happened."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import contextlib
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from simsalmon.errors import InputError, Problem
 from simsalmon.model.validation import BadValue
+from simsalmon.scenario import Scenario
 from simsalmon.scenario.code import explained
 
 _PLAIN_IF = """\
@@ -18,6 +21,9 @@ or, for a policy, subclass simsalmon.PerTrialPolicy, which has single numbers an
 class RunError(InputError):
     """A policy, a metric or another class failed in a run."""
 
+    #: ``policies`` or ``metrics``, and the label of the one that was at work, if any was.
+    culprit: tuple[str, str] | None = None
+
 
 @dataclass
 class Place:
@@ -27,6 +33,8 @@ class Place:
     unit: str = ""
     policy: str = ""
     year: int | None = None
+    #: The `culprit` of an error that is raised now.
+    at_work: tuple[str, str] | None = None
 
     def words(self, trial: int | None) -> str:
         """Return the place in words."""
@@ -53,7 +61,21 @@ def with_context(
         trial = _first_failing(trials, fails)
         problem = Problem(f"{type(error).__name__}: {error}", shown.fix)
     cause = f"{problem.cause}\n  In {place.words(trial)}."
-    return RunError(cause, problem.fix, problem.place or shown.place)
+    located = RunError(cause, problem.fix, problem.place or shown.place)
+    located.culprit = place.at_work
+    return located
+
+
+@contextlib.contextmanager
+def with_lines(scenario: Scenario) -> Iterator[None]:
+    """Give an error that has no line of a user's code the line of its policy or metric."""
+    try:
+        yield
+    except RunError as error:
+        if error.culprit and not (problem := error.problems[0]).place:
+            quoted = re.findall(r"'([^']+)'", problem.cause.partition("\n")[0])
+            error.problems[0] = replace(problem, place=scenario.line_of(*error.culprit, quoted))
+        raise
 
 
 def _first_failing(trials: Sequence[int], fails: Callable[[Sequence[int]], bool]) -> int | None:

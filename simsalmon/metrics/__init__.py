@@ -7,6 +7,7 @@ from simsalmon.metrics.fisheries import CatchEvenness, NeedMet, Shortfall
 from simsalmon.metrics.means import Mean
 from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED, WITH_NEEDS, with_standard
 from simsalmon.metrics.years import YearsAbove, YearsBelow, YearsClosed, YearsToRecover, YearsWithin
+from simsalmon.metrics.zones import Zones
 
 #: The metrics that a scenario can ask for, by `type`.
 METRICS: dict[str, type[Metric]] = {
@@ -17,6 +18,7 @@ METRICS: dict[str, type[Metric]] = {
     "years_above": YearsAbove,
     "years_closed": YearsClosed,
     "years_to_recover": YearsToRecover,
+    "zones": Zones,
     "mean": Mean,
     **ALWAYS,
     **WHEN_NEEDED,
@@ -41,5 +43,6 @@ __all__ = [
     "YearsClosed",
     "YearsToRecover",
     "YearsWithin",
+    "Zones",
     "with_standard",
 ]

@@ -96,6 +96,10 @@ class Metric(Configurable, metaclass=_TakingName):
         """
         return True
 
+    def better_for(self, label: str) -> Literal["higher", "lower"] | None:
+        """Return `better` for the column with this label, where its columns differ in that."""
+        return self.better
+
     def companions(self) -> list["Metric"]:
         """Return any metrics that must be scored beside it, for it to be read rightly."""
         return []

@@ -63,6 +63,10 @@ class Comparing(Selecting):
     def _is_rate(self) -> bool:
         return str(self.of).endswith(("_rate", "target"))
 
+    @property
+    def _level(self) -> str:
+        return (self.by or "unit") if self.populations == "total" else "population"
+
     def _better(self, when_above: bool) -> Better:
         """Say which way is better for a score that grows when values are above, or below."""
         more = "lower" if self._is_rate else better_of(self.of)
@@ -72,8 +76,7 @@ class Comparing(Selecting):
 
     def _passes(self, history: History, test: Callable[..., Array], *thresholds: Any) -> Array:
         """Return 1 where `test(values, *thresholds)` holds, 0 where not, and NaN where unknown."""
-        level = (self.by or "unit") if self.populations == "total" else "population"
-        window = self._window(history)
+        level, window = self._level, self._window(history)
         values = self._values(history, self._trajectory(history, level, thresholds), level, window)
         bars = [history.threshold(value, level, burn_in=True) for value in thresholds]
         bars = [by_part(bar[:, window]) if isinstance(bar, np.ndarray) else bar for bar in bars]

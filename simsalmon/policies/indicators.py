@@ -11,7 +11,7 @@ from simsalmon.model.management.season import Season
 from simsalmon.policies.arguments import Span
 from simsalmon.settings.values import (
     ANY,
-    FISH_POINTS,
+    BENCHMARKS,
     OrMultiple,
     Rate,
     Share,
@@ -23,7 +23,7 @@ from simsalmon.settings.values import (
 FORECASTS = ("forecast", "natural_forecast")
 
 #: Any number, or a multiple of a reference point.
-AnyThreshold = Annotated[Any, read_by(OrMultiple(ANY, (*FISH_POINTS, "limit")), float | str)]
+AnyThreshold = Annotated[Any, read_by(OrMultiple(ANY, (*BENCHMARKS, "limit")), float | str)]
 
 
 def threshold_kind(indicator: str | None) -> Any:
@@ -56,4 +56,4 @@ def last_years(season: Season, indicator: str, years: Span, level: str = "unit")
     count = season.generation if years == "generation" else years
     if count == 1:
         return [season.latest(indicator, level)]
-    return list(season.recent(indicator, count, level).swapaxes(0, 1))
+    return list(season._whole_years(indicator, count, level).swapaxes(0, 1))

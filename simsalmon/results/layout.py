@@ -105,7 +105,8 @@ def mean_of(column: str, metrics: Sequence[Metric], scenario: Scenario) -> Score
     """Return the definition of a column's usual score."""
     metric, years = owner_of(column, metrics), len(scenario.base.scored)
     highest = 1 if metric.is_fraction else years if metric.counts_years else None
-    info = MetricInfo(metric.better, metric.is_fraction, metric.description)
+    better = metric.better_for(column.removeprefix(f"{metric.name}."))
+    info = MetricInfo(better, metric.is_fraction, metric.description)
     return ScoreDefinition(column, info, Mean(highest=highest))
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.engine import Block
+from simsalmon.engine.error_context import with_lines
 from simsalmon.errors import InputError
 from simsalmon.model.biology.ocean import ASSUMED
 from simsalmon.model.biology.parameters import parameters_of
@@ -138,9 +139,10 @@ def check(scenario: Source, *, trials: int | None = None) -> Checked:
     layout = Layout(prepared(scenario, trials=trials))
     check_memory(layout.scenario.cases, layout.wanted, 1)
     check_disk(layout, Path.cwd())
-    _try(layout)
     size = sum(layout.sizes().values())
-    seconds = _seconds(layout) + size / _DISK_BYTES_PER_SECOND
+    with with_lines(layout.scenario):
+        _try(layout)
+        seconds = _seconds(layout) + size / _DISK_BYTES_PER_SECOND
     return Checked(layout.scenario, size, seconds, list(_implied(layout)))
 
 

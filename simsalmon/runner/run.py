@@ -12,6 +12,7 @@ from typing import Any
 
 from simsalmon.arrays import Array
 from simsalmon.engine import RunError
+from simsalmon.engine.error_context import with_lines
 from simsalmon.errors import InputError
 from simsalmon.results.checkpoints import discard
 from simsalmon.results.layout import Layout
@@ -132,7 +133,7 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
     done = min(total, sum(task.size for task in target.done))
     check_disk(layout, target.path.parent, 1 - done / total)
     try:
-        with _explained(target.path):
+        with _explained(target.path), with_lines(scenario):
             with pool, progress_bar(progress, done, total) as advance:
                 tasks = pool.plan(range(scenario.trials), scenario.policies, target.done)
                 for part in pool.run(tasks, entries_of(scenario), target.begin().put):

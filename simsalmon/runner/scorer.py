@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from simsalmon.engine.error_context import with_lines
 from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
@@ -88,7 +89,8 @@ class Scorer:
             for task in self._pool.plan(self.trials, list(policies), cases=indices)
             if units is None or self._axes.positions(task.case, task.unit, "unit")[0] in units
         ]
-        parts = sorted(self._pool.run(tasks, entries), key=lambda part: part.task.order)
+        with with_lines(self.scenario):
+            parts = sorted(self._pool.run(tasks, entries), key=lambda part: part.task.order)
         shape = len(indices), len(self.units), len(entries), len(self.trials)
         scores = {
             column: Weighted(np.full(shape, np.nan), np.zeros(shape))

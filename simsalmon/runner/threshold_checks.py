@@ -48,7 +48,8 @@ def _relative(value: Any) -> Iterator[Multiple]:
         for inner in value:
             yield from _relative(inner)
     elif isinstance(value, Multiple) and not value.base and value.point != "limit":
-        yield value
+        if not value.percentile:
+            yield value
 
 
 def _biology(world: CaseSettings) -> list[Any]:

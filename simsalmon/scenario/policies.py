@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -28,7 +28,7 @@ from simsalmon.scenario.entries import (
     with_value,
 )
 from simsalmon.scenario.grids import numbered, text_of, values_of
-from simsalmon.scenario.nodes import Block, Entries, Report, adopt, pairs, place_of
+from simsalmon.scenario.nodes import NOWHERE, Block, Entries, Place, Report, adopt, pairs, place_of
 from simsalmon.settings.arguments import as_number
 from simsalmon.settings.base import Fault, SettingsError, checked, shown
 from simsalmon.settings.values import Number
@@ -62,6 +62,8 @@ class Policies:
     policies: list[HarvestPolicy] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     searches: list[Search] = field(default_factory=list)
+    #: The entry of each policy, at its point of any grid.
+    entries: list[Any] = field(default_factory=list)
 
 
 def _entries(document: Block, key: str) -> Iterator[tuple[tuple[str, int], Any]]:
@@ -100,6 +102,22 @@ def _reads_what_nothing_records(metric: Metric, entry: Any, document: Block) -> 
 def _has_code(node: Any) -> bool:
     is_code = callable(node) or isinstance(node, Configurable)
     return is_code or any(_has_code(inner) for _, inner in pairs(node))
+
+
+def place_in(entries: Sequence[Any], words: Sequence[str]) -> Place:
+    """Return where one of `words` is written in some entries, or else where a lone one begins."""
+    for word in words:
+        for place in (place for entry in entries for place in _places_of(word, entry)):
+            return place
+    starts = {getattr(entry, "place", NOWHERE) for entry in entries}
+    return starts.pop() if len(starts) == 1 else NOWHERE
+
+
+def _places_of(word: str, node: Any) -> Iterator[Place]:
+    for key, value in pairs(node):
+        if key != "name" and word in (key, value if isinstance(value, str) else None):
+            yield place_of(node, key)
+        yield from _places_of(word, value)
 
 
 def _note(error: InputError, entry: Any, at: Any, document: Block, report: Report) -> None:
@@ -153,6 +171,7 @@ def build_policies(document: Block, report: Report) -> Policies:
                 continue
             names |= {policy.name} if policy.name else set()
             found.policies.append(policy)
+            found.entries.append(written)
             fixed = {name: index for name, index in choice.items() if name not in bounds}
             if bounds and (key := tuple(fixed.values())) not in searched:
                 searched.add(key)

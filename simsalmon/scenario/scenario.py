@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import inspect
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -22,7 +22,7 @@ from simsalmon.scenario.keys import Record, RunSettings, shapes_of
 from simsalmon.scenario.nodes import NOWHERE, Block, adopt, place_of
 from simsalmon.scenario.overrides import Overrides, combined, overridden, resolved
 from simsalmon.scenario.paths import targets
-from simsalmon.scenario.policies import Search, build_metrics, build_policies
+from simsalmon.scenario.policies import Search, build_metrics, build_policies, place_in
 from simsalmon.scenario.sources import Sources
 from simsalmon.settings.base import SettingsError, keyword_help, keyword_signature
 from simsalmon.settings.case import CaseSettings
@@ -134,11 +134,28 @@ class Scenario(ScenarioKeys):
         if old is None or "policies" in changed:
             found = build_policies(document, report)
             self.policies, self.labels, self.searches = found.policies, found.labels, found.searches
+            self._entries = dict(zip(found.labels, found.entries, strict=True))
         if old is None or "metrics" in changed:
             self.metrics = build_metrics(document, report)
         report.finish()
         self._keys, self.tables, self.files = document, inputs.tables, inputs.files
         self._stored: tuple[dict[str, Any], dict[str, str]] | None = None
+
+    def line_of(self, key: str, label: str, words: Sequence[str] = ()) -> str:
+        """Return the line of one of its ``policies`` or ``metrics``, or of a word in it."""
+        if key == "metrics":
+            listed = self._keys.get(key) or ()
+            pairs = zip(
+                self.metrics, listed if isinstance(listed, list) else [listed], strict=False
+            )
+            entries = [entry for metric, entry in pairs if metric.name == label]
+        elif label in self._entries:
+            entries = [self._entries[label]]
+        else:  # It is a candidate of a search.
+            kind = label.partition(" ")[0]
+            every = (entry for entry in self._entries.values() if isinstance(entry, Block))
+            entries = [entry for entry in every if str(entry.get("type")) == kind]
+        return str(place_in(entries, words))
 
     def _reseed(self, seed: Any) -> bool:
         """Give the cases a new seed without checking them again, if it is plainly valid."""

@@ -8,7 +8,7 @@ import cloudpickle
 from pydantic import Field
 
 from simsalmon.configurable import is_built_in, own_state, signature_of
-from simsalmon.curves.stock_recruit import CURVES, Curve, Larkin, SchnuteKronlund
+from simsalmon.curves.stock_recruit import CURVES, WITHOUT_A_PEAK, Curve, Larkin, SchnuteKronlund
 from simsalmon.errors import suggest
 from simsalmon.settings.arguments import Verbatim, all_as_meant
 from simsalmon.settings.base import (
@@ -38,11 +38,13 @@ from simsalmon.settings.hatcheries import HatcherySettings, OutsideStrays
 from simsalmon.settings.values import (
     AMOUNT,
     ANY,
+    BENCHMARKS,
     FISH,
     FISH_POINTS,
     LOGARITHM,
     YEAR,
     Count,
+    Multiple,
     Name,
     OrMultiple,
     by_year,
@@ -114,7 +116,7 @@ _EACH: Any = _DRAWN_FISH.schema
 _Broods = Annotated[Any, read_by(_ByBrood(_DRAWN_FISH), dict[int | str, _EACH] | list[_EACH])]
 _Lags = Annotated[tuple[Any, ...], read_by(_Listed(Uncertain(ANY)), list[Uncertain(ANY).schema])]  # type: ignore[misc]
 _Limit = Annotated[
-    Any, read_by(OrMultiple(Uncertain(FISH), FISH_POINTS), Uncertain(AMOUNT).schema | str)
+    Any, read_by(OrMultiple(Uncertain(FISH), BENCHMARKS), Uncertain(AMOUNT).schema | str)
 ]
 _Counts = Annotated[dict[int, float], by_year(FISH)]
 
@@ -309,6 +311,16 @@ class PopulationSettings(AgeSettings, CurveSettings, ClassSettings):
             for index, stage in enumerate(self.stages or ()):
                 if stage.capacity_per_km is not None:
                     yield Fault(("stages", index, "capacity_per_km"), "needs a length.", fix)
+
+    def _check_limit(self) -> Iterator[Fault]:
+        if not isinstance(limit := self.limit, Multiple):
+            return
+        if limit.percentile and not (self.observed and self.observed.spawners):
+            cause = f"is {limit}, a percentile of past spawners, but none are given."
+            yield Fault(("limit",), cause, "Give them by year under observed.spawners.")
+        elif limit.point == "smax" and type(self.curve) in WITHOUT_A_PEAK:
+            cause = f"is {limit}, but its curve has no peak, and so no smax."
+            yield Fault(("limit",), cause, "Use smsy, sgen or equilibrium, or a number of fish.")
 
     def _check_pairs(self) -> Iterator[Fault]:
         yield from self.one_of("limit", "limit_per_km", needed=False)

@@ -241,7 +241,13 @@ def by_year(values: Range) -> PlainValidator:
 
 #: What a threshold in fish may be a multiple of.
 FISH_POINTS = ("smsy", "sgen", "equilibrium", "msy")
-_MULTIPLE = re.compile(rf"\s*(?:({_NUMERAL}\s*%?)\s*(?:[*x×]|of\b)?\s*)?([A-Za-z_]{{2,}})\s*")
+#: Stands for any percentile of the observed spawners of the past, from p1 to p99.
+PERCENTILE = "p25"
+#: What a limit or a benchmark may be a multiple of.
+BENCHMARKS = (*FISH_POINTS, "smax", PERCENTILE)
+_MULTIPLE = re.compile(
+    rf"\s*(?:({_NUMERAL}\s*%?)\s*(?:[*x×]|of\b)?\s*)?([A-Za-z_]{{2,}}|(?:base_)?[pP][0-9.]+)\s*"
+)
 
 
 @dataclass(frozen=True)
@@ -255,6 +261,11 @@ class Multiple:
     factor: float
     point: str
     base: bool = False
+
+    @property
+    def percentile(self) -> int | None:
+        """The percentile of past spawners that it is a multiple of, as 25 for ``p25``."""
+        return int(self.point[1:]) if self.point[1:].isdecimal() else None
 
     def __str__(self) -> str:
         name = f"base_{self.point}" if self.base else self.point
@@ -281,15 +292,17 @@ class OrMultiple:
         if not match:
             return self.allowed(value)
         name, names = match[2].lower(), [*self.points, *(f"base_{point}" for point in self.points)]
-        if name not in names:
+        if re.sub(r"p[1-9][0-9]?$", PERCENTILE, name) not in names:
             cause = f"is {shown(value)}, but must be a number or a multiple of a reference point."
+            if PERCENTILE in names and re.fullmatch(r"(base_)?p[0-9.]+", name):
+                raise refuse(cause, "For a percentile of past spawners, write p1 to p99.")
             raise refuse(cause, suggest(name, names, "reference points"))
         return Multiple(AMOUNT(match[1] or 1), name.removeprefix("base_"), name.startswith("base_"))
 
 
 #: A number of fish, or a multiple of a reference point or of the limit.
 Threshold = Annotated[
-    float | Multiple, read_by(OrMultiple(FISH, (*FISH_POINTS, "limit")), FISH.schema | str)
+    float | Multiple, read_by(OrMultiple(FISH, (*BENCHMARKS, "limit")), FISH.schema | str)
 ]
 #: A harvest rate, or a multiple of Umsy.
 Rate = Annotated[float | Multiple, read_by(OrMultiple(SHARE, ("umsy",)), SHARE.schema | str)]

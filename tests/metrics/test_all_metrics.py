@@ -33,6 +33,7 @@ ENTRIES = [
         {"type": f"years_{side}", "goal": [2000, "3 * smsy"]}
         for side in ("below", "within", "above")
     ),
+    {"type": "zones", "geometric_mean": 3},
     {"type": "years_closed"},
     {"type": "years_closed", "rate": 0.2},
     {"type": "years_to_recover", "threshold": 4000, "by": "stock"},

@@ -127,6 +127,13 @@ def test_in_season_it_has_its_own_error_and_not_that_of_the_forecast(centre, shi
     assert (middle, (high - low) / 2) == pytest.approx((shift, 0.2), abs=0.012)  # 3 s.e.
 
 
+@pytest.mark.parametrize(("centre", "shift"), [({}, -0.125), ({"centered_on": "median"}, 0)])
+def test_a_forecast_is_centred_on_its_mean_unless_it_says_median(centre, shift):
+    unit = river(fisheries=None, forecast={"sd": 0.5, **centre})
+    forecast = worlds.simulate(unit, trials=1000, years=4).history.forecast
+    assert np.log(forecast / 300_000).mean() == pytest.approx(shift, abs=0.024)  # 3 s.e.
+
+
 def test_any_rule_on_the_forecast_can_act_in_season():
     unit = river(fisheries=None, forecast={"bias": 0.5}, in_season={"bias": 1.1})
     assert_allclose(catches(ss.EscapementGoal(1e5, control="in_season"), unit), 230_000)

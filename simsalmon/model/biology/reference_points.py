@@ -11,9 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, ratio
+from simsalmon.arrays import Array, Numbers, add, ratio, read_only
 from simsalmon.curves.reference_points import (
     ReferencePoints,
+    peak_of,
     reference_points,
     ricker_reference_points,
 )
@@ -38,16 +39,19 @@ def true_points(stock: StockParameters, year: int | None) -> ReferencePoints:
     return stock.environment.keep((stock.owner, "points", year), work_out, stock.inputs)
 
 
+def true_smax(stock: StockParameters, year: int | None) -> Array:
+    """Return the spawners that give the most recruits, or NaN where a curve has no peak."""
+    year = year if stock.changing else None
+
+    def work_out() -> Array:
+        return read_only(stock.assemble([cycle.smax() for cycle in life_cycles(stock, year)]))
+
+    return stock.environment.keep((stock.owner, "smax", year), work_out, stock.inputs)
+
+
 def written_points(stock: StockParameters, base: bool) -> ReferencePoints:
     """Return a stock's points before any change; with `base`, also before any case or sweep."""
     return true_points(as_written(stock) if base else stock, None)
-
-
-def limits_of(
-    stock: StockParameters, points: Callable[[bool], ReferencePoints], year: int | None
-) -> Array:
-    """Return every limit, or NaN. `points` gives those of the case (False) or the base (True)."""
-    return stock.limits.at(year, lambda multiple: in_fish(multiple, points(multiple.base)))
 
 
 def as_written(stock: StockParameters) -> StockParameters:
@@ -171,6 +175,12 @@ class LifeCycle:
             return reference_points(self.replacement, self.largest, self.per_recruit)
         points = ricker_reference_points(*self._ricker)
         return points._replace(msy=ratio(points.msy, self.passing))
+
+    def smax(self) -> Array:
+        """Return the spawners that give the most recruits, or NaN if its curve has no peak."""
+        if self._ricker is None:
+            return peak_of(self.replacement, self.largest)
+        return ratio(1.0, self._ricker[1], UNLIMITED)
 
     @cached_property
     def _production(self) -> Callable[[Array], Array]:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simsalmon.arrays import Array, spread
+from simsalmon.arrays import Array, ratio, spread
 from simsalmon.curves.reference_points import ReferencePoints, ricker_reference_points
 from simsalmon.errors import InputError
-from simsalmon.model.biology.reference_points import true_points
+from simsalmon.model.biology.reference_points import true_points, true_smax
 from simsalmon.model.hooks import Hook
 from simsalmon.model.management.broods import BroodBook, broods_of
 from simsalmon.model.management.ricker_fits import ricker_fit
@@ -78,6 +78,15 @@ class Assessor:
             fix = f"It gives {', '.join(fit.estimates)}."
             raise InputError(f"the assessment does not estimate {name!r}.", fix)
         return spread(np.nan if fit is None else fit.estimates.get(name, np.nan), self.book.shape)
+
+    def smax(self, year: int) -> Array:
+        """Return the peak of the curve that stands in `year`: a user's `smax`, or else 1 / b."""
+        fit, true = self.standing(year), true_smax(self._stock, year)
+        if fit is not None and "smax" in fit.estimates:
+            fitted = fit.estimates["smax"]
+        else:
+            fitted = ratio(1.0, self.estimated("b", year))
+        return np.where(self.unfitted(year) | np.isnan(true), true, fitted)
 
     def warn_of_true_points(self) -> None:
         """Warn that policies have been given the truth."""

@@ -73,6 +73,8 @@ class ManagerState:
         self._kept: dict[str, set[str]] = {}
         self._counts: dict[str, list[list[Array]]] = {}
         self._of_unit: dict[str, list[Array]] = {"forecast": [], "target": [], "catch": []}
+        #: For each indicator that a policy follows, where it has been known in a scored year.
+        self._ever_known: dict[tuple[str, str], Array] = {}
         self._histories: dict[tuple[str, str], YearlyValues] = {}
 
     def open(self, shape: tuple[int, ...], needed: Collection[Series] | None) -> None:
@@ -116,6 +118,8 @@ class ManagerState:
         year: int,
     ) -> None:
         """Take in a year. `counts` are a user's, for the whole unit, in place of the survey's."""
+        if self._ever_known and year == self.environment.settings.calendar[-1]:
+            self._warn_of_unknowns()
         self._of_unit["forecast"].append(forecast)
         self._of_unit["target"].append(target)
         if not (self._kept or self.keeps_broods):
@@ -134,6 +138,27 @@ class ManagerState:
             for index, own in enumerate(flows):
                 if (survival := own.find("marine_survival")) is not None:
                     self.note_survival(index, survival, year)
+
+    def note_followed(self, name: str, level: str, values: Array, year: int) -> None:
+        """Note whether an indicator is known when a policy reads it."""
+        known = self._ever_known.get((name, level), np.False_)
+        is_judged = year > self.environment.first_year and year in self.environment.settings.scored
+        if is_judged and not known.all():
+            now = ~np.isnan(values).reshape(-1, 1 if level == "unit" else values.shape[-1])
+            self._ever_known[name, level] = np.asarray(known | now.any(axis=0))
+
+    def _warn_of_unknowns(self) -> None:
+        unit = self.settings
+        labels = {"stock": [stock.name for stock in unit.stocks], "population": unit.labels}
+        for (name, level), known in self._ever_known.items():
+            for index in np.flatnonzero(~known)[:1]:
+                where = f"the {level} {labels.get(level, [unit.name] * len(known))[index]!r}"
+                self.environment.warn(
+                    f"a policy follows {name}, but for {where} that is unknown in every scored "
+                    "year. While it is, a rule takes its lowest rate or tier, and weakest leaves "
+                    "that part out.\n  Look for a count that your observe leaves as NaN (one "
+                    "makes the total unknown), or a lag or a span of years that is too long."
+                )
 
     def note_survival(self, stock: int, survival: Array, year: int) -> None:
         """Keep the true survival of one stock's smolts, which becomes known later."""

@@ -165,6 +165,13 @@ class Season:
         missing = np.full((self.trials, years - known.shape[1], *known.shape[2:]), np.nan)
         return read_only(np.concatenate([missing, known], axis=1))
 
+    def _whole_years(self, name: str, years: int, level: str) -> Array:
+        """Return `recent` to a built-in rule, which cannot use it if any year is missing."""
+        recent = self.recent(name, years, level)
+        followed = f"{years} years of {name}"
+        self._outlook.manager.note_followed(followed, level, recent.sum(axis=1), self.year)
+        return recent
+
     def latest(self, name: str, level: str = "unit") -> Array:
         """Return the last value of `observed`, or NaN.
 
