@@ -207,6 +207,7 @@ class EscapementGoal(IndicatorRule):
     """
 
     cap: Any = None
+    _cap_is_in_fish = False
 
     def __init__(
         self,

@@ -113,6 +113,8 @@ class Tiers(HarvestPolicy):
         control: By default, the one that its tiers have.
     """
 
+    _rules: Sequence[Any] = ()
+
     def __init__(
         self,
         tiers: Sequence[Mapping[str, Any]],
@@ -133,13 +135,13 @@ class Tiers(HarvestPolicy):
                         "List tiers from the lowest up, with conditions on all but the first.",
                     )
 
-    def rules(self) -> list[Any]:
+    def tier_rules(self) -> list[Any]:
         """Return the rate or the policy of each tier."""
         return [tier.policy or tier.rate for tier in reader(_Tiers)(self.tiers)]
 
     def start(self, season: Season) -> None:
         tiers: list[Tier] = reader(_Tiers)(self.tiers)
-        self._rules = [started(rule, season) for rule in self.rules()]
+        self._rules = [started(rule, season) for rule in self.tier_rules()]
         self._conditions = [list(map(_checked, tier.conditions())) for tier in tiers]
 
     def tier(self, season: Season) -> Array:
@@ -176,7 +178,7 @@ class Tiers(HarvestPolicy):
 
     def series_needed(self) -> Iterable[Series] | None:
         tiers: list[Tier] = reader(_Tiers)(self.tiers)
-        inner = needed_by(policies_in(self.rules()))
+        inner = needed_by(policies_in(self.tier_rules()))
         conditions = (condition for tier in tiers for condition in tier.conditions())
         own = {Series(indicator, one.every or "unit") for _, indicator, one in conditions}
         return None if inner is None else inner | own

@@ -29,11 +29,12 @@ def _rules_in(rule: Any, imposed: str | None) -> Iterator[tuple[Any, str | None]
     if isinstance(rule, Mapping):
         yield rule, imposed
         inner = rule.values()
-    elif isinstance(rule, Wrapper | Tiers):
-        imposed = imposed or (rule.control if isinstance(rule, Tiers) else rule.given_control)
-        if imposed:
-            yield rule, imposed
-        inner = rule.rules()
+    elif isinstance(rule, Tiers):
+        inner, imposed = rule.tier_rules(), imposed or rule.control
+        yield rule, imposed
+    elif isinstance(rule, Wrapper):
+        inner, imposed = rule.rules(), imposed or rule.given_control
+        yield rule, imposed
     elif isinstance(rule, HarvestPolicy):
         yield rule, imposed or rule.control
         inner = policies_in(rule.parameters.values())  # A user's policy may hold others.
