@@ -75,3 +75,20 @@ def bisect(rising: Callable[[Array], Array], low: Array, high: Array, steps: int
         below = rising(middle) < 0
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     return 0.5 * (low + high)
+
+
+def minimize_between(
+    objective: Callable[[Array], Array], low: Any, high: Any, points: int = 81, zooms: int = 11
+) -> Array:
+    """Return the lowest point of each of many functions of one variable.
+
+    A scan comes first, because a likelihood can have flats and second humps.
+    `objective` takes and returns arrays of (points, *low.shape).
+    """
+    low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
+    for count in (points, *[9] * zooms):
+        grid = np.linspace(low, high, count)
+        best = np.take_along_axis(grid, np.argmin(objective(grid), axis=0)[None], axis=0)[0]
+        step = (high - low) / (count - 1)
+        low, high = np.maximum(best - step, low), np.minimum(best + step, high)
+    return best

@@ -7,11 +7,10 @@ import typer
 from typer import Argument, Option
 
 from simsalmon.cli.fit_options import with_fit_options
-from simsalmon.cli.printing import Force, Form, Format, Output, Printer, split_outputs
+from simsalmon.cli.printing import Force, Form, Format, Output, Plot, Printer, split_outputs
 
 commands = typer.Typer()
 
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, PDF or SVG.")]
 Case = Annotated[str | None, Option(metavar="NAME", help="The scenario's case, if it has several.")]
 
 

@@ -4,7 +4,6 @@ The last axis is years. Any axes before it are replicates, solved all at once.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,23 +37,6 @@ def square_root(covariance: Array) -> Array:
     """Return the symmetric root, which turns standard normals into draws. It may be singular."""
     sizes, directions = np.linalg.eigh(covariance)
     return directions * np.sqrt(np.maximum(sizes, 0.0)) @ directions.T
-
-
-def minimize_between(
-    objective: Callable[[Array], Array], low: Any, high: Any, points: int = 81, zooms: int = 11
-) -> Array:
-    """Return the lowest point of each of many functions of one variable.
-
-    A scan comes first, because these likelihoods have flats and second humps.
-    `objective` takes and returns arrays of (points, *low.shape).
-    """
-    low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
-    for count in (points, *[9] * zooms):
-        grid = np.linspace(low, high, count)
-        best = np.take_along_axis(grid, np.argmin(objective(grid), axis=0)[None], axis=0)[0]
-        step = (high - low) / (count - 1)
-        low, high = np.maximum(best - step, low), np.minimum(best + step, high)
-    return best
 
 
 def normal_log_likelihood(rss: Any, n: int) -> Any:

@@ -34,9 +34,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Panel:
-    """One pair of axes, whose layers are drawn in order."""
+    """One pair of axes, whose layers are drawn in order. Only a page shows its `caption`."""
 
     x: Axis
     y: Axis
     layers: Sequence[Layer]
     title: str = ""
+    caption: str = ""

@@ -78,6 +78,8 @@ def amount(value: Any, explained: bool = True) -> str:
     if not isinstance(value, Multiple):
         return f"{value:,.10g}"
     name, meaning = _POINTS.get(value.point, (value.point, ""))
+    if percentile := re.fullmatch(r"p(\d+)", value.point):
+        name = f"past spawners at percentile {percentile[1]}"
     name = f"the {name}" if explained and " " in name else name
     notes = [meaning] * (explained and bool(meaning)) + ["as first written"] * value.base
     times = "" if value.factor == 1 else f"{value.factor:.6g} \N{MULTIPLICATION SIGN} "

@@ -13,7 +13,7 @@ from tests.reporting.shown import data_of, text_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::simsalmon.SimsalmonWarning")
 NAME = '</script><b>%{x} "&lt;" ' + "long_name_" * 6
-COMMANDS = {"fit": [], "hindcast": ["--hide", "4"]}
+COMMANDS = {"fit": [], "hindcast": ["--hide", "4"], "goal": ["--goal", "4000-9000"]}
 
 
 @pytest.fixture(scope="module")

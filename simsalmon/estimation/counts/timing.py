@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, minimize_between
 from simsalmon.errors import InputError, suggest
-from simsalmon.estimation import checks, numerics
+from simsalmon.estimation import checks
 
 _CURVES = "normal", "poisson"
 _DAY = pd.Timedelta(days=1)
@@ -85,7 +85,7 @@ def fit_run_timing(days: Any, counts: Any, curve: str = "normal", start: Any = N
         first = _numbered("start", start, dated)[0]
         if first > days[counts > 0][0]:
             raise InputError("fish were counted before start.", "Give an earlier start.")
-        wait = numerics.minimize_between(
+        wait = minimize_between(
             lambda mean: regression(stats.poisson(mean[..., None], first))[1], 0.01, latest - first
         )
         fitted = stats.poisson(float(wait), first)
@@ -96,9 +96,9 @@ def fit_run_timing(days: Any, counts: Any, curve: str = "normal", start: Any = N
                 return regression(stats.norm(mean[..., None], np.exp(ln_sd)[..., None]))[1]
 
             narrowest = np.full(mean.shape, math.log(0.5))
-            return np.exp(numerics.minimize_between(rss, narrowest, math.log(10 * span), points=21))
+            return np.exp(minimize_between(rss, narrowest, math.log(10 * span), points=21))
 
-        peak = numerics.minimize_between(
+        peak = minimize_between(
             lambda mean: regression(stats.norm(mean[..., None], best_sd(mean)[..., None]))[1],
             earliest,
             latest,

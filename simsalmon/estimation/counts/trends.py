@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import stdtrit
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, minimize_between
 from simsalmon.errors import InputError
 from simsalmon.estimation import checks, numerics
 
@@ -74,7 +74,7 @@ def fit_trend(counts: Any, years: Any = None) -> Trend:
         misfit = (m - 1) * np.log(rss) + np.log(variances).sum(axis=-1) - np.log(unscaled)
         return misfit, rate[..., 0], rss / (m - 1), unscaled
 
-    share = float(numerics.minimize_between(lambda x: given(x)[0], 0.0, 1.0))
+    share = float(minimize_between(lambda x: given(x)[0], 0.0, 1.0))
     _, rate, variance, unscaled = map(float, given(np.asarray(share)))
     return Trend(
         rate, math.sqrt(variance * unscaled), variance * (1 - share), variance * share, m + 1

@@ -14,10 +14,10 @@ from simsalmon.curves.reference_points import reference_points, ricker_reference
 from simsalmon.errors import InputError
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import StockFit
-from simsalmon.estimation.goals.equilibria import where_highest
 from simsalmon.estimation.goals.text import fish
 from simsalmon.estimation.recruitment.estimate import ricker_capacity
 from simsalmon.estimation.recruitment.kalman import KalmanFit
+from simsalmon.model.biology.equilibria import where_highest
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.reference_points import life_cycles
 from simsalmon.tables.posteriors import Posterior, read_posterior

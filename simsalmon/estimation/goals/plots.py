@@ -17,6 +17,12 @@ _RED, _GREEN, _PINK, _ORANGE = OTHER_COLOURS
 _PALE_BLUE, _CURVES_DRAWN = "#C2DDEC", 40
 #: The room above the data for a key.
 _HEADROOM = 1.25
+_CAPTIONS = {
+    "optimal_yield": "Optimal yield is the chance that an escapement sustains a share of the "
+    "largest catch that can be kept up (MSY).",
+    "overfishing": "Overfishing is the chance that too few fish spawn to sustain that share.",
+    "recruitment": "Recruitment is the chance of getting a share of the largest return.",
+}
 
 
 def _shading(goals: Shaded, across: tuple[float, float], most: float, upright: bool) -> list[Layer]:
@@ -44,7 +50,8 @@ def profile_panel(
     for share, colour in zip(shares, cycle((BLUE, _RED, _PINK, _ORANGE))):
         chance = 100 * table[column(profile, share)].to_numpy()
         layers.append(Layer("line", spawners, chance, None, f"{100 * share:g}% of {of}", colour))
-    return Panel(_spawners(table), Axis("Probability (%)", limits=(0, 119)), layers, title)
+    y = Axis("Probability (%)", limits=(0, 119))
+    return Panel(_spawners(table), y, layers, title, _CAPTIONS[profile])
 
 
 def yield_panel(table: pd.DataFrame, level: float, goals: Shaded, title: str) -> Panel:
@@ -58,7 +65,8 @@ def yield_panel(table: pd.DataFrame, level: float, goals: Shaded, title: str) ->
         Layer("band", spawners, q25, q75),
         Layer("line", spawners, median, label="median"),
     ]
-    return Panel(_spawners(table), Axis("Yield", "fish", (0, _HEADROOM * top)), layers, title)
+    y, caption = Axis("Yield", "fish", (0, _HEADROOM * top)), "Yield is recruits less spawners."
+    return Panel(_spawners(table), y, layers, title, caption)
 
 
 def curve_panel(curves: Curves, most: float, broods: pd.DataFrame, goals: Shaded) -> Panel:
@@ -81,6 +89,7 @@ def curve_panel(curves: Curves, most: float, broods: pd.DataFrame, goals: Shaded
         Axis("Recruits", "fish", (0, _HEADROOM * top)),
         layers,
         f"The {curves.centered_on} curve",
+        "Each pale line is a curve that the evidence allows.",
     )
 
 
@@ -126,6 +135,7 @@ def closed_loop_panels(scores: pd.DataFrame) -> list[Panel]:
             Axis("Fish a year", "fish", (-0.03 * top, top)),
             points(catches, 1),
             "Yield in closed loop",
+            "The closed loop simulates fishing to each goal, with errors in management.",
         ),
         Panel(x, Axis("Years (%)", limits=(-3, 112)), points(years, 100), "Goals missed"),
     ]

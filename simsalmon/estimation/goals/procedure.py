@@ -23,9 +23,10 @@ from simsalmon.estimation.goals.review import Review
 from simsalmon.estimation.projection import statements
 from simsalmon.estimation.projection.scenario_text import scenario_files
 from simsalmon.estimation.projection.stock import Projection
+from simsalmon.estimation.showing import PLOT_ENDINGS, save_plot
 from simsalmon.runner.notices import misleading
 from simsalmon.scenario import Scenario, load_scenario
-from simsalmon.tables.output import FIGURE_ENDINGS, writable_path, write_all
+from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike
 
 _NO_RECRUITS = "no column holds recruits"
@@ -74,7 +75,7 @@ def goal(
         output: A scenario file to write and run, which tests those goals in closed loop. The
             stock's own scenario and draws go beside it.
         long_run: Test them on the steady curve, and not from the present state.
-        plot: A PNG, PDF or SVG file to write.
+        plot: A PNG, PDF or SVG file of the figures to write, or an HTML page with the words too.
         force: Whether those files may replace others.
         log: As for `fit`.
         **options: Those of `fit`, such as `columns`, `stock`, `state_space` and `centered_on`.
@@ -108,7 +109,7 @@ def goal(
     if path is not None and has_tables:
         scenario_path(closed_loop.stock_path(path), force, inputs)
     if plot is not None:
-        writable_path(plot, force, FIGURE_ENDINGS, inputs)
+        writable_path(plot, force, PLOT_ENDINGS, inputs)
 
     if scenario is not None:
         found = list(sources.from_scenario(scenario, case, chosen))
@@ -151,7 +152,7 @@ def goal(
         _test_goals(reviews[0], to_test, base, case, path, force, inputs, notes)
     result = Goals(stocks, notes.lines)
     if plot is not None:
-        result.plot(plot, force=force)
+        save_plot(result, plot, force)
         notes.add(f"Wrote {plot}.")
     return result
 

@@ -1,7 +1,6 @@
 """The result of `goal`: every stock's review, as rows, as text or as a figure."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -9,15 +8,15 @@ from simsalmon.errors import suggest
 from simsalmon.estimation.goals.percentiles import PercentileGoal
 from simsalmon.estimation.goals.review import Review
 from simsalmon.estimation.goals.text import as_data
+from simsalmon.estimation.pages import Captioned, Page, Part, Table, title_for
 from simsalmon.estimation.panels import Panel
+from simsalmon.estimation.showing import Shown
 from simsalmon.tables import formats
-from simsalmon.tables.text import PathLike
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_MOST_DRAWN = 10
 
 
-class Goals(Mapping[str, Review | PercentileGoal]):
+class Goals(Mapping[str, Review | PercentileGoal], Shown):
     """Each stock's `Review`, or its `PercentileGoal`, by name. Print it for a summary.
 
     Attributes:
@@ -58,8 +57,20 @@ class Goals(Mapping[str, Review | PercentileGoal]):
         """Return what `plot` draws."""
         return [panel for one in self.values() for panel in one.panels()]
 
-    def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
-        """Draw each stock's review, and save it if a path is given."""
-        from simsalmon.estimation.drawing import draw
+    def page(self) -> Page:
+        """Return each stock's review, and then its figures."""
+        sections: dict[str, list[Part]] = {}
+        for number, (stock, one) in enumerate(self.items()):
+            parts = sections[f"The goal for {stock}"] = []
+            for words, rows in one.sections():
+                parts += [words, Table(rows)] if rows else [words]
+            panels = one.panels() if number < _MOST_DRAWN else []
+            parts += [_captioned(panels[n : n + 2]) for n in range(0, len(panels), 2)]
+        lead = "An escapement goal is the number of fish that managers aim to leave to spawn."
+        if len(self) > _MOST_DRAWN:
+            lead += f" Only the first {_MOST_DRAWN} stocks have figures here."
+        return Page(title_for(list(self)), "Escapement goal review", lead, sections, self.notes)
 
-        return draw(self.panels(), path, force)
+
+def _captioned(panels: Sequence[Panel]) -> Captioned:
+    return Captioned(panels, " ".join(panel.caption for panel in panels))

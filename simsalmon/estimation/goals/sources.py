@@ -17,7 +17,7 @@ from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.estimation.fitting.reading import read_counts, read_stocks
 from simsalmon.estimation.goals import curves
-from simsalmon.estimation.goals.equilibria import case_of, drawn_stocks
+from simsalmon.estimation.goals.cases import case_of, drawn_stocks
 from simsalmon.estimation.goals.ranges import GoalRange
 from simsalmon.estimation.projection.population import FittedPopulation
 from simsalmon.estimation.projection.stock import Projection

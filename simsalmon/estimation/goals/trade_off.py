@@ -8,26 +8,24 @@ import os
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from simsalmon.arrays import Array, side_by_side
+from simsalmon.arrays import Array
 from simsalmon.engine.simulation import chosen
 from simsalmon.estimation import checks
-from simsalmon.estimation.goals.equilibria import at_rates, case_of, drawn_stocks
+from simsalmon.estimation.goals.cases import case_of, drawn_stocks
 from simsalmon.estimation.goals.text import WIDTH, as_data, fish
+from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_lines
 from simsalmon.estimation.panels import BLUE, OTHER_COLOURS, Axis, Layer, Panel
-from simsalmon.model.biology.reference_points import life_cycles, true_points
+from simsalmon.estimation.showing import PLOT_ENDINGS, Shown, save_plot
+from simsalmon.model.biology.equilibria import fished_together
 from simsalmon.results import Results, open_results
 from simsalmon.scenario import Scenario, load_scenario
 from simsalmon.tables import formats
-from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
+from simsalmon.tables.output import writable_path
 from simsalmon.tables.text import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _RATES = np.arange(100) / 100
 #: Draws times populations. A unit of many populations gets fewer draws, but at least a hundred.
@@ -52,14 +50,14 @@ def mixed_stock(
         unit: The name of a unit. It may be left out if there is only one.
         at: The harvest rates of the table. By default, every hundredth.
         level: The coverage of the bands over the draws.
-        plot: A PNG, PDF or SVG file to write.
+        plot: A PNG, PDF or SVG file to write, or an HTML page.
         force: Whether it may replace another.
     """
     asked = checks.as_series("--at", list(at) if isinstance(at, Iterable) else [at])
     checks.need_between("--at", asked, 0, 1, closed=True)
     checks.need_between("--level", level, 0, 1)
     if plot is not None:
-        writable_path(plot, force, FIGURE_ENDINGS)
+        writable_path(plot, force, PLOT_ENDINGS)
     scenario = _opened(scenario)
     world = case_of(scenario, case)
     units = world.settings.units
@@ -71,18 +69,7 @@ def mixed_stock(
     ]
     draws = min(scenario.trials, max(_MOST_CURVES // len(labels), 100))
     stocks, rates = drawn_stocks(world, settings, draws), np.union1d(_RATES, asked)
-    by_stock = []
-    for stock in stocks:
-        groups = [np.stack(at_rates(cycle, rates)) for cycle in life_cycles(stock)]
-        by_stock.append(stock.assemble(groups))
-    spawners, catch = np.concatenate(by_stock, axis=-1)
-    umsy = side_by_side([true_points(stock, None).umsy for stock in stocks])
-    totals = {
-        "catch": catch.sum(axis=-1),
-        "spawners": spawners.sum(axis=-1),
-        "overfished": (rates[:, None, None] > umsy).mean(axis=-1),
-        "lost": (spawners == 0).mean(axis=-1),
-    }
+    spawners, totals = fished_together(stocks, rates)
     columns: dict[str, Array] = {"harvest_rate": rates}
     for name, values in totals.items():
         bands = np.quantile(values, 0.5 + np.r_[0, -level, level] / 2, axis=1)
@@ -91,7 +78,7 @@ def mixed_stock(
         columns[f"spawners.{label}"] = median
     found = MixedStock(settings.name, labels, draws, level, pd.DataFrame(columns), asked)
     if plot is not None:
-        found.plot(plot, force=force)
+        save_plot(found, plot, force)
     return found
 
 
@@ -103,7 +90,7 @@ def _opened(source: Scenario | Results | PathLike) -> Scenario:
 
 
 @dataclass(frozen=True, eq=False)
-class MixedStock:
+class MixedStock(Shown):
     """What `mixed_stock` found. Print it for a summary.
 
     Attributes:
@@ -159,16 +146,19 @@ class MixedStock:
         """Return a "table" to read, or the rows as "csv" or "json"."""
         if format != "table":
             return as_data(self.table(), format)
+        count = len(self.populations)
+        title = f"{formats.printable(self.unit)}: {count} population{'s' * (count > 1)}"
+        words = textwrap.wrap(" ".join(self.findings()), WIDTH)
+        return "\n".join([f"{title} at equilibrium", *as_lines([self._summary()]), "", *words])
+
+    def _summary(self) -> Table:
         band = f"{self.level:.0%} band"
         rows = [["Rate", "Catch", band, "Spawners", "Overfished", "Lost"]]
         for row in self._at(self._asked if len(self._asked) else _RATES[::10]).itertuples():
             catch = fish(row.catch), f"{fish(row.catch_low)} to {fish(row.catch_high)}"
             shares = f"{row.overfished:.0%}", f"{row.lost:.0%}"
             rows.append([f"{100 * row.harvest_rate:g}%", *catch, fish(row.spawners), *shares])
-        count = len(self.populations)
-        title = f"{formats.printable(self.unit)}: {count} population{'s' * (count > 1)}"
-        words = textwrap.wrap(" ".join(self.findings()), WIDTH)
-        return "\n".join([f"{title} at equilibrium", *formats.aligned(rows, left=0), "", *words])
+        return Table(rows, left=0)
 
     def panels(self) -> list[Panel]:
         """Return what `plot` draws: the catch, and the shares overfished and lost."""
@@ -190,8 +180,8 @@ class MixedStock:
             Panel(x, Axis("Populations (%)", limits=(0, 112)), shares),
         ]
 
-    def plot(self, path: PathLike | None = None, *, force: bool = False) -> "Figure":
-        """Draw the trade-off, and save it if a path is given."""
-        from simsalmon.estimation.drawing import draw
-
-        return draw(self.panels(), path, force)
+    def page(self) -> Page:
+        """Return the findings, the figure and the table."""
+        *findings, method = self.findings()
+        parts: list[Part] = [Captioned(self.panels(), method), self._summary()]
+        return Page(self.unit, "Mixed-stock trade-off", " ".join(findings), {"At each rate": parts})

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc, stdtr, stdtrit
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, minimize_between
 from simsalmon.estimation import checks, numerics
 from simsalmon.estimation.recruitment.maximum_likelihood import as_broods
 
@@ -56,7 +56,7 @@ def fit_allee(spawners: Any, recruits: Any) -> AlleeFit:
         terms = np.stack([np.ones_like(effective), -effective], axis=-2)
         return numerics.regress(terms, np.log(recruits / effective))
 
-    offset = numerics.minimize_between(lambda o: given(o).rss, 0.0, spawners.min() * (1 - 1e-9))
+    offset = minimize_between(lambda o: given(o).rss, 0.0, spawners.min() * (1 - 1e-9))
     (ln_alpha, b), rss, _ = given(np.asarray(offset))
     effective = spawners - offset
     slopes = np.array([np.ones(n), -effective, b - 1 / effective])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from simsalmon.arrays import Array, bisect
+from simsalmon.arrays import Array, bisect, minimize_between
 from simsalmon.curves.kalman import Filtered, run_filter, smooth
 from simsalmon.estimation import checks, numerics
 from simsalmon.estimation.recruitment.estimate import CurveFit, percentile_interval, ricker_capacity
@@ -52,7 +52,7 @@ class KalmanFit(CurveFit):
 
 def best_filter(response: Array, spawners: Array, gaps: Array) -> tuple[Array, Filtered]:
     """Return the likeliest share of drift and its filter, for each replicate."""
-    drift = numerics.minimize_between(
+    drift = minimize_between(
         lambda share: -run_filter(response, spawners, gaps, share).log_likelihood,
         np.zeros(response.shape[:-1]),
         1.0,

@@ -17,9 +17,9 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.special import stdtrit
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, minimize_between
 from simsalmon.curves.stock_recruit import Curve, Ricker
-from simsalmon.estimation.numerics import Regression, minimize_between, regress
+from simsalmon.estimation.numerics import Regression, regress
 
 #: The search reaches this factor beyond the observed spawners, where every curve is straight.
 _REACH = 1e4

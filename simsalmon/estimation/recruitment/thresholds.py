@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import lambertw, ndtri
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, minimize_between
 from simsalmon.curves.reference_points import ricker_reference_points
-from simsalmon.estimation import checks, numerics
+from simsalmon.estimation import checks
 
 
 def risk_adjusted_trigger(threshold: Any, sd: Any, risk: float = 0.2) -> Array:
@@ -43,7 +43,7 @@ def largest_sgen(b: Any) -> Array:
     It is a limit that holds when productivity is changing (Johnston 2013).
     """
     checks.need_between("b", b, 0, math.inf)
-    worst = numerics.minimize_between(lambda a: -ricker_reference_points(a, 1.0).sgen, 0.01, 5.0)
+    worst = minimize_between(lambda a: -ricker_reference_points(a, 1.0).sgen, 0.01, 5.0)
     return ricker_reference_points(worst, b).sgen[()]
 
 

@@ -27,6 +27,8 @@ LOOKS = (
     Look("F", "#56B4E9", "#000000", (5, 3)),
 )
 DARK, GREY, PALE = "#39434D", "#8C959F", "#C9CFD6"
+#: For what belongs to no policy, such as a limit or an objective.
+RED, PURPLE = "#B3261E", "#6A3D9A"
 #: How far apart, in rows, the first and last selected policies sit within a row.
 SPREAD = 0.6
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from simsalmon.reporting.figures import scores, years
+from simsalmon.reporting.figures import mixed_stock, scores, years
 from simsalmon.reporting.figures.chart import Chart
 from simsalmon.reporting.figures.river import River
 from simsalmon.reporting.figures.study import View
@@ -23,6 +23,11 @@ def builders(view: View) -> dict[str, Builder]:
     if view.has("phos") and np.nanmax(view.mean("phos")) > 0:
         found["hatchery"] = partial(years.over_time, name="phos")
         found["natural_escapement"] = partial(years.over_time, name="natural_escapement")
-    if River(view).observed("run") is not None:
+    if scores.zone_metrics(view):
+        found["zones"] = scores.zones
+    river = River(view)
+    if river.populations > 1:
+        found["mixed_stock"] = mixed_stock.trade_off
+    if river.observed("run") is not None:
         found["run"] = partial(years.over_time, name="run")
     return found

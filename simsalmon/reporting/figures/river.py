@@ -22,19 +22,19 @@ _OBSERVED = ("escapement", "natural_escapement", "catch", "run")
 class River:
     """The unit of a view. Nothing is known of one whose settings need a user's stored code."""
 
-    def __init__(self, view: View) -> None:
-        self._view, self.first_year = view, view.results.years[0]
+    def __init__(self, view: View, trials: int = MOST_TRIALS) -> None:
+        self._trials, self.first_year = min(view.results.trials, trials), view.results.years[0]
         self._case = view.study.worlds.cases.get(view.case)
         units = self._case.settings.units if self._case else ()
         self.settings = next((unit for unit in units if unit.name == view.unit), None)
+        self.populations = len(self.settings.labels) if self.settings else 0
 
     @cached_property
     def stocks(self) -> list[StockParameters]:
         """The parameters of its stocks in the first trials."""
         if self._case is None or self.settings is None:
             return []
-        trials = range(min(self._view.results.trials, MOST_TRIALS))
-        environment = Environment(self._case.settings, self._case.base, trials)
+        environment = Environment(self._case.settings, self._case.base, range(self._trials))
         return list(parameters_of(environment, self.settings))
 
     @cached_property

@@ -55,18 +55,18 @@ def parts_of(view: View, metric: str) -> list[str]:
     return [name.partition(".")[2] for name in means if view.has(name)]
 
 
-def _by_fishery(view: View, policies: Sequence[int], metric: str, x: Axis) -> Chart:
+def _by_part(view: View, policies: Sequence[int], metric: str, x: Axis, y: str) -> Chart:
     rows = parts_of(view, metric)
     means = np.array([view.mean(f"{metric}.{row}") for row in rows]).T
     marks = [Mark("bars", means[p], np.arange(len(rows)), p) for p in policies]
-    return Chart(x, Axis("Fishery", rows=rows), marks)
+    return Chart(x, Axis(y, rows=rows), marks)
 
 
 def fisheries(view: View, policies: Sequence[int]) -> list[Chart]:
     """Return the mean catch of each fishery."""
     if len(parts_of(view, "catch")) < 2:
         raise NothingToDraw("The unit has only one fishery.")
-    return [_by_fishery(view, policies, "catch", view.axis("catch"))]
+    return [_by_part(view, policies, "catch", view.axis("catch"), "Fishery")]
 
 
 def needs(view: View, policies: Sequence[int]) -> list[Chart]:
@@ -77,4 +77,19 @@ def needs(view: View, policies: Sequence[int]) -> list[Chart]:
         "need_met": Axis("Years in which the need is met", "fraction"),
         "shortfall": Axis("Mean shortfall (fish a year)"),
     }
-    return [_by_fishery(view, policies, metric, x) for metric, x in axes.items()]
+    return [_by_part(view, policies, metric, x, "Fishery") for metric, x in axes.items()]
+
+
+def zone_metrics(view: View) -> list[str]:
+    """Return the metrics that count the populations in each status zone."""
+    names = (name.removesuffix(".red") for name in view.results.metrics if name.endswith(".red"))
+    return [name for name in names if parts_of(view, name) == ["red", "amber", "green"]]
+
+
+def zones(view: View, policies: Sequence[int]) -> list[Chart]:
+    """Return for each of those metrics the mean number of populations in each zone."""
+    charts = []
+    for name in zone_metrics(view):
+        charts.append(_by_part(view, policies, name, Axis("Populations, in a mean year"), "Zone"))
+        charts[-1].title = view.results.metrics[f"{name}.red"].description
+    return charts

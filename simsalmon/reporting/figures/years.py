@@ -13,7 +13,7 @@ from simsalmon.metrics import METRICS
 from simsalmon.metrics.comparing import Comparing
 from simsalmon.model.recording.trajectories import RATIOS, check_name
 from simsalmon.policies import POLICIES
-from simsalmon.reporting.figures.chart import DARK, Axis, Chart, Mark, NothingToDraw
+from simsalmon.reporting.figures.chart import DARK, PURPLE, RED, Axis, Chart, Mark, NothingToDraw
 from simsalmon.reporting.figures.river import River
 from simsalmon.reporting.figures.study import View, title_of
 from simsalmon.tables import formats
@@ -22,7 +22,6 @@ SINGLE_TRIALS = 2
 #: A longer run is drawn at every second year, or third, and so on.
 MOST_YEARS = 250
 _RATES = (*RATIOS, "target", "marine_survival")
-_LIMIT, _OBJECTIVE = "#B3261E", "#6A3D9A"
 
 
 def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
@@ -81,15 +80,15 @@ def _objectives(view: View, river: River, name: str, years: Array) -> Iterator[M
     names = {name, f"natural_{name}", name.removeprefix("natural_")} if is_natural else {name}
     named = []
     if has_total := "natural_escapement" in names and river.all_have_limits:
-        is_one = sum(len(stock.labels) for stock in stocks) == 1
-        named.append(("Limit" if is_one else "Sum of the populations' limits", "limit", _LIMIT))
+        label = "Limit" if river.populations == 1 else "Sum of the populations' limits"
+        named.append((label, "limit", RED))
     for entry in view.results.document.get("metrics") or ():
         if isinstance(entry, Mapping) and issubclass(METRICS.get(entry["type"], object), Comparing):
             value = entry.get("threshold", entry.get("goal"))
             is_total = not entry.get("by") and entry.get("populations", "total") == "total"
             is_total &= has_total or "limit" not in str(value)
             if value is not None and is_total and entry.get("of", "natural_escapement") in names:
-                named.append((title_of(entry.get("name") or "threshold"), value, _OBJECTIVE))
+                named.append((title_of(entry.get("name") or "threshold"), value, PURPLE))
     for label, value, colour in named:
         for mark in _levels(river, value, years, label, colour):
             ends = dict.fromkeys(formats.number(y, name in _RATES) for y in mark.y[[0, -1]])

@@ -1,28 +1,12 @@
-"""A scenario's populations in a steady state. Arrays are (draws, populations)."""
+"""Populations in a steady state under fishing. Arrays are (draws, populations)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simsalmon.arrays import Array, bisect
-from simsalmon.engine.simulation import chosen
-from simsalmon.estimation.numerics import minimize_between
-from simsalmon.model.biology.parameters import StockParameters, parameters_of
-from simsalmon.model.biology.reference_points import LifeCycle
-from simsalmon.model.environment.environment import Environment
-from simsalmon.scenario import Scenario
-from simsalmon.scenario.cases import Case
-from simsalmon.settings.units import ManagementUnitSettings
-
-
-def case_of(scenario: Scenario, name: str | None) -> Case:
-    """Return the case of this name, which may be left out if there is no choice."""
-    return scenario.cases[chosen(name, [case.name for case in scenario.cases], "case")]
-
-
-def drawn_stocks(case: Case, unit: ManagementUnitSettings, draws: int) -> list[StockParameters]:
-    """Return the parameters that a unit's stocks have in the first trials of a run."""
-    return parameters_of(Environment(case.settings, case.base, list(range(draws))), unit)
+from simsalmon.arrays import Array, bisect, minimize_between, side_by_side
+from simsalmon.model.biology.parameters import StockParameters
+from simsalmon.model.biology.reference_points import LifeCycle, life_cycles, true_points
 
 
 def where_highest(value: Callable[[Array], Array], size: Array) -> Array:
@@ -55,3 +39,25 @@ def at_rates(cycle: LifeCycle, rates: Array) -> tuple[Array, Array]:
 
     spawners, catch = zip(*map(at_rate, rates), strict=True)
     return np.stack(spawners), np.stack(catch)
+
+
+def fished_together(
+    stocks: Sequence[StockParameters], rates: Array
+) -> tuple[Array, dict[str, Array]]:
+    """Return each population's spawners when all are fished at one rate, and the unit's totals.
+
+    Both have a leading axis of rates. The totals are `catch`, `spawners`, and the shares of the
+    populations that are `overfished`, above their own Umsy, and `lost`.
+    """
+    by_stock = []
+    for stock in stocks:
+        groups = [np.stack(at_rates(cycle, rates)) for cycle in life_cycles(stock)]
+        by_stock.append(stock.assemble(groups))
+    spawners, catch = np.concatenate(by_stock, axis=-1)
+    umsy = side_by_side([true_points(stock, None).umsy for stock in stocks])
+    return spawners, {
+        "catch": catch.sum(axis=-1),
+        "spawners": spawners.sum(axis=-1),
+        "overfished": (rates[:, None, None] > umsy).mean(axis=-1),
+        "lost": (spawners == 0).mean(axis=-1),
+    }
