@@ -34,6 +34,15 @@ def lines_of(results, p=0):
     }
 
 
+def by_fishery(results, forecast):
+    charts = shapes.rules(Study(results).view(None, None), [0])
+    return {
+        re.search("“(.*)”", chart.title)[1]: round(np.interp(forecast, mark.x, mark.y), 3)
+        for chart in charts
+        for mark in chart.marks
+    }
+
+
 @pytest.fixture(scope="module")
 def every():
     return run(ENTRIES, forecast={"population_sd": 0.1})
@@ -83,8 +92,19 @@ def test_a_schedule_is_drawn_by_year_and_a_rule_in_it_by_its_indicator():
 def test_each_fishery_has_its_line():
     policy = ss.ByFishery({"net": 0.2, "rod": RAMP})
     fisheries = [{"name": "net", "share": 0.5}, {"name": "rod", "share": 0.5}]
-    lines = lines_of(run([policy], fisheries=fisheries))
-    assert [lines[FORECAST, name](700) for name in ("net", "rod")] == pytest.approx([0.2, 0.35])
+    assert by_fishery(run([policy], fisheries=fisheries), 700) == {"net": 0.2, "rod": 0.35}
+
+
+def test_priority_gives_each_fishery_its_share_of_the_run():
+    """Of 2,000 fish, 650 spawn, the net takes its cap of 850, 200 are left and the rod has 300."""
+    order = [{"fishery": "net", "cap": 850}, {"fishery": "rod", "buffer": 200, "cap": 1000}]
+    fisheries = [{"name": "net", "share": 0.5}, {"name": "rod", "share": 0.5}]
+    results = run([ss.Priority(650, order)], fisheries=fisheries)
+    assert by_fishery(results, 2000) == {"net": 0.425, "rod": 0.15}
+    assert in_words(results.policy_entries[results.policies[0]]) == (
+        "The goal for spawners is 650, and it comes first. Of the rest of the forecast run, “net” "
+        "takes up to 850 fish. Then “rod” takes up to 1,000 fish, after leaving 200 fish more."
+    )
 
 
 def test_the_weakest_rule_is_drawn_against_status():

@@ -18,17 +18,17 @@ _TARGET, _FORECAST = Axis(title_of("target"), "fraction"), axis_of("forecast")
 
 
 def rules(view: View, policies: Sequence[int]) -> list[Chart]:
-    """Return a chart for each thing that is watched, and one of rules that have no shape."""
+    """Return a chart for each fishery and thing watched, and one of rules that have no shape."""
     river, years = River(view), view.results.years
     first_scored = np.array(years)[view.results.scored][:1]
     tracer = Tracer(lambda multiple: float(river.benchmark(multiple, first_scored)[0]), years)
     lines = {p: _lines_of(view.results, tracer, p) for p in policies}
     axes = [line.axis for own in lines.values() for line in own if line.axis]
     for_flat_lines = axes[0] if axes and _FORECAST not in axes else _FORECAST
-    watched: dict[str, tuple[Axis, list[tuple[int, Line]]]] = {}
+    watched: dict[tuple[str, str], tuple[Axis, list[tuple[int, Line]]]] = {}
     for p, line in ((p, line) for p, own in lines.items() for line in own):
         axis = line.axis or for_flat_lines
-        watched.setdefault(axis.title, (axis, []))[1].append((p, line))
+        watched.setdefault((axis.title, line.fishery), (axis, []))[1].append((p, line))
     charts = [_as_written(view, axis, own) for axis, own in watched.values()]
     for chart in charts if tracer.has_resolved else ():
         chart.title += ", with reference points at their median"
@@ -54,11 +54,14 @@ def _as_written(view: View, axis: Axis, lines: Sequence[tuple[int, Line]]) -> Ch
     if axis == _FORECAST:
         ends += [0, 1.5 * (view.mean("catch") + view.mean("escapement")).max() or 1]
     low, high = min(ends), max(ends)
-    chart = Chart(axis, _TARGET, title="As the rule is written")
+    fishery = lines[0][1].fishery
+    chart = Chart(
+        axis, _TARGET, title="As the rule is written" + f" for “{fishery}”" * bool(fishery)
+    )
     for p, line in lines:
         steps = np.add.outer(line.corners, np.array([-1e-7, 0, 1e-7]) * (high - low))
         x = np.unique([*np.linspace(low, high, _POINTS), *steps.ravel().clip(low, high)])
-        note = ", ".join(filter(None, [line.fishery, *line.notes]))
+        note = ", ".join(line.notes)
         corners = _corners(x, line.rate(x))
         chart.marks.append(Mark("line", *corners, p, "Other policies", always=True, note=note))
     return chart
