@@ -214,9 +214,9 @@ def _about_closed_loop(scores: pd.DataFrame) -> Iterator[Section]:
         "Promised is the profile's expected yield, averaged across the goal. It supposes that the "
         "goal is met every year, on the profile's steady curve. Catch is the mean of the trials, "
         f"with a standard error of at most {fish(scores['catch_se'].max())}, and Median is that "
-        "of the middle trial. Good years raise both above a median curve's yield. The rest are the "
-        "shares of years below and above the goal, with the fishery closed, and under the "
-        "population's limit."
+        "of the middle trial. Good years tend to lift both above a median curve's yield, and a "
+        "poor present lowers them. The rest are the shares of years below and above the goal, with "
+        "the fishery closed, and under the population's limit."
     )
     if (scores["catch_se"] > 0.1 * scores["catch"]).any():
         words += " A few rich trials rule the mean here, so compare goals by catch:median."
