@@ -11,8 +11,8 @@ import pytest
 
 import simsalmon
 
-ORDER = """errors lazy arrays configurable functions tables curves settings model policies metrics
-scenario engine rl results runner decision reporting estimation cli""".split()
+ORDER = """errors interrupts lazy arrays configurable functions tables curves settings model
+policies metrics scenario engine rl results runner decision reporting estimation cli""".split()
 PACKAGE = Path(simsalmon.__file__).parent
 #: The package's front doors, which name what lies behind them.
 FRONT = {"simsalmon", "simsalmon.__main__"}

@@ -1,6 +1,8 @@
 """The command line. Each command is one public Python call, imported when it is used."""
 
+import errno
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -10,6 +12,7 @@ import typer
 import simsalmon
 from simsalmon.cli import deciding, fitting, goals, hindcasting, importing, reporting, running
 from simsalmon.errors import InputError
+from simsalmon.interrupts import TERMINATING, interruptible
 
 app = typer.Typer(
     help="Test salmon harvest policies by simulation before they are tried on real fish.",
@@ -45,7 +48,27 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
-        app()
+        with interruptible(*TERMINATING):
+            _call()
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+
+
+def _call() -> None:
+    try:
+        try:
+            app()
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        from simsalmon.tables.output import NO_ROOM, unwritable
+
+        if error.errno not in (*NO_ROOM, errno.EPIPE):
+            raise
+        # Or Python would try again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno == errno.EPIPE:  # The reader, such as head, has all that it wants.
+            sys.exit(1)
+        raise unwritable(error, error.filename or "standard output") from error

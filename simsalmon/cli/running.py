@@ -34,6 +34,7 @@ AddedScores = Annotated[
 
 @commands.command()
 def run(
+    context: typer.Context,
     scenario: ScenarioName,
     outputs: Annotated[
         list[Path] | None,
@@ -69,7 +70,7 @@ def run(
     output, scores = split_outputs(outputs)
     printer = Printer(scores, Format.table, force or resume, loaded.files)
     if output is None:
-        output = default_output((loaded.path or Path()).stem, resume, force)
+        output = context.with_resource(default_output((loaded.path or Path()).stem, resume, force))
         typer.echo(f"Results will be in {output}.", err=True)
     if resume and not (output.expanduser().exists() or is_unfinished(output.expanduser())):
         typer.echo(f"There is no run to {output} to resume, so this is a new one.", err=True)

@@ -1,10 +1,13 @@
 """Writing a table of any length as CSV or xlsx, a block at a time, with text kept as text."""
 
+import contextlib
 import csv
+import errno
 import gzip
 import io
 import math
 import re
+import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -76,16 +79,17 @@ def write_xlsx(path: Path, title: str, table: Table, about: Mapping[str, Any]) -
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.writer.excel import ExcelWriter
 
-    with path.open("wb") as file:
-        book = Workbook(write_only=True)
-        sheet, notes = book.create_sheet(title), book.create_sheet("about")
-        sheet.freeze_panes = "A2"
-        for index, name in enumerate(table.header, 1):
-            width = 40 if name == "policy" else 22 if name in ("case", "unit") else len(name) + 4
-            sheet.column_dimensions[get_column_letter(index)].width = min(max(width, 11), 60)
-        notes.column_dimensions["A"].width, notes.column_dimensions["B"].width = 28, 100
-        try:
+    book = Workbook(write_only=True)
+    sheet, notes = book.create_sheet(title), book.create_sheet("about")
+    sheet.freeze_panes = "A2"
+    for index, name in enumerate(table.header, 1):
+        width = 40 if name == "policy" else 22 if name in ("case", "unit") else len(name) + 4
+        sheet.column_dimensions[get_column_letter(index)].width = min(max(width, 11), 60)
+    notes.column_dimensions["A"].width, notes.column_dimensions["B"].width = 28, 100
+    try:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             header = [_cell(sheet, name) for name in table.header]
             for cell in header:
                 cell.font = Font(bold=True)
@@ -96,8 +100,26 @@ def write_xlsx(path: Path, title: str, table: Table, about: Mapping[str, Any]) -
                     sheet.append([_cell(sheet, value) for value in cells])
             for pair in (*about.items(), *table.meanings.items()):
                 notes.append([_cell(notes, value) for value in pair])
-        finally:  # Only saving removes the temporary files of the sheets.
-            book.save(file)
+            ExcelWriter(book, archive).save()
+    except BaseException as error:
+        _discard(sheet)
+        _discard(notes)
+        if isinstance(error, Exception) and str(error).startswith("IO_"):  # lxml's, if it is there.
+            raise OSError(getattr(errno, str(error)[3:], errno.EIO), str(error)) from error
+        raise
+
+
+def _discard(sheet: Any) -> None:
+    """Close and delete the temporary file of a sheet, which openpyxl does only as it saves."""
+    writer = sheet._writer
+    for finish in (
+        sheet._rows and sheet._rows.close,
+        writer and writer.close,
+        writer and writer.cleanup,
+    ):
+        with contextlib.suppress(Exception):
+            if finish:
+                finish()
 
 
 def _cell(sheet: Any, value: Any) -> Any:

@@ -6,32 +6,34 @@ import textwrap
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from simsalmon.curves.reference_points import ReferencePoints
-from simsalmon.engine import Block
+from simsalmon.engine import Block, bytes_per_trial
 from simsalmon.engine.error_context import with_lines
 from simsalmon.errors import InputError
 from simsalmon.model.biology.ocean import ASSUMED
 from simsalmon.model.biology.parameters import parameters_of
 from simsalmon.model.environment.environment import Environment
 from simsalmon.model.management.benchmarks import Benchmarks, TruePoints
-from simsalmon.results.layout import Layout, trials_per_block, units_of
+from simsalmon.results.layout import Layout, Wanted, metrics_for, trials_per_block, units_of
 from simsalmon.results.parts import Task
 from simsalmon.runner.notices import Notices, entries_of, misleading
 from simsalmon.runner.resources import check_disk, check_memory, in_words
 from simsalmon.runner.run import Source, prepared
 from simsalmon.runner.tasks import rough_seconds, users_classes
 from simsalmon.runner.work import Runner
-from simsalmon.scenario import Scenario
+from simsalmon.scenario import Case, Scenario
 from simsalmon.tables.formats import number, printable
 
 #: The time for trying further policies and cases, once one of each kind has been tried.
 _TRYING_SECONDS = 3.0
+#: The most years that are tried, and about the most time and memory for one block of them.
+_MOST_YEARS, _BLOCK_SECONDS, _BLOCK_BYTES = 1000, 0.5, 200_000_000
 _DISK_BYTES_PER_SECOND = 400e6
 _MOST_CASES, _MOST_POPULATIONS, _DRAWS = 12, 20, 20_000
 
@@ -58,12 +60,14 @@ class Checked:
         size: About how many bytes its results file takes.
         seconds: About how long it takes on one core.
         points: The reference points that it implies, in its first cases.
+        years_tried: How many of its first years were run, if it is too large to try them all.
     """
 
     scenario: Scenario
     size: int
     seconds: float
     points: list[Implied]
+    years_tried: int | None = None
 
     def __repr__(self) -> str:
         scenario, units = self.scenario, self.scenario.cases[0].settings.units
@@ -79,6 +83,8 @@ class Checked:
             f"  Ages:  a generation, the oldest return age, is {_generation(scenario)}",
             f"  File:  about {in_words(self.size)}, and twice that while it is written",
             f"  Time:  about {_duration(self.seconds)} on one core",
+            *[f"  Tried: only its first {self.years_tried} years, with the standard metrics"]
+            * bool(self.years_tried),
             "",
             "Implied by the curves in the first year, without noise (medians over trials).",
             "A stock's figures add up its populations, each fished at its own best rate.",
@@ -139,11 +145,35 @@ def check(scenario: Source, *, trials: int | None = None) -> Checked:
     layout = Layout(prepared(scenario, trials=trials))
     check_memory(layout.scenario.cases, layout.wanted, 1)
     check_disk(layout, Path.cwd())
+    cases, wanted = [_shortened(case) for case in layout.scenario.cases], layout.wanted
+    years = min(case.settings.years for case in cases)
+    years_tried = years if years < layout.scenario.years else None
+    if years_tried:  # Other metrics may be about later years.
+        wanted = replace(wanted, metrics=metrics_for(cases, []))
     size = sum(layout.sizes().values())
     with with_lines(layout.scenario):
-        _try(layout)
-        seconds = _seconds(layout) + size / _DISK_BYTES_PER_SECOND
-    return Checked(layout.scenario, size, seconds, list(_implied(layout)))
+        _try(layout.scenario, cases, wanted)
+        seconds = _seconds(layout.scenario, cases[0], wanted) + size / _DISK_BYTES_PER_SECOND
+    return Checked(layout.scenario, size, seconds, list(_implied(layout, cases)), years_tried)
+
+
+def _shortened(case: Case) -> Case:
+    """Return a case that is quick to try: itself, or else its first years."""
+    slowest = max(rough_seconds(case, unit, 2) for unit in range(len(case.settings.units)))
+    if (yearly := slowest / case.settings.years) > 2.5 * _BLOCK_SECONDS:
+        raise InputError(
+            f"the scenario is too large to try: one year of a trial takes {_duration(yearly)}.",
+            "Lower the count of populations, or leave out whole_fish or straying, which together "
+            "draw for every pair of them.",
+        )
+    share = min(_BLOCK_SECONDS / slowest, _BLOCK_BYTES / bytes_per_trial(case.settings))
+    share = 1 if share > 0.3 else share  # Trying all its years is worth a short wait.
+    years = min(max(2, int(share * case.settings.years)), _MOST_YEARS)
+    if years >= case.settings.years:
+        return case
+    keys = {"years": years, "burn_in": min(case.settings.burn_in, years - 2)}
+    settings, base = (own.model_copy(update=keys) for own in (case.settings, case.base))
+    return replace(case, settings=settings, base=base)
 
 
 def _kinds(scenario: Scenario) -> list[list[int]]:
@@ -154,9 +184,9 @@ def _kinds(scenario: Scenario) -> list[list[int]]:
     return list(kinds.values())
 
 
-def _try(layout: Layout) -> None:
+def _try(scenario: Scenario, tried: list[Case], wanted: Wanted) -> None:
     """Run two trials of each kind of policy in the first case, and of as much more as is quick."""
-    scenario, notices, runner = layout.scenario, Notices(), Runner(layout.wanted)
+    notices, runner = Notices(), Runner(wanted)
     notices.add(misleading(scenario))
     entries, trials = entries_of(scenario), range(min(2, scenario.trials))
     firsts = [indices[0] for indices in _kinds(scenario)]
@@ -168,17 +198,18 @@ def _try(layout: Layout) -> None:
         for index, policy in itertools.product(some, policies):
             if stage and time.perf_counter() - began > _TRYING_SECONDS * (1 + stage) / 2:
                 break
-            case, entry = scenario.cases[index], entries[policy]
+            case, entry = tried[index], entries[policy]
             for unit in range(len(case.settings.units)):
                 task = Task(index, unit, trials, range(policy, policy + 1))
                 notices.add(runner.run(task, case, [entry]).notices)
 
 
-def _seconds(layout: Layout) -> float:
+def _seconds(scenario: Scenario, case: Case, wanted: Wanted) -> float:
     """Time one block of each kind of policy in the first unit, and scale that up."""
-    scenario, wanted = layout.scenario, layout.wanted
-    case, kinds = scenario.cases[0], _kinds(scenario)
-    size = trials_per_block(case, wanted, scenario.trials)
+    kinds, size = _kinds(scenario), trials_per_block(scenario.cases[0], wanted, scenario.trials)
+    size = min(size, max(1, _BLOCK_BYTES // bytes_per_trial(case.settings)))
+    while size > 1 and rough_seconds(case, 0, size) > _BLOCK_SECONDS:
+        size //= 2
     block = Block(case, range(size), wanted.metrics, wanted.stored, wanted.recorded)
 
     def timed(index: int) -> float:
@@ -205,9 +236,9 @@ def _competes(scenario: Scenario) -> bool:
     return any(stock.marine and stock.marine.competition for stock in stocks)
 
 
-def _implied(layout: Layout) -> Iterator[Implied]:
+def _implied(layout: Layout, cases: list[Case]) -> Iterator[Implied]:
     scenario = layout.scenario
-    for case in scenario.cases[:_MOST_CASES]:
+    for case in cases[:_MOST_CASES]:
         listed = sum(len(unit.labels) for unit in case.settings.units) <= _MOST_POPULATIONS
         most = trials_per_block(case, layout.wanted, scenario.trials)
         for unit in case.settings.units:

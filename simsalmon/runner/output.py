@@ -11,13 +11,14 @@ from pathlib import Path
 import h5py
 
 from simsalmon.errors import InputError
+from simsalmon.interrupts import stop_if_interrupted
 from simsalmon.results.checkpoints import Manifest, Shelf, discard, is_unfinished, parts_folder
 from simsalmon.results.file import opened, read_inputs, read_json
 from simsalmon.results.layout import Layout
 from simsalmon.results.parts import Part, Task
 from simsalmon.results.provenance import RunInputs, check_same
 from simsalmon.results.writing import Draft, Judge
-from simsalmon.tables.output import writable_path
+from simsalmon.tables.output import unwritable, writable_path
 
 #: A run of more seconds than this waits for the disk before it deletes its blocks.
 _WORTH_SYNCING = 10.0
@@ -34,8 +35,9 @@ def output_path(output: str | os.PathLike[str]) -> Path:
     return path.resolve()
 
 
-def default_output(stem: str, resume: bool = False, force: bool = False) -> Path:
-    """Return the output of a run that names none: the first of NAME.h5, NAME-2.h5... that is free.
+@contextlib.contextmanager
+def default_output(stem: str, resume: bool = False, force: bool = False) -> Iterator[Path]:
+    """Claim the output of a run that names none: the first of NAME.h5, NAME-2.h5... that is free.
 
     With `resume` it is the last that is unfinished, or else the last. With `force` it is the first.
     """
@@ -46,27 +48,47 @@ def default_output(stem: str, resume: bool = False, force: bool = False) -> Path
     if force or resume:
         known = list(itertools.islice(paths, last))
         used = [*filter(os.path.exists, known), *filter(is_unfinished, known)]
-        return used[-1] if resume and used else known[0]
-    return next(path for path in paths if not os.path.exists(path) and not is_unfinished(path))
+        yield used[-1] if resume and used else known[0]
+        return
+    for path in (path for path in paths if _is_free(path)):
+        with _lock(path, "claim") as is_claimed:  # Of runs that start together, one gets it.
+            if is_claimed and _is_free(path):
+                yield path
+                return
+
+
+def _is_free(path: Path) -> bool:
+    return not is_unfinished(path) and not os.path.exists(path)
 
 
 @contextlib.contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keep other runs from this output. The system frees the lock if the process dies."""
+    """Keep other runs from this output."""
+    with _lock(path, "lock") as is_held:
+        if not is_held:
+            fix = "Wait for it to finish, or choose another output."
+            raise InputError("another run is writing this file.", fix, str(path))
+        yield
+
+
+@contextlib.contextmanager
+def _lock(path: Path, purpose: str) -> Iterator[bool]:
+    """Yield whether a lock beside `path` was got. The system frees it if the process dies."""
     import filelock
 
-    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
+    lock = filelock.FileLock(path.with_name(f".{path.name}.{purpose}"))
     try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        fix = "Wait for it to finish, or choose another output."
-        raise InputError("another run is writing this file.", fix, str(path)) from None
+        with contextlib.suppress(filelock.Timeout):
+            lock.acquire(blocking=False)
+    except OSError as error:
+        raise unwritable(error, path) from error
     try:
-        yield
+        yield lock.is_locked
     finally:
-        with contextlib.suppress(OSError):
-            os.unlink(lock.lock_file)
-        lock.release()
+        if lock.is_locked:
+            with contextlib.suppress(OSError):
+                os.unlink(lock.lock_file)
+            lock.release()
 
 
 class Output:
@@ -156,6 +178,7 @@ class Output:
         if self._reused or time.monotonic() - self._began > _WORTH_SYNCING:
             with self._draft.path.open("rb+") as file:
                 os.fsync(file.fileno())
+        stop_if_interrupted()
         self._draft.path.replace(self.path)
         discard(self.path)
 

@@ -14,6 +14,7 @@ from simsalmon.arrays import Array
 from simsalmon.engine import RunError
 from simsalmon.engine.error_context import with_lines
 from simsalmon.errors import InputError
+from simsalmon.interrupts import interruptible
 from simsalmon.results.checkpoints import discard
 from simsalmon.results.layout import Layout
 from simsalmon.results.provenance import inputs_of
@@ -31,6 +32,7 @@ from simsalmon.runner.unused_settings import idle_paths
 from simsalmon.runner.workers import Workers
 from simsalmon.scenario import Scenario, load_scenario
 from simsalmon.scenario.policies import labels_of
+from simsalmon.tables.output import unwritable
 
 Source = Scenario | str | os.PathLike[str]
 _KEPT = "Finished blocks are kept. To go on, run it again with --resume (in Python, resume=True)."
@@ -133,7 +135,7 @@ def _fill(target: Output, layout: Layout, pool: Workers, progress: bool, resumab
     done = min(total, sum(task.size for task in target.done))
     check_disk(layout, target.path.parent, 1 - done / total)
     try:
-        with _explained(target.path), with_lines(scenario):
+        with _explained(target.path), with_lines(scenario), interruptible():
             with pool, progress_bar(progress, done, total) as advance:
                 tasks = pool.plan(range(scenario.trials), scenario.policies, target.done)
                 for part in pool.run(tasks, entries_of(scenario), target.begin().put):
@@ -175,9 +177,7 @@ def _explained(path: Path) -> Iterator[None]:
         fix = "Close other programs, or lower workers, years or the count of populations."
         raise InputError("the memory ran out.", fix) from error
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else error
-        fix = "Make room on the disk, close the file in other programs, or choose another place."
-        raise InputError(f"it cannot be written: {reason}.", fix, str(path)) from error
+        raise unwritable(error, path) from error
 
 
 @contextlib.contextmanager

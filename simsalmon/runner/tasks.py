@@ -20,7 +20,11 @@ _TASK_SECONDS = 5.0
 def rough_seconds(case: Case, unit: int, trials: int) -> float:
     """Guess the time of one built-in policy in one block, to within a few times."""
     keys = case.settings.units[unit]
-    return case.settings.years * (80e-6 * len(keys.stocks) + 8e-9 * trials * len(keys.labels))
+    yearly = 80e-6 * len(keys.stocks) + 8e-9 * trials * len(keys.labels)
+    for stock in (stock for stock in keys.stocks if stock.whole_fish):
+        draws = 6 + len(stock.labels) * bool(stock.straying)  # Strays draw for each destination.
+        yearly += draws * (200e-6 + 200e-9 * trials * len(stock.labels))
+    return case.settings.years * yearly
 
 
 def plan(

@@ -15,6 +15,7 @@ from typing import Any, Self
 from simsalmon.engine import RunError
 from simsalmon.engine.build import has_users_code
 from simsalmon.errors import InputError, import_extra
+from simsalmon.interrupts import stop_if_interrupted
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results.layout import Wanted
 from simsalmon.results.parts import Part, Task
@@ -66,7 +67,9 @@ class Workers:
         if self._address is not None:
             client = self._closing.enter_context(_connect(self._address))
             self._executor = client.get_executor(pure=False)
-            if not client.nthreads():
+            with self._explained():
+                threads = client.nthreads()
+            if not threads:
                 Notices().add(["the scheduler has no workers yet, so the run will wait for some."])
         return self
 
@@ -98,9 +101,15 @@ class Workers:
             return int(self._asked)
         if self._is_local:
             return self._cores
-        if client := getattr(self._executor, "_client", None):  # A cluster may grow.
-            return max(2, sum(client.nthreads().values()))
+        if self._client:  # A cluster may grow.
+            with self._explained():
+                return max(2, sum(self._client.nthreads().values()))
         return getattr(self._executor, "_max_workers", None) or self._cores
+
+    @property
+    def _client(self) -> Any:
+        """The dask client, if the executor is one of dask's."""
+        return getattr(self._executor, "_client", None)
 
     @functools.cached_property
     def _cores(self) -> int:
@@ -122,6 +131,7 @@ class Workers:
         waiting, guess = deque(tasks), self.seconds(tasks)
         left, guessed, spent = guess, 0.0, 0.0
         while waiting and self._executor is None:
+            stop_if_interrupted()
             ahead = left * (spent / guessed if spent > 0.2 else 1.0)
             if len(waiting) > 1 and self._wants_workers(ahead):
                 self._start(self.count() if self._lasting else min(self.count(), len(waiting)))
@@ -157,31 +167,47 @@ class Workers:
         running: set[futures.Future[Part]] = set()
         try:
             while waiting or running:
-                for _ in range(min(len(waiting), 2 * self.count() - len(running))):
-                    task = waiting.popleft()
-                    data = self._packed_case(task.case), packed(task.policies)
-                    call = remote.Call(self._token, task, *data, there)
-                    running.add(self._executor.submit(pickle.loads, pickle.dumps(call)))
+                stop_if_interrupted()
+                with self._explained():
+                    for _ in range(min(len(waiting), 2 * self.count() - len(running))):
+                        task = waiting.popleft()
+                        data = self._packed_case(task.case), packed(task.policies)
+                        call = remote.Call(self._token, task, *data, there)
+                        running.add(self._executor.submit(pickle.loads, pickle.dumps(call)))
                 # The timeout lets Ctrl-C through on Windows.
                 done, running = futures.wait(running, 0.5, futures.FIRST_COMPLETED)
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                    yield here(future.result())
+                    with self._explained():
+                        part = future.result()
+                    yield here(part)
+        finally:
+            for future in running if not self._is_local else ():
+                future.cancel()
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Say what went wrong on a worker, or on the way to one."""
+        try:
+            yield
         except InputError as error:
             raise remote.with_line(error) from None
         except ImportError as error:
             fix = "Install simsalmon, and the packages that your classes import, on every worker."
             raise RunError(f"a worker cannot run the job: {error}.", fix) from error
         except Exception as error:
+            if self._client and (isinstance(error, OSError) or self._client.status != "running"):
+                raise RunError(
+                    "the connection to the dask scheduler was lost.",
+                    "Check that the scheduler is running, and that this machine can reach it.",
+                ) from error
             lost = isinstance(error, futures.BrokenExecutor | futures.CancelledError)
+            lost |= isinstance(error, ConnectionError | TimeoutError)
             if not lost and not type(error).__module__.startswith("distributed"):
                 raise
             raise RunError(
                 f"a worker died or was cut off ({type(error).__name__}).",
                 "If it ran out of memory, use fewer workers.",
             ) from error
-        finally:
-            for future in running if not self._is_local else ():
-                future.cancel()
 
 
 def _check_choice(workers: Any, executor: Any, scheduler: Any) -> None:

@@ -3,6 +3,7 @@
 import io
 import marshal
 import pickle
+import platform
 import re
 import sys
 from types import CodeType, FunctionType, ModuleType
@@ -24,9 +25,11 @@ class _Pickler(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.by_value: dict[str, ModuleType] = {}
+        self.has_code = False
 
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, CodeType):  # cloudpickle would drop the file's name, which errors show.
+            self.has_code = True
             return marshal.loads, (marshal.dumps(obj),)
         if isinstance(obj, ModuleType | type | FunctionType):
             name = obj.__name__ if isinstance(obj, ModuleType) else obj.__module__
@@ -41,14 +44,26 @@ class _Pickler(cloudpickle.Pickler):
 
 
 class _Parcel:
-    def __init__(self, data: bytes) -> None:
-        self.data = data
+    """Pickled objects, with the Python that compiled the code in them, if they have any."""
+
+    def __init__(self, data: bytes, python: str | None) -> None:
+        self.data, self.python = data, python
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.data,)
+        return _unpack, (self.data, self.python)
 
 
-def _unpack(data: bytes) -> Any:
+def _python() -> str:
+    return f"{platform.python_implementation()} {sys.version_info[0]}.{sys.version_info[1]}"
+
+
+def _unpack(data: bytes, python: str | None) -> Any:
+    if python not in (None, _python()):  # Another version's compiled code would crash this one.
+        raise InputError(
+            f"a worker runs {_python()}, but your classes were loaded in {python}, and cannot be "
+            "sent between versions.",
+            "Use the same version of Python on this machine and on every worker.",
+        )
     reader = pickle.Unpickler(io.BytesIO(data))
     obj, late = reader.load(), reader.load()
     for name, module in late.items():
@@ -90,4 +105,4 @@ def dumps(obj: Any) -> bytes:
     finally:
         for name in pickler.by_value.keys() - before:
             cloudpickle.unregister_pickle_by_value(pickler.by_value[name])
-    return pickle.dumps(_Parcel(file.getvalue()))
+    return pickle.dumps(_Parcel(file.getvalue(), _python() if pickler.has_code else None))

@@ -1,14 +1,17 @@
 """Writing a file without losing one that is there."""
 
 import contextlib
+import errno
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from simsalmon.errors import InputError
+from simsalmon.interrupts import TERMINATING, interruptible, stop_if_interrupted
 from simsalmon.tables.text import PathLike
 
 FIGURE_ENDINGS = (".png", ".pdf", ".svg")
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def writable_path(
@@ -43,14 +46,24 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which takes the place of `path` only when it is whole."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        yield draft
-        draft.replace(path)
+        with interruptible(*TERMINATING):
+            yield draft
+            stop_if_interrupted()
+            draft.replace(path)
     except OSError as error:
-        fix = "Close it in other programs, or choose another place."
-        raise InputError(f"it cannot be written: {error.strerror}.", fix, str(path)) from error
+        raise unwritable(error, path) from error
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def unwritable(error: OSError, place: object) -> InputError:
+    """Return the error for an output that the system would not take."""
+    reason = os.strerror(error.errno) if error.errno else error
+    fix = "Make room on the disk" if error.errno in NO_ROOM else "Close it in other programs"
+    return InputError(
+        f"it cannot be written: {reason}.", f"{fix}, or choose another place.", str(place)
+    )
 
 
 def write_all(texts: Mapping[Path, str]) -> None:

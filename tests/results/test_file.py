@@ -175,3 +175,14 @@ def test_format_1_still_reads(read):
             np.testing.assert_allclose(kept, spawners[2:], rtol=1e-6)
         assert results.failures().sel(at).item() == (scored < 150).sum()
         assert results.parameters().productivity.sel(case=row["case"]).mean() == alpha
+
+
+@pytest.mark.parametrize("recorded", [0, 2])
+def test_the_manual_says_which_files_have_virtual_datasets(recorded):
+    """R's ncdf4 1.24 cannot open a file that has any."""
+    results, kinds = ss.run(job(record={"trials": recorded, "population_trials": 0})), set()
+    with h5py.File(results.path) as file:
+        file.visititems(lambda _, item: kinds.add(getattr(item, "is_virtual", False)))
+    assert (True in kinds) == bool(recorded)
+    page = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
+    assert "ncdf4" in page and "record: {trials: 0, population_trials: 0}" in page

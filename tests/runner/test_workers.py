@@ -1,9 +1,12 @@
+import contextlib
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -13,8 +16,9 @@ import psutil
 import pytest
 
 import simsalmon as ss
-from simsalmon.runner import workers
+from simsalmon.runner import output, workers
 from simsalmon.runner.scorer import Scorer
+from simsalmon.scenario import shipping
 from tests import worlds
 from tests.runner.jobs import assert_same, job, use_blocks_of, watch_tasks, with_own_rule
 
@@ -159,9 +163,14 @@ def _has_ended(process):
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A client of a dask scheduler with two worker processes, all on loopback."""
-    distributed = pytest.importorskip("distributed")
-    folder, started = tmp_path_factory.mktemp("cluster"), []
+    with started_cluster(tmp_path_factory.mktemp("cluster"), 2) as (client, _):
+        yield client
+
+
+@contextlib.contextmanager
+def started_cluster(folder, size):
+    """Yield a client and the process of a dask scheduler with some workers, all on loopback."""
+    distributed, started = pytest.importorskip("distributed"), []
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
     def start(program, *arguments):
@@ -173,11 +182,11 @@ def cluster(tmp_path_factory):
         file = folder / "address.json"
         wait_for(lambda: file.exists() and file.read_bytes().strip().endswith(b"}"))
         address = json.loads(file.read_bytes())["address"]
-        for _ in range(2):
+        for _ in range(size):
             start("worker", address, "--nthreads", "1", "--no-nanny")
         with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            yield client
+            client.wait_for_workers(size, timeout=120)
+            yield client, started[0]
     finally:
         for process in started:
             process.kill()
@@ -217,3 +226,50 @@ def test_a_scheduler_that_does_not_answer_loses_nothing(tmp_path, monkeypatch):
         with pytest.raises(ss.InputError, match="no dask scheduler answers"):
             ss.run(worlds.scenario(), output=tmp_path / "a.h5", force=True, scheduler=address)
     assert len(list(tmp_path.glob("*/*.part"))) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::simsalmon.errors.SimsalmonWarning")
+@pytest.mark.parametrize("delay", [0, 2], ids=["between tasks", "during a task"])
+def test_a_lost_scheduler_is_named_and_the_run_resumes(delay, tmp_path, monkeypatch):
+    class Waits(ss.FixedRate):
+        def start(self, season):
+            while self.rate > 0.25 and not os.path.exists(go):
+                time.sleep(0.05)
+
+    go, path, add = str(tmp_path / "go"), tmp_path / "a.h5", output.Output.add
+    scenario = worlds.scenario(policies=[Waits(0.2), Waits(0.3)])
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 5)
+    with started_cluster(tmp_path, 2) as (client, scheduler), monkeypatch.context() as patch:
+        address = client.scheduler.address
+        client.close()
+
+        def add_and_lose(target, part):
+            add(target, part)
+            threading.Timer(delay, scheduler.kill).start() if delay else scheduler.kill()
+
+        patch.setattr(output.Output, "add", add_and_lose)
+        with pytest.raises(ss.InputError, match="(?s)scheduler was lost.*--resume") as error:
+            ss.run(scenario, output=path, scheduler=address)
+    assert "disk" not in str(error.value) and "memory" not in str(error.value)
+    (tmp_path / "go").touch()
+    later = watch_tasks(monkeypatch)
+    resumed = ss.run(scenario, output=path, resume=True, workers=1)
+    assert [task.policies for task in later] == [range(1, 2)]
+    assert_same(resumed, ss.run(scenario, workers=1))
+
+
+def test_only_compiled_code_is_refused_by_another_python(monkeypatch):
+    own = shipping.dumps(notebook_policy())
+    built_in = shipping.dumps((job().cases[0], ss.FixedRate(0.3)))
+    monkeypatch.setattr(shipping, "_python", lambda: "CPython 3.99")
+    assert pickle.loads(built_in)[1].rate == 0.3
+    with pytest.raises(ss.InputError, match="(?s)worker runs CPython 3.99.*same version of Python"):
+        pickle.loads(own)
+
+
+@pytest.mark.slow
+def test_a_cluster_with_another_python_says_so(cluster, monkeypatch):
+    monkeypatch.setattr(shipping, "_python", lambda: "CPython 3.99")
+    with pytest.raises(ss.InputError, match="your classes were loaded in CPython 3.99"):
+        ss.run(job(policies=[notebook_policy()]), scheduler=cluster.scheduler.address)

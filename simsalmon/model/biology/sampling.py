@@ -1,11 +1,12 @@
 """Dividing fish: by exact shares, or as whole fish that each have their own luck."""
 
 from collections.abc import Hashable, Mapping
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers, add, ratio
+from simsalmon.arrays import Array, Numbers, ratio
 from simsalmon.model.environment.draws import Draws
 from simsalmon.model.environment.environment import Shared
 
@@ -78,9 +79,9 @@ class DemographicSampling(ExactShares):
     def divide(
         self, fish: Array, shares: Mapping[Key, Numbers], event: str, year: int
     ) -> dict[Key, Array]:
-        parts, keys = {}, list(shares)
-        for index, key in enumerate(keys):
-            share = ratio(shares[key], add(shares[later] for later in keys[index:]), 1.0)
+        parts, with_later = {}, list(accumulate(reversed(list(shares.values()))))
+        for key in shares:
+            share = ratio(shares[key], with_later.pop(), 1.0)
             parts[key] = self.take(fish, share, (event, key), year)
             fish = fish - parts[key]
         return parts
