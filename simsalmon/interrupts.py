@@ -35,7 +35,8 @@ def interruptible(*others: int) -> Iterator[None]:
 
     A signal that the program ignores, or handles itself, is left alone.
     """
-    usual = {signal.SIGINT: signal.default_int_handler, **dict.fromkeys(others, signal.SIG_DFL)}
+    usual: dict[int, Any] = dict.fromkeys(others, signal.SIG_DFL)
+    usual[signal.SIGINT] = signal.default_int_handler
     is_main = threading.current_thread() is threading.main_thread()
     taken = [number for number in usual if is_main and signal.getsignal(number) == usual[number]]
     report = sys.unraisablehook
