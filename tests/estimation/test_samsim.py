@@ -337,3 +337,22 @@ def test_notes_begin_with_empty_cases_and_end_with_unused_columns(imported):
     assert notes[1].startswith("The policy b is no different from a")
     assert "sine" in notes[2] and "risks are higher" in notes[3]
     assert all(note.endswith("not used.") for note in notes[-2:])
+
+
+def test_a_case_is_what_its_row_gives_alone_whichever_row_is_first(imported, tmp_path):
+    cus = LARKIN | {
+        "model": ["ricker", "ricker", "larkin"],
+        "manUnit": ["N", "N", "S"],
+        "cvER": 0.1,
+    }
+    sims = {"prodRegime": ["skewT", "linear"], "rho": [0.4, 0], "rCap": ["NA", 3]}
+    sims |= {"nameOM": ["a", "b"], "cvERSMU": [0.2, "NA"], "biasCor": ["TRUE", "FALSE"]}
+
+    def second_case(*rows):
+        chosen = {key: [cells[n] for n in rows] for key, cells in sims.items()}
+        imported(cus, chosen | {"simYears": 12, "prodPpnChange": 0.7})
+        case = {"case": chosen["nameOM"][1]} if rows[1:] else {}
+        return np.dstack([simulated(tmp_path, unit=unit, **case) for unit in "NS"])
+
+    np.testing.assert_array_equal(second_case(0, 1), second_case(1))
+    np.testing.assert_array_equal(second_case(1, 0), second_case(0))

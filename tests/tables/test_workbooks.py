@@ -90,6 +90,19 @@ def test_rows_that_hold_only_formats_cost_no_memory(tmp_path):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
+def test_empty_rows_of_a_csv_file_cost_little_memory(tmp_path):
+    rows = book_of("BY,S,R", shown="0").active.iter_rows(values_only=True)
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    (tmp_path / "elk.csv").write_text(text + ",,\n" * 200_000, "utf-8")
+    tracemalloc.start()
+    try:
+        assert_broods(read_broods(tmp_path / "elk.csv"))
+        assert tracemalloc.get_traced_memory()[1] < 1.2 * TABLE_BYTES  # Reading reserves that much.
+    finally:
+        tracemalloc.stop()
+
+
 def test_a_table_past_the_limit_is_refused(tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(TABLE_BYTES + 1)

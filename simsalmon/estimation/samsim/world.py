@@ -61,7 +61,7 @@ class Translator:
             on_mean = sim.flag("biasCor") and not shape and not all(cu.larkin for cu in cus)
             noise = {
                 "centered_on": "mean" if on_mean else "median",
-                "autocorrelation": max((_rho(sim, cu) for cu in cus), key=abs),
+                "autocorrelation": min((_rho(sim, cu) for cu in self.cus), key=abs),
                 "skew": shape.get("skew", 0),
                 "degrees_of_freedom": shape.get("degrees_of_freedom"),
                 **self._correlation(sim, cus),
