@@ -68,5 +68,7 @@ def test_a_limit_that_changes_is_followed():
 
 
 def test_a_limit_on_natural_fish_is_not_set_against_hatchery_fish():
-    view = Study(ss.run("chinook_hatchery", trials=2)).view("hatchery.release=500000", None)
+    study = Study(ss.run("chinook_hatchery", trials=2))
+    view = study.view("hatchery.release=500000", None)
+    assert levels_of(study.view("hatchery.release=0", None))
     assert not levels_of(view) and levels_of(view, name="natural_escapement")

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-import numpy as np
-
 from simsalmon.reporting.figures import mixed_stock, scores, years
 from simsalmon.reporting.figures.chart import Chart
 from simsalmon.reporting.figures.river import River
@@ -20,7 +18,7 @@ def builders(view: View) -> dict[str, Builder]:
         found["fisheries"] = scores.fisheries
     if scores.parts_of(view, "need_met"):
         found["needs"] = scores.needs
-    if view.has("phos") and np.nanmax(view.mean("phos")) > 0:
+    if years.has_hatchery_spawners(view):
         found["hatchery"] = partial(years.over_time, name="phos")
         found["natural_escapement"] = partial(years.over_time, name="natural_escapement")
     if scores.zone_metrics(view):

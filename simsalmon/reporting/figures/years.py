@@ -22,6 +22,7 @@ SINGLE_TRIALS = 2
 #: A longer run is drawn at every second year, or third, and so on.
 MOST_YEARS = 250
 _RATES = (*RATIOS, "target", "marine_survival")
+_SPAWNERS = ("escapement", "natural_escapement")
 
 
 def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
@@ -63,6 +64,11 @@ def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
     return charts
 
 
+def has_hatchery_spawners(view: View) -> bool:
+    """Say whether fish from a hatchery spawn in the streams under any policy."""
+    return view.has("phos") and bool(np.nanmax(view.mean("phos")) > 0)
+
+
 def _goals(entry: Any) -> Iterator[Any]:
     """Yield the escapement goals that a built-in rule has in every year."""
     if isinstance(entry, Mapping) and entry.get("type") in POLICIES:
@@ -75,9 +81,9 @@ def _goals(entry: Any) -> Iterator[Any]:
 
 def _objectives(view: View, river: River, name: str, years: Array) -> Iterator[Mark]:
     """Yield the limit, and the thresholds of the scenario's scores, that are of this very total."""
-    stocks = river.settings.stocks if river.settings else ()
-    is_natural = bool(stocks) and not any(stock.has_hatchery_fish for stock in stocks)
-    names = {name, f"natural_{name}", name.removeprefix("natural_")} if is_natural else {name}
+    names = {name}
+    if name in _SPAWNERS and not has_hatchery_spawners(view):
+        names = {*_SPAWNERS}
     named = []
     if has_total := "natural_escapement" in names and river.all_have_limits:
         label = "Limit" if river.populations == 1 else "Sum of the populations' limits"
