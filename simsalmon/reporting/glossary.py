@@ -6,6 +6,7 @@ from collections.abc import Iterable
 REFERENCE_POINTS = {
     "smsy": "The number of spawners that gives the largest catch that can be kept up.",
     "sgen": "The number of spawners that would rebuild to smsy in one generation with no fishing.",
+    "smax": "The number of spawners that gives the most recruits.",
     "umsy": "The harvest rate that gives the largest catch that can be kept up.",
     "msy": "The largest yearly catch that can be kept up: the maximum sustainable yield.",
     "equilibrium": "The number of spawners that there would be in the long run with no fishing.",
