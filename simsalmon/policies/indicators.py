@@ -56,4 +56,4 @@ def last_years(season: Season, indicator: str, years: Span, level: str = "unit")
     count = season.generation if years == "generation" else years
     if count == 1:
         return [season.latest(indicator, level)]
-    return list(season._whole_years(indicator, count, level).swapaxes(0, 1))
+    return season._whole_years(indicator, count, level)

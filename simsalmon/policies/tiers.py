@@ -113,7 +113,7 @@ class Tiers(HarvestPolicy):
         control: By default, the one that its tiers have.
     """
 
-    _rules: Sequence[Any] = ()
+    _holds_policies = False
 
     def __init__(
         self,
@@ -142,6 +142,7 @@ class Tiers(HarvestPolicy):
     def start(self, season: Season) -> None:
         tiers: list[Tier] = reader(_Tiers)(self.tiers)
         self._rules = [started(rule, season) for rule in self.tier_rules()]
+        self._holds_policies = bool(list(policies_in(self._rules)))
         self._conditions = [list(map(_checked, tier.conditions())) for tier in tiers]
 
     def tier(self, season: Season) -> Array:
@@ -159,6 +160,8 @@ class Tiers(HarvestPolicy):
         return target
 
     def cap_in_fish(self, season: Season) -> Target:
+        if not self._holds_policies:
+            return None
         caps = [cap_of(rule, season) for rule in self._rules]
         if all(cap is None for cap in caps):
             return None

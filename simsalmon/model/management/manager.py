@@ -1,12 +1,12 @@
 """All that a unit's manager has seen and concluded. It is the only source of a `Season`."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from simsalmon.arrays import Array, read_only, spread, total
+from simsalmon.arrays import Array, add, read_only, spread, total
 from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
@@ -75,6 +75,7 @@ class ManagerState:
         self._of_unit: dict[str, list[Array]] = {"forecast": [], "target": [], "catch": []}
         #: For each indicator that a policy follows, where it has been known in a scored year.
         self._ever_known: dict[tuple[str, str], Array] = {}
+        self._wholly_known: set[tuple[str, str]] = set()
         self._histories: dict[tuple[str, str], YearlyValues] = {}
 
     def open(self, shape: tuple[int, ...], needed: Collection[Series] | None) -> None:
@@ -139,13 +140,17 @@ class ManagerState:
                 if (survival := own.find("marine_survival")) is not None:
                     self.note_survival(index, survival, year)
 
-    def note_followed(self, name: str, level: str, values: Array, year: int) -> None:
-        """Note whether an indicator is known when a policy reads it."""
-        known = self._ever_known.get((name, level), np.False_)
-        is_judged = year > self.environment.first_year and year in self.environment.settings.scored
-        if is_judged and not known.all():
-            now = ~np.isnan(values).reshape(-1, 1 if level == "unit" else values.shape[-1])
-            self._ever_known[name, level] = np.asarray(known | now.any(axis=0))
+    def note_followed(self, name: str, level: str, years: Iterable[Array], year: int) -> None:
+        """Note whether all the `years` of an indicator that a policy reads are known."""
+        key, environment = (name, level), self.environment
+        if key in self._wholly_known or year == environment.first_year:
+            return
+        if year in environment.settings.scored:
+            now = ~np.isnan(add(years))
+            now = now.reshape(-1, 1 if level == "unit" else now.shape[-1]).any(axis=0)
+            self._ever_known[key] = now | self._ever_known.get(key, False)
+            if self._ever_known[key].all():
+                self._wholly_known.add(key)
 
     def _warn_of_unknowns(self) -> None:
         unit = self.settings

@@ -96,7 +96,7 @@ class Outlook:
         if (name, level) not in self._latest:
             self._latest[name, level] = self._find_latest(name, level)
             if name != "forecast":
-                self.manager.note_followed(name, level, self._latest[name, level], self.year)
+                self.manager.note_followed(name, level, [self._latest[name, level]], self.year)
         return self._latest[name, level]
 
     def _find_latest(self, name: str, level: str) -> Array:

@@ -165,11 +165,11 @@ class Season:
         missing = np.full((self.trials, years - known.shape[1], *known.shape[2:]), np.nan)
         return read_only(np.concatenate([missing, known], axis=1))
 
-    def _whole_years(self, name: str, years: int, level: str) -> Array:
-        """Return `recent` to a built-in rule, which cannot use it if any year is missing."""
-        recent = self.recent(name, years, level)
+    def _whole_years(self, name: str, years: int, level: str) -> list[Array]:
+        """Return each year of `recent` to a built-in rule, which needs them all."""
+        recent = list(self.recent(name, years, level).swapaxes(0, 1))
         followed = f"{years} years of {name}"
-        self._outlook.manager.note_followed(followed, level, recent.sum(axis=1), self.year)
+        self._outlook.manager.note_followed(followed, level, recent, self.year)
         return recent
 
     def latest(self, name: str, level: str = "unit") -> Array:
