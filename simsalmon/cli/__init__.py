@@ -15,7 +15,7 @@ from simsalmon.errors import InputError
 from simsalmon.interrupts import TERMINATING, interruptible
 
 app = typer.Typer(
-    help="Test salmon harvest policies by simulation before they are tried on real fish.",
+    help="Management strategy evaluation for salmon. To begin: simsalmon run starter",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -16,9 +16,9 @@ commands = typer.Typer()
 
 Maximize = Annotated[
     str | None,
-    Option(metavar="METRIC", help="The metric to make high, as in catch or catch:median."),
+    Option(metavar="METRIC", help="The metric to maximise, such as catch or catch:median."),
 ]
-Minimize = Annotated[str | None, Option(metavar="METRIC", help="Or else the one to make low.")]
+Minimize = Annotated[str | None, Option(metavar="METRIC", help="The metric to minimise.")]
 Limits = Annotated[
     list[str] | None,
     Option(
@@ -61,7 +61,7 @@ def compare(
         str | None, Option(metavar="POLICY", help="Show each policy's difference from this one.")
     ] = None,
     cases: Cases = None,
-    level: Annotated[float, Option(metavar="SHARE", help="The coverage of intervals.")] = 0.95,
+    level: Annotated[float, Option(metavar="SHARE", help="The confidence level.")] = 0.95,
     form: Form = Format.table,
     table: Annotated[
         Table | None, Option(help="The table that csv or json gives. By default, differences.")
@@ -69,7 +69,7 @@ def compare(
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Compare the policies of a run: the best, how sure that is, and what would change it."""
+    """Say which policy of a run is best, and how sure that is."""
     from simsalmon import decision
     from simsalmon.decision.comparison.summary import cautions
     from simsalmon.tables import formats
@@ -121,14 +121,18 @@ def optimize(
         str | None, Option(metavar="METRIC", help="Trace the trade-off against this metric.")
     ] = None,
     points: Annotated[
-        int | None, Option(metavar="N", help="The points of that curve. By default 8.")
+        int | None, Option(metavar="N", help="How many points --trace finds. By default 8.")
     ] = None,
     at: Annotated[
-        list[str] | None, Option(metavar="VALUE", help="Or a limit for one point. Can be repeated.")
+        list[str] | None, Option(metavar="VALUE", help="A limit for --trace. Can be repeated.")
     ] = None,
     trials: Trials = None,
     fresh_trials: Annotated[
-        int | None, Option(metavar="N", help="To score the winners. By default 4 times as many.")
+        int | None,
+        Option(
+            metavar="N",
+            help="Trials that score the winners. By default, 4 times those of the search.",
+        ),
     ] = None,
     evaluations: Annotated[
         int | None,
@@ -137,16 +141,19 @@ def optimize(
             help="About how many candidates for each policy. By default 150 a parameter.",
         ),
     ] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Replace the scenario's seed.")] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Processes. By default all cores, for a large job.")
+        int | None,
+        Option(
+            metavar="N", help="How many processes to use. A large job uses all cores by default."
+        ),
     ] = None,
     changes: Changes = None,
     form: Form = Format.table,
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Tune each policy that has bounds to search, and score the winner on fresh trials."""
+    """Tune policies' parameters, and score them on fresh trials."""
     from simsalmon import decision
     from simsalmon.decision.optimization.summary import cautions
     from simsalmon.scenario import load_scenario

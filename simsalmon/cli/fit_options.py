@@ -50,7 +50,7 @@ def _declared(
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The one sheet to read.")] = None,
     decimal: Annotated[
-        str | None, Option(metavar="point|comma", help="For numbers that read either way.")
+        str | None, Option(metavar="point|comma", help="The decimal mark, if that is unclear.")
     ] = None,
     cells: Annotated[
         list[str] | None,
@@ -75,19 +75,20 @@ def _declared(
         str | None, Option(metavar="HEADER", help="A column that scales each brood's curve.")
     ] = None,
     log_covariate: Annotated[
-        bool, Option("--log-covariate", help="Use its logarithm, as for a survival.")
+        bool, Option("--log-covariate", help="Take the covariate's logarithm, as for a survival.")
     ] = False,
     autocorrelation: Annotated[
         bool, Option("--autocorrelation", help="Fit lag-1 autocorrelation in the residuals.")
     ] = False,
     kalman: Annotated[bool, Option("--kalman", help="Let productivity vary over time.")] = False,
     hierarchical: Annotated[
-        bool, Option("--hierarchical", help="Fit all stocks together (needs the extra bayes).")
+        bool, Option("--hierarchical", help="Fit all stocks together (needs simsalmon[bayes]).")
     ] = False,
     state_space: Annotated[
         bool,
         Option(
-            "--state-space", help="Allow for errors and gaps in the counts (needs the extra bayes)."
+            "--state-space",
+            help="Allow for errors and gaps in the counts (needs simsalmon[bayes]).",
         ),
     ] = False,
     priors: Annotated[
@@ -107,14 +108,19 @@ def _declared(
     ] = None,
     compare: Annotated[bool, Option("--compare", help="Also rank the other curves.")] = False,
     marine_survival: Annotated[
-        float | None, Option(metavar="SHARE", help="Smolt to adult, if recruits are smolts.")
+        float | None,
+        Option(metavar="SHARE", help="Smolt-to-adult survival, if recruits are smolts."),
     ] = None,
     centered_on: Annotated[
-        str, Option(metavar="median|mean", help="The curve that reference points are for.")
+        str,
+        Option(
+            metavar="median|mean",
+            help="Give reference points for the median curve or the mean curve.",
+        ),
     ] = "median",
-    level: Annotated[float, Option(metavar="SHARE", help="The coverage of intervals.")] = 0.95,
+    level: Annotated[float, Option(metavar="SHARE", help="The confidence level.")] = 0.95,
     draws: Annotated[int, Option(metavar="N", help="Parameter draws, and trials to write.")] = 1000,
-    seed: Annotated[int, Option(metavar="N", help="For the draws.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the draws.")] = 0,
 ) -> None:
     """Each parameter is an option, named as `simsalmon.fit` names it."""
 

@@ -35,7 +35,7 @@ def fit(
     force: Force = False,
     **options: Any,
 ) -> None:
-    """Fit a curve to each stock's spawners and recruits, and write a scenario."""
+    """Fit stock-recruitment curves, and write a scenario."""
     from simsalmon import estimation
 
     output, table = split_outputs(outputs)

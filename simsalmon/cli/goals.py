@@ -25,7 +25,8 @@ def goal(
         Path | None, Option(metavar="FILE", help="Your own draws, with columns lnalpha and beta.")
     ] = None,
     beta_scale: Annotated[
-        float | None, Option(metavar="X", help="What makes the posterior's beta per fish.")
+        float | None,
+        Option(metavar="X", help="Multiply the posterior's beta by this, to make it per fish."),
     ] = None,
     case: Case = None,
     goal: Annotated[
@@ -41,14 +42,18 @@ def goal(
         float, Option(metavar="SHARE", help="The least probability of reaching it.")
     ] = 0.8,
     at: Annotated[
-        list[float] | None, Option(metavar="N", help="A row's spawners. Can be repeated.")
+        list[float] | None,
+        Option(metavar="N", help="Give a row for this many spawners. Can be repeated."),
     ] = None,
     percentiles: Annotated[
         bool, Option("--percentiles", help="Set the goal from past escapement alone.")
     ] = False,
     counts: Annotated[
         str | None,
-        Option(metavar="good|poor", help="For that: a weir's, or a survey's. [default: poor]"),
+        Option(
+            metavar="good|poor",
+            help="For a percentile goal: good from a weir, or poor from a survey. [default: poor]",
+        ),
     ] = None,
     candidates: Annotated[
         list[str] | None,
@@ -72,7 +77,7 @@ def goal(
     force: Force = False,
     **options: Any,
 ) -> None:
-    """Review an escapement goal: yield profiles, a range, and a test in closed loop."""
+    """Review an escapement goal, and test it in closed loop."""
     from simsalmon import estimation
 
     scenario, table = split_outputs(outputs)
@@ -108,7 +113,8 @@ def mixed_stock(
     case: Case = None,
     unit: Annotated[str | None, Option(metavar="NAME", help="The unit, if it has several.")] = None,
     at: Annotated[
-        list[float] | None, Option(metavar="RATE", help="A row's harvest rate. Can be repeated.")
+        list[float] | None,
+        Option(metavar="RATE", help="Give a row for this harvest rate. Can be repeated."),
     ] = None,
     level: Annotated[float, Option(metavar="SHARE", help="The coverage of bands.")] = 0.8,
     form: Form = Format.table,
@@ -116,7 +122,7 @@ def mixed_stock(
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Show the equilibrium catch at each rate, and the populations overfished and lost."""
+    """Show the trade-off between catch and weak populations."""
     from simsalmon import estimation
 
     printer = Printer(output, form, force, [Path(scenario)])

@@ -20,14 +20,14 @@ def hindcast(
         list[int] | None,
         Option(metavar="N", help="Hide the last N broods. Can be repeated. [default: 5 and 10]"),
     ] = None,
-    horizon: Annotated[int, Option(metavar="N", help="The hidden broods to foresee.")] = 4,
+    horizon: Annotated[int, Option(metavar="N", help="How many hidden broods to project.")] = 4,
     form: Form = Format.table,
     plot: Plot = None,
     output: Output = None,
     force: Force = False,
     **options: Any,
 ) -> None:
-    """Hide each stock's last broods, project them as fit -o would, and see where they fell."""
+    """Test projections against broods hidden from the fit."""
     from simsalmon import estimation
 
     printer = Printer(output, form, force, data)

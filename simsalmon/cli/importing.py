@@ -17,7 +17,12 @@ def import_samsim(
     sim_pars: Annotated[Path, Argument(metavar="SIMPARS", help="A row for each scenario.")],
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="SCENARIO", help="The file to write. Else it is printed."),
+        Option(
+            "--output",
+            "-o",
+            metavar="SCENARIO",
+            help="The file to write. By default it is printed.",
+        ),
     ] = None,
     unit: Annotated[
         str | None, Option(metavar="fish|thousands|millions", help="What the tables count.")
@@ -34,7 +39,7 @@ def import_samsim(
         Path | None, Option(metavar="FILE", help="Past spawners and recruits to start from.")
     ] = None,
 ) -> None:
-    """Convert samSim's cuPars and simPars tables to a scenario."""
+    """Convert samSim's cuPars and simPars to a scenario."""
     from simsalmon.estimation import samsim
 
     result = samsim.import_samsim(

@@ -14,7 +14,11 @@ commands = typer.Typer()
 ResultsFile = Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")]
 Cases = Annotated[
     list[str] | None,
-    Option("--case", metavar="LABEL", help="Only cases with this label or part. Can be repeated."),
+    Option(
+        "--case",
+        metavar="LABEL",
+        help="Only the cases with this label, or this part of a label. Can be repeated.",
+    ),
 ]
 
 
@@ -27,7 +31,11 @@ def report(
     ] = None,
     policies: Annotated[
         list[str] | None,
-        Option("--policy", metavar="LABEL", help="Select this policy at first. Up to six."),
+        Option(
+            "--policy",
+            metavar="LABEL",
+            help="Show this policy when the report opens. Give up to six.",
+        ),
     ] = None,
     cases: Cases = None,
     subject_to: Annotated[
@@ -37,7 +45,7 @@ def report(
     add: AddedScores = None,
     force: Force = False,
 ) -> None:
-    """Write a report that a committee can read: one HTML file that works offline."""
+    """Write a report, as one HTML file that works offline."""
     from simsalmon.reporting import page
 
     path = page.report(
@@ -72,7 +80,7 @@ def export(
     trials: Annotated[int | None, Option(metavar="N", help="Only the first N trials.")] = None,
     force: Force = False,
 ) -> None:
-    """Write scores or trajectories as a tidy table, for R and Excel."""
+    """Write scores or trajectories as a table for R or Excel."""
     from simsalmon.reporting import exports
 
     path = exports.export(

@@ -21,10 +21,14 @@ _CLOSING_ROWS = 60
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
 ]
-Trials = Annotated[int | None, Option(metavar="N", help="Trials, in place of the scenario's.")]
+Trials = Annotated[int | None, Option(metavar="N", help="Replace the scenario's number of trials.")]
 Changes = Annotated[
     list[str] | None,
-    Option("--set", metavar="PATH=VALUE", help="Change a value. Can be repeated."),
+    Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change a value, as in forecast.sd=0.5. Can be repeated.",
+    ),
 ]
 AddedScores = Annotated[
     list[str] | None,
@@ -47,9 +51,12 @@ def run(
         ),
     ] = None,
     trials: Trials = None,
-    seed: Annotated[int | None, Option(metavar="N", help="A seed in place of its own.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Replace the scenario's seed.")] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Processes. By default all cores, for a large job.")
+        int | None,
+        Option(
+            metavar="N", help="How many processes to use. A large job uses all cores by default."
+        ),
     ] = None,
     changes: Changes = None,
     resume: Annotated[
@@ -60,7 +67,7 @@ def run(
         str | None, Option(metavar="ADDRESS", help="Run on the workers of a dask scheduler.")
     ] = None,
 ) -> None:
-    """Run every policy of a scenario, write the results, and show the scores."""
+    """Run a scenario's policies, and show their scores."""
     from simsalmon.results.checkpoints import is_unfinished
     from simsalmon.runner.output import default_output
     from simsalmon.runner.run import run as run_scenario
@@ -121,7 +128,7 @@ def check(
     output: TextOutput = None,
     force: Force = False,
 ) -> None:
-    """Check a scenario, and show the job's size and the reference points that it implies."""
+    """Check a scenario, and show its size and reference points."""
     from simsalmon.runner.check import check as check_scenario
     from simsalmon.scenario import load_scenario
 
@@ -136,7 +143,7 @@ def examples(
     output: TextOutput = None,
     force: Force = False,
 ) -> None:
-    """List the bundled scenarios and published tables, or copy one to this folder."""
+    """List the bundled scenarios and tables, or copy one here."""
     import textwrap
 
     from simsalmon.scenario import bundled, copy_example

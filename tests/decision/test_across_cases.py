@@ -97,4 +97,4 @@ def test_the_number_of_candidates_is_not_promised_as_a_ceiling(capsys):
     entry = {"type": "fixed_rate", "search": {"rate": [0, 0.8]}}
     scenario = worlds.scenario(policies=[entry], trials=2)
     ss.optimize(scenario, maximize="catch", evaluations=10, workers=1, progress=True)
-    assert "about 10 candidates of 2 trials, or more" in capsys.readouterr().err
+    assert "about 10 candidates or more, on 2 trials each" in capsys.readouterr().err

@@ -142,9 +142,9 @@ def _unbeaten(comparison: Tables, frontier: pd.DataFrame, metrics: list[str]) ->
         [row["policy"], *(number(row[name], _is_fraction(comparison, name)) for name in metrics)]
         for row in unbeaten.to_dict("records")
     ]
-    yield _table([f"{len(rows)} of {len(frontier)} that no other beats", *metrics], rows)
+    yield _table([f"unbeaten policies ({len(rows)} of {len(frontier)})", *metrics], rows)
     if unsure := int((~frontier.unbeaten & ~frontier.clearly).sum()):
-        yield paragraph(f"For {unsure} more, there are {UNCLEAR} whether they are beaten.")
+        yield paragraph(f"There are {UNCLEAR} whether {unsure} more should be listed.")
 
 
 def _differences(comparison: Tables, case: str, unit: str) -> Iterator[str]:

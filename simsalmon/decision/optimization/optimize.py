@@ -135,8 +135,7 @@ def optimize(
     if progress:
         labels = "; ".join(one.label for one in searches)
         print(
-            f"Tuning {labels}: about {total:,} candidates of {len(own):,} trials, or more, as a "
-            "search scores its policy's grid and finishes each round.",
+            f"Tuning {labels}: about {total:,} candidates or more, on {len(own):,} trials each.",
             file=sys.stderr,
         )
     only_those = [definition.metric for definition in weighed.values()]

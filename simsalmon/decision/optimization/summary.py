@@ -12,7 +12,6 @@ from simsalmon.decision.text import (
     doubt,
     extirpated,
     interval,
-    might,
     paragraph,
     precise,
     rests_on,
@@ -155,7 +154,7 @@ def _verdict(found: Winners, one: Tuned, check: LimitCheck) -> str:
     else:
         verb, end = "does not hold", ", though within the error of these trials" * check.narrowly
     if check.trials_needed:
-        end += f"{might(check.trials_needed)} tell"
+        end += f"; about {check.trials_needed:,} trials might tell"
     judged = ", where it can be judged" * bool(check.not_judged)
     return f"The limit {check.limit} {verb} on fresh trials{judged}: {value}{where}{end}."
 
