@@ -80,7 +80,7 @@ def by_hand(path: str) -> None:
 
 def made_up() -> None:
     for trend in (0.0, 0.02, -0.02, 0.04, -0.04):
-        found = ss.hindcast(made_up_stocks(200, trend), hide=4, log=str)
+        found = ss.hindcast(made_up_stocks(100, trend), hide=4, draws=300, log=str)
         show(found.table().assign(trend=trend))
 
 
