@@ -28,7 +28,9 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u20
 _RAISED = r"\(?[ᵃᵇᶜᵈᵉᶠ⁰¹²³⁴⁵⁶⁷⁸⁹](,? ?[ᵃᵇᶜᵈᵉᶠ⁰¹²³⁴⁵⁶⁷⁸⁹])*[)/]?"
 _FOOTNOTE = re.compile(rf"(?<=[\d%]) ?([*†‡]+|{_RAISED}|\[\w\]|\(?[a-f](, ?[a-f])*[)/]?)$")
 # Most cells are like this, and have one reading.
-_PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?")
+_PLAIN = re.compile(
+    r"-?([0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?|0\.[0-9]{3}|[0-9]\.[0-9]{1,30}e[-+][0-9]{2})"
+)
 _FORMS = {
     decimal: re.compile(
         rf"[-+]?(?=[{decimal}]?\d)"
@@ -105,7 +107,7 @@ def readings(cell: Cell) -> Mapping[str, float]:
 
 def is_number(cell: Cell) -> bool:
     """Return whether a cell is a number with either decimal mark."""
-    return bool(readings(cell))
+    return bool((isinstance(cell, str) and _PLAIN.fullmatch(cell)) or readings(cell))
 
 
 def is_word(cell: Cell) -> bool:
@@ -115,7 +117,8 @@ def is_word(cell: Cell) -> bool:
 
 def is_ambiguous(cell: Cell) -> bool:
     """Return whether a cell's value depends on the decimal mark."""
-    return len(set(readings(cell).values())) > 1
+    is_plain = isinstance(cell, str) and _PLAIN.fullmatch(cell)
+    return not is_plain and len(set(readings(cell).values())) > 1
 
 
 def evidence(cells: Iterable[Cell]) -> Counter[str]:
