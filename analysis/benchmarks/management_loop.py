@@ -1,6 +1,6 @@
 """What the Kalman assessment and the vectorised environment cost, as ratios of CPU time.
 
-    python -m analysis.benchmarks.management_loop
+python -m analysis.benchmarks.management_loop
 """
 
 import time

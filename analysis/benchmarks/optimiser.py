@@ -10,9 +10,8 @@ from scipy.special import lambertw
 
 import simsalmon as ss
 from analysis.published import Figure, show
-from simsalmon.decision.differences import paired
+from simsalmon.decision import paired
 from simsalmon.metrics import Weighted
-from simsalmon.runner.scorer import Scorer
 
 LIMIT = 0.25
 RAMP = {
@@ -56,7 +55,7 @@ def coho_ramp(**options):
         **options,
     )
     seconds = time.perf_counter() - began
-    with Scorer(scenario, found.fresh_trials, options.get("workers")) as scorer:
+    with ss.Scorer(scenario, found.fresh_trials, options.get("workers")) as scorer:
         grid = {name: both.values[0, 0] for name, both in scorer.score(scenario.policies).items()}
     allowed = grid["conservation_failure"].mean(axis=1) <= LIMIT
     best = (grid["catch"].mean(axis=1) * allowed).argmax()

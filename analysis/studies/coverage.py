@@ -9,10 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simsalmon.decision.comparison.information import Choice, effects
-from simsalmon.decision.differences import level_among, paired
+from simsalmon.decision import (
+    Choice,
+    Estimator,
+    Mean,
+    Quantile,
+    TailMean,
+    effects,
+    level_among,
+    paired,
+)
 from simsalmon.metrics import Weighted
-from simsalmon.results.estimators import Estimator, Mean, Quantile, TailMean
 
 LEVEL, TRIALS = 0.95, (100, 1000)
 #: So many trials that their score is the truth, to within a fortieth of the error of 1,000.

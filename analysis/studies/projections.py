@@ -23,7 +23,7 @@ import pandas as pd
 
 import simsalmon as ss
 from analysis.studies.made_up_rivers import true_river
-from simsalmon.estimation.hindcasts.procedure import scores
+from simsalmon.estimation import hindcast_scores as scores
 
 
 def unfished_runs(data: object, years: int, **options: object) -> np.ndarray:

@@ -56,9 +56,10 @@ def river(trials):
 def study(trials=500, fresh_trials=2000, points=2000):
     """Return the program, the tuned goal, and the catch of each on the fresh trials."""
     program, scenario = dynamic_program(points), river(trials)
+    runs, escapements, _ = program
 
     def programmed(season):
-        leave = np.interp(season.forecast, program.runs, program.escapements)
+        leave = np.interp(season.forecast, runs, escapements)
         return np.clip(1 - leave / season.forecast, 0, 1)
 
     search = {"type": "escapement_goal", "search": {"goal": [0, CAPACITY]}}

@@ -13,7 +13,6 @@ import numpy as np
 
 import simsalmon as ss
 from analysis.studies.weak_populations import FAILURE, matched, ratio
-from simsalmon.runner.scorer import Scorer
 
 LIMIT = 0.25
 CASES = {
@@ -70,7 +69,7 @@ def study(effort, rules=("fixed_rate", "ramp")):
     )
     print(found.between_cases().to_string(), file=sys.stderr)
     outcomes = {}
-    with Scorer(world, found.fresh_trials, effort.workers) as scorer:
+    with ss.Scorer(world, found.fresh_trials, effort.workers) as scorer:
         for rule in rules:
             own = [one for one in found if one.entry["type"] == rule]
             base, *others = (catch_at_limit(scorer, one) for one in own)

@@ -12,11 +12,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import simsalmon as ss
-from simsalmon.policies.rates import ramp
-from simsalmon.results.intervals import multiplier
-from simsalmon.runner.scorer import Scorer
 
 SURVIVALS, RATES = (0.07, 0.035), (0.3, 0.4)
 #: A stream's own forecast error. The second is the sd of what its run does not share with others:
@@ -43,7 +41,8 @@ class ShareAboveLimit(ss.HarvestPolicy):
 
     def target_rate(self, season):
         share = (season.population_forecast > season.limits).mean(axis=1)
-        return ramp(share, self.floor, self.ceiling, self.min_rate, self.max_rate)
+        way = np.clip((share - self.floor) / max(self.ceiling - self.floor, 1e-100), 0, 1)
+        return self.min_rate + way * (self.max_rate - self.min_rate)
 
 
 class Effort(NamedTuple):
@@ -70,7 +69,7 @@ def ratio(top, bottom):
     """Return a ratio of means over the same trials, and the ends of its 95% interval."""
     value = top.mean() / bottom.mean()
     se = (top - value * bottom).std(ddof=1) / np.sqrt(len(top)) / abs(bottom.mean())
-    half = multiplier(len(top), 0.95) * se
+    half = stats.t.ppf(0.975, len(top) - 1) * se
     return value, value - half, value + half
 
 
@@ -105,7 +104,7 @@ class Contest:
         return scenario.replace(trials=self.effort.trials)
 
     def score(self, world, policies, trials):
-        with Scorer(world, trials, self.effort.workers) as scorer:
+        with ss.Scorer(world, trials, self.effort.workers) as scorer:
             return {name: both.values[0, 0] for name, both in scorer.score(policies).items()}
 
     def fixed_rate(self):

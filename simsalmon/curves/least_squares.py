@@ -6,6 +6,8 @@ It works element by element, so that one regression's answer never depends on th
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from simsalmon.arrays import Array, ratio
 
 
@@ -14,13 +16,11 @@ class Solution(NamedTuple):
 
     Attributes:
         coefficients: One for each predictor. One that adds nothing to those before it has 0.
-        explained: The part of the response's sum of squares that they explain.
         determined: Where every predictor adds something.
     """
 
     coefficients: list[Array]
-    explained: Array
-    determined: Array
+    determined: Array | bool
 
 
 def solve(products: Sequence[Sequence[Any]], with_response: Sequence[Any]) -> Solution:
@@ -33,11 +33,10 @@ def solve(products: Sequence[Sequence[Any]], with_response: Sequence[Any]) -> So
     size = len(products)
     rows = [[*row, last] for row, last in zip(products, with_response, strict=True)]
     determined: Any = True
-    explained: Any = 0.0
     for k, row in enumerate(rows):
         adds = row[k] > 1e-10 * products[k][k]
-        row[k], determined = row[k] * adds, determined & adds
-        explained = explained + ratio(row[size] * row[size], row[k])
+        if not np.all(adds):
+            row[k], determined = row[k] * adds, determined & adds
         for i in range(k + 1, size):
             for j in range(i, size + 1):
                 rows[i][j] = rows[i][j] - ratio(row[i] * row[j], row[k])
@@ -47,4 +46,4 @@ def solve(products: Sequence[Sequence[Any]], with_response: Sequence[Any]) -> So
         for j, later in enumerate(coefficients, start=k + 1):
             rest = rest - later * row[j]
         coefficients.insert(0, ratio(rest, row[k]))
-    return Solution(coefficients, explained, determined)
+    return Solution(coefficients, determined)

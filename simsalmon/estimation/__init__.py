@@ -17,6 +17,7 @@ from simsalmon.estimation.goals.procedure import goal
 from simsalmon.estimation.goals.result import Goals
 from simsalmon.estimation.goals.trade_off import MixedStock, mixed_stock
 from simsalmon.estimation.hindcasts.procedure import hindcast
+from simsalmon.estimation.hindcasts.procedure import scores as hindcast_scores
 from simsalmon.estimation.hindcasts.result import Hindcasts
 from simsalmon.estimation.recruitment.curve_posterior import curve_posterior
 from simsalmon.estimation.recruitment.depensation import AlleeFit, ExtinctionCurve, fit_allee
@@ -75,6 +76,7 @@ __all__ = [
     "goal",
     "growth_rate",
     "hindcast",
+    "hindcast_scores",
     "largest_sgen",
     "measurement_error",
     "mixed_stock",

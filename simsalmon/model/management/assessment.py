@@ -74,10 +74,15 @@ class Assessor:
     def estimated(self, name: str, year: int) -> Array:
         """Return the estimate that stands in `year`, or NaN."""
         fit = self.standing(year)
-        if fit is not None and name not in fit.estimates and name != "productivity":
-            fix = f"It gives {', '.join(fit.estimates)}."
-            raise InputError(f"the assessment does not estimate {name!r}.", fix)
-        return spread(np.nan if fit is None else fit.estimates.get(name, np.nan), self.book.shape)
+        if fit is None:
+            return np.full(self.book.shape, np.nan)
+        if name in fit.estimates:
+            return spread(fit.estimates[name], self.book.shape)
+        if name == "productivity":
+            ln_alpha = spread(fit.estimates.get("ln_alpha", np.nan), self.book.shape)
+            return np.exp(np.minimum(ln_alpha, 30.0))
+        fix = f"It gives {', '.join(fit.estimates)}."
+        raise InputError(f"the assessment does not estimate {name!r}.", fix)
 
     def smax(self, year: int) -> Array:
         """Return the peak of the curve that stands in `year`: a user's `smax`, or else 1 / b."""
@@ -108,8 +113,7 @@ class Assessor:
         found = self._users(year) if self.hook.overridden else self._built_in(year)
         usable = found.pop("usable")
         if "ln_alpha" in found and "b" in found:
-            ricker = self.ricker_points(found["ln_alpha"], found["b"])._asdict()
-            found = ricker | {"productivity": np.exp(np.minimum(found["ln_alpha"], 30.0))} | found
+            found = self.ricker_points(found["ln_alpha"], found["b"])._asdict() | found
         points = ReferencePoints(*(found[name] for name in _POINTS))
         if usable.all():
             return _Fit(points, found, ~usable)

@@ -39,9 +39,10 @@ class RickerFit:
         state = self._state
         for terms in self._window:
             state = self._with(state, terms)
-        count, ln_alpha, b, noise, determined = self._solved(state)
+        count, ln_alpha, b, determined = self._solved(state)
         if self._settings.bias_correction:
-            ln_alpha = ln_alpha + 0.5 * ratio(np.maximum(noise, 0.0), count - 2)
+            noise = np.maximum(self._noise(state, ln_alpha, b), 0.0)
+            ln_alpha = ln_alpha + 0.5 * ratio(noise, count - 2)
         usable = (count >= self._settings.min_years) & determined & (b > 0)
         return {"ln_alpha": ln_alpha, "b": b, "usable": usable}
 
@@ -52,8 +53,12 @@ class RickerFit:
         """Return what is known after one more brood. Before the first, the state is None."""
         raise NotImplementedError
 
-    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array, Array]:
-        """Return the broods used, ln alpha, b, the noise's sum of squares, and where b is known."""
+    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array | bool]:
+        """Return the broods used, ln alpha, b, and where b is determined."""
+        raise NotImplementedError
+
+    def _noise(self, state: Any, ln_alpha: Array, b: Array) -> Array:
+        """Return the sum of squares that is noise."""
         raise NotImplementedError
 
 
@@ -66,10 +71,14 @@ class LeastSquares(RickerFit):
     def _with(self, state: Any, terms: Array) -> Array:
         return terms if state is None else state + terms
 
-    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array, Array]:
-        count, x, y, xx, xy, yy = state
-        (ln_alpha, slope), explained, determined = solve([[count, x], [x, xx]], [y, xy])
-        return count, ln_alpha, -slope, yy - explained, determined
+    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array | bool]:
+        count, x, y, xx, xy, _ = state
+        (ln_alpha, slope), determined = solve([[count, x], [x, xx]], [y, xy])
+        return count, ln_alpha, -slope, determined
+
+    def _noise(self, state: Any, ln_alpha: Array, b: Array) -> Array:
+        _, _, y, _, xy, yy = state
+        return yy - ln_alpha * y + b * xy
 
 
 class Kalman(RickerFit):
@@ -91,11 +100,13 @@ class Kalman(RickerFit):
         after = _where(seen, _where(count > 0, after, first), before)
         return after, count + seen, np.where(seen, 1.0, gap + 1)
 
-    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array, Array]:
-        (level, yy, ys, ss, _), count, _ = state
+    def _solved(self, state: Any) -> tuple[Array, Array, Array, Array | bool]:
+        (level, _, ys, ss, _), count, _ = state
         b = -ratio(ys, ss)
-        noise = (yy + b * ys) * (1 - self._drift)
-        return count, level.response + b * level.spawners, b, noise, ss > 1e-10 * level.spawners**2
+        return count, level.response + b * level.spawners, b, ss > 1e-10 * level.spawners**2
+
+    def _noise(self, state: Any, ln_alpha: Array, b: Array) -> Array:
+        return (state[0].yy + b * state[0].ys) * (1 - self._drift)
 
 
 def _where(chosen: Any, one: Progress, other: Progress) -> Progress:

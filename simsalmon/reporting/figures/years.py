@@ -11,7 +11,7 @@ import numpy as np
 from simsalmon.arrays import Array
 from simsalmon.metrics import METRICS
 from simsalmon.metrics.comparing import Comparing
-from simsalmon.model.recording.trajectories import RATIOS, check_name
+from simsalmon.model.recording.trajectories import RATIOS, TRAJECTORIES, check_name
 from simsalmon.policies import POLICIES
 from simsalmon.reporting.figures.chart import DARK, PURPLE, RED, Axis, Chart, Mark, NothingToDraw
 from simsalmon.reporting.figures.river import River
@@ -27,14 +27,14 @@ _SPAWNERS = ("escapement", "natural_escapement")
 
 def over_time(view: View, policies: Sequence[int], name: str) -> list[Chart]:
     """Return for each policy the median, the bands that hold 50% and 90% of trials, and a few."""
-    check_name(name, "unit")
+    check_name(name, "unit", view.results.stored["unit"])
     results = view.results
     if not results.stored["unit"]:
         raise NothingToDraw("This run kept no yearly values, as record.trials was 0.")
     drawn = slice(None, None, math.ceil(len(results.years) / MOST_YEARS))
     years, charts = np.array(results.years)[drawn], []
     x = Axis("Year", "year", from_zero=False)
-    counted = name not in (*_RATES, "fitness")
+    counted = name in TRAJECTORIES and name not in (*_RATES, "fitness")
     y = Axis(title_of(name) + " (fish)" * counted, "fraction" if name in _RATES else "number")
     river = River(view)
     past = river.observed(name)
