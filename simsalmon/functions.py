@@ -32,7 +32,7 @@ def _made(function: Callable[..., Any], base: type, method: str) -> type:
     first, *rest = signature.parameters.values() or [None]
     if first is None or first.kind in (first.KEYWORD_ONLY, first.VAR_KEYWORD):
         takes = "history" if method == "score" else "season"
-        raise InputError(f"the function {name} takes no {takes}.", f"Write def {name}({takes}).")
+        raise InputError(f"the function {name} takes no {takes}.", "Make that its first argument.")
     own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
     signature = signature.replace(parameters=[own, *rest])
 
