@@ -82,13 +82,18 @@ def narrowness(verdicts: Iterable[LimitVerdict]) -> dict[str, bool | int | None]
     return {"narrowly": bool(needs), "limit_trials_needed": max(filter(None, needs), default=None)}
 
 
+def errors_to_tell(level: float) -> float:
+    """Return the size, in standard errors, of a gap that has the chance `POWER` of being seen."""
+    return float(ndtri((1 + level) / 2) + ndtri(POWER))
+
+
 def trials_to_tell(gap: float, se: float, rare: float, trials: int, level: float) -> int | None:
     """Return the trials that might show a `gap` to be real, were it true, to two digits.
 
     The standard error shrinks with the square root of the trials. What an interval adds for `rare`
     events shrinks with the trials themselves.
     """
-    gap, noise = abs(gap), (ndtri((1 + level) / 2) + ndtri(POWER)) * se
+    gap, noise = abs(gap), errors_to_tell(level) * se
     if not gap > 1e-6 * (se + rare):
         return None
     root = (noise + math.sqrt(noise**2 + 4 * gap * rare)) / (2 * gap)

@@ -13,8 +13,8 @@ from simsalmon.reporting.case_settings import Worlds, same
 from simsalmon.results import Results
 from simsalmon.settings.units import RELEASE_MORTALITY
 
-#: The most parts of one list to describe, and the most values of one series to show.
-_MOST_PARTS, _MOST_VALUES = 12, 6
+#: The most parts of one list to describe, values of one series, and cases' values to show.
+_MOST_PARTS, _MOST_VALUES, _MOST_CASES = 12, 6, 48
 _MOST_CHARACTERS = 100_000
 #: Blocks whose absence a reader should hear of.
 _ABSENT = {
@@ -68,13 +68,17 @@ def _rows(blocks: Sequence[Any], depth: int, skip: Sequence[str] = ("name",)) ->
                 yield Setting(depth, name, _ABSENT[key])
         elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
             parts.append((re.sub("ies$", "y", name).removesuffix("s").capitalize(), values))
+        elif isinstance(value, dict) and value and all(map(_is_block, value.values())):
+            parts.append((name.removesuffix("s").capitalize(), values))
         elif all(_is_block(one) for one in values if one is not None):
             yield Setting(depth, name, "", meaning)
             yield from _rows(values, depth + 1, ())
         elif all(same(one, value) for one in values):
             yield Setting(depth, name, _shown(key, value), meaning)
         else:
-            yield Setting(depth, name, _either(_shown(key, one) for one in values), meaning, True)
+            yield Setting(
+                depth, name, _either(_shown(key, one) for one in _differing(values)), meaning, True
+            )
     for noun, lists in sorted(parts, key=lambda part: part[0] in ("Stock", "Population")):
         yield from _members(noun, lists, depth)
 
@@ -82,17 +86,62 @@ def _rows(blocks: Sequence[Any], depth: int, skip: Sequence[str] = ("name",)) ->
 def _members(noun: str, lists: Sequence[Any], depth: int) -> Iterator[Setting]:
     """Yield the rows of a list of blocks, which are matched across the cases by name."""
     cases = [
-        {getattr(member, "name", number): member for number, member in enumerate(own or (), 1)}
+        own
+        if isinstance(own, dict)
+        else {getattr(member, "name", number): member for number, member in enumerate(own or (), 1)}
         for own in lists
     ]
-    names = list(dict.fromkeys(name for case in cases for name in case))
-    for name in names[:_MOST_PARTS]:
+    names, more = list(dict.fromkeys(name for case in cases for name in case)), 0
+    for number, name in enumerate(names):
         members = [case[name] for case in cases if name in case]
+        varies = len(members) < len(cases) or not all(same(x, members[0]) for x in members)
+        if number >= _MOST_PARTS and not varies:
+            more += 1
+            continue
         some = " (in some cases only)" * (len(members) < len(cases))
         yield Setting(depth, f"{noun}: {name}{some}")
         yield from _rows(members, depth + 1)
-    if (more := len(names) - _MOST_PARTS) > 0:
+    if more:
         yield Setting(depth, f"{noun}: and {more:,} more")
+
+
+def _differing(values: Sequence[Any]) -> Sequence[Any]:
+    """Return values that differ, without any parts that they share and that would crowd them."""
+    tables = [_by_key(value) for value in values]
+    known = [table for table in tables if table is not None]
+    if len(known) < 2 or not any("…" in text_of(value) for value in values):
+        return values
+    kept: list[dict[Any, Any]] = [{} for _ in tables]
+    for key in dict.fromkeys(key for table in known for key in table):
+        if not all(same(table.get(key), known[0].get(key)) for table in known):
+            inner = _differing([(table or {}).get(key) for table in tables])
+            for own, one in zip(kept, inner, strict=True):
+                own[key] = "not set" if one is None else one
+    if not kept[0]:
+        return values
+    return [x if table is None else own for x, table, own in zip(values, tables, kept, strict=True)]
+
+
+def _by_key(value: Any) -> Mapping[Any, Any] | None:
+    """Return the parts of a block, a mapping or a series, and None for a single value."""
+    if isinstance(value, BaseModel):
+        fields = [key for key in type(value).model_fields if key in value.model_fields_set]
+        return {key: getattr(value, key) for key in fields}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if type(value) in (list, tuple):
+        return {f"value {number}": one for number, one in enumerate(value, 1)}
+    return value if isinstance(value, Mapping) else None
+
+
+def set_by_cases(results: Results) -> dict[str, dict[str, str]]:
+    """Return what each case sets. A long value is cut to the parts in which the cases differ."""
+    found: dict[str, dict[str, str]] = {case: {} for case in results.cases}
+    for path in dict.fromkeys(path for own in results.case_values.values() for path in own):
+        values = {case: own[path] for case, own in results.case_values.items() if path in own}
+        for case, value in zip(values, _differing(list(values.values())), strict=True):
+            found[case][path] = text_of(value)
+    return found
 
 
 def _shown(key: str, value: Any) -> str:
@@ -103,8 +152,8 @@ def _shown(key: str, value: Any) -> str:
 
 def _either(texts: Iterable[str]) -> str:
     found = [f"({text})" if ";" in text else text for text in dict.fromkeys(texts)]
-    more = f" … ({len(found):,} in all)" * (len(found) > _MOST_VALUES)
-    return " or ".join(found[:_MOST_VALUES]) + more
+    more = f" … ({len(found):,} in all)" * (len(found) > _MOST_CASES)
+    return " or ".join(found[:_MOST_CASES]) + more
 
 
 def _meaning(key: str, description: str) -> str:
@@ -122,9 +171,7 @@ def _is_block(value: Any) -> bool:
 def text_of(value: Any) -> str:
     """Return a setting's value in one short line."""
     if isinstance(value, BaseModel):
-        value = {
-            k: getattr(value, k) for k in type(value).model_fields if k in value.model_fields_set
-        }
+        value = _by_key(value)
     if isinstance(value, Curve):
         name = next((name for name, kind in CURVES.items() if kind is type(value)), "")
         return f"{name} ({text_of(value.parameters)})" if value.parameters else name

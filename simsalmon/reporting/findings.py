@@ -1,13 +1,14 @@
-"""The report's findings: plain sentences, each made from the scores and their paired errors."""
+"""The findings that hold whatever limits the reader sets, made from the scores and their errors.
+
+The page's script says which policy is best within the limits, and what holds across the cases.
+"""
 
 import numpy as np
 
-from simsalmon.decision.choice import ENOUGH, shortfall
+from simsalmon.decision.choice import shortfall
 from simsalmon.decision.differences import UNCLEAR, Difference
-from simsalmon.decision.objective import EXTIRPATION, FAILURE, Limit
-from simsalmon.decision.text import might, places_for, rounded
-from simsalmon.decision.uncertainties import NAMED
-from simsalmon.reporting.figures.study import NEARLY, View, title_of
+from simsalmon.decision.text import places_for, rounded
+from simsalmon.reporting.figures.study import NEARLY, View, noun_of, title_of
 from simsalmon.tables import formats
 
 #: Stands on each side of a policy's index in a sentence. No label in a results file can hold it.
@@ -23,88 +24,14 @@ def findings(view: View) -> list[Sentence]:
     return [_parts(text) for text in _Findings(view).all() if text]
 
 
-def across_cases(views: list[View]) -> list[Sentence]:
-    """Return how the choice of policy depends on the case. `views` are all those of one unit."""
-    first, count = views[0], len(views)
-    if count < 2:
-        return []
-    comparison, limited = first.comparison, any(view.limits for view in views)
-    labels = first.results.policies
-    within = " within the requirements" * limited
-    regret = comparison.regret().loc[lambda rows: rows["unit"] == first.unit].iloc[0]
-    safe = labels.index(regret["policy"])
-    solved = [view for view in views if not limited or view.choice["meets_limits"]]
-    unjudged = sum(not view.limits for view in views) * limited
-    said = []
-    for limit in first.study.limits:
-        if lacking := sum(limit in view.not_judged for view in views):
-            where = "this unit" if lacking == count else f"{lacking} of the {count} cases"
-            said.append(_cannot_judge(first, limit, where))
-    if len(solved) < count:
-        said.append(f"In {count - len(solved)} of {count} cases, no policy meets the requirements.")
-    if len(labels) == 1 or not solved:
-        pass
-    elif regret["max_regret"] == 0 and (
-        not limited or regret["cases_met"] + unjudged == len(solved)
-    ):
-        where = f"each of the {count} cases" if len(solved) == count else "each of the others"
-        unsure = sum(str(view.choice["verdict"]) == UNCLEAR for view in solved)
-        doubt = f" In {unsure} of them, its lead could be chance." * (unsure > 0)
-        said.append(f"In {where}, no policy catches more{within} than {_named(safe)}.{doubt}")
-    else:
-        said.append(f"No one policy catches the most{within} in every case.")
-        kept = f" It meets them in {_cases(first, safe)}." * limited
-        among = "of the policies that meet the requirements most often, " * limited
-        if (most := regret["max_regret"]) > 0:
-            fish = formats.number(most) if most < 10 else f"{most:,.0f}"
-            said.append(
-                f"If it is not known which case is true, {among}{_named(safe)} stands to lose "
-                f"the least catch: at worst {fish} fish a year less than the leader, "
-                f"in the case “{regret['regret_case']}”.{kept}"
-            )
-        else:
-            said.append(f"No policy meets the requirements more often than {_named(safe)}.{kept}")
-        for row in comparison.uncertainties().itertuples():
-            if row.unit == first.unit:
-                said.append(_changes(str(row.uncertainty), str(row.changes_choice)))
-    if all(view.conservation == first.conservation for view in views):
-        values = [view.mean(first.conservation)[safe] for view in views]
-        low, high = (first.text(first.conservation, end(values)) for end in (min, max))
-        span = f"is {low} in every case" if low == high else f"goes from {low} to {high}"
-        said.append(f"Under {_named(safe)}, {title_of(first.conservation).lower()} {span}.")
-    worst = max(views, key=lambda view: view.mean(EXTIRPATION)[safe])
-    if lost := worst.extirpation(safe):
-        said.append(f"Under {_named(safe)} in the case “{worst.case}”, {lost} {_DIE_OUT}.")
-    return [_parts(text) for text in said]
-
-
-def _cases(view: View, policy: int) -> str:
-    """Return the cases in which a policy meets the requirements, of those that can be judged."""
-    met, count = view.cases_met[policy], view.cases_judged
-    judged = " in which they can be judged" * (count < len(view.results.cases))
-    if count == 1:
-        return f"{'the one case' if met else 'no case'}{judged}"
-    if met == count:
-        return ("both cases" if count == 2 else f"all {count:,} cases") + judged
-    return f"{met or 'none'} of the {count:,} cases{judged}"
-
-
-def _limit(view: View, limit: Limit) -> str:
-    fraction = view.results.metrics[limit.metric].is_fraction
-    bound = f"{limit.bound * 100:.6g}%" if fraction else f"{limit.bound:,.10g}"
-    name = title_of(limit.metric)
-    name = name if name == limit.metric else name[0].lower() + name[1:]
-    return f"{name} at or {'below' if limit.at_most else 'above'} {bound}"
-
-
-def _cannot_judge(view: View, limit: Limit, where: str) -> str:
-    why = (
-        "no population has a conservation limit" if limit.metric == FAILURE else "it does not apply"
-    )
-    return (
-        f"The requirement to keep {_limit(view, limit)} cannot be judged in {where}, as {why}. "
-        "No policy is known to meet it, and none is ruled out by it."
-    )
+def opening_choice(view: View) -> Sentence:
+    """Return the choice within the limits that the report was made with, for want of the script."""
+    limits = " and ".join(map(str, view.limits))
+    said = "The most catch with {} comes from {}."
+    if not view.choice["meets_limits"]:
+        said = "No policy has {}. The nearest is {}."
+    lost = view.extirpation(view.best)
+    return _parts(said.format(limits, _named(view.best)) + f" But {lost} {_DIE_OUT}." * bool(lost))
 
 
 def _listed(fisheries: list[str]) -> str:
@@ -126,15 +53,6 @@ def size_of(gap: Difference, is_fraction: bool) -> str:
     return f"{middle} {units}{ends * (low != high)}"
 
 
-def _changes(uncertainty: str, verdict: str) -> str:
-    what = "The named case" if uncertainty in (NAMED, "cases") else f"The value of {uncertainty}"
-    return {
-        "yes": f"{what} changes which policy leads.",
-        "no": f"{what} does not change which policy leads.",
-        UNCLEAR: f"{what} may change which policy leads, but there are too few trials to tell.",
-    }[verdict]
-
-
 def _named(policy: int) -> str:
     return f"{_MARK}{policy}{_MARK}"
 
@@ -148,26 +66,34 @@ class _Findings:
         self.view, self.metric = view, view.conservation
         self.catch, self.safety = view.mean("catch"), view.mean(view.conservation)
         self.limited = self.metric == "conservation_failure"
-        self.noun = title_of(self.metric).lower()
+        self.noun = noun_of(self.metric)
         self.most, self.safest = view.by_catch[0], view.by_safety[0]
 
     def all(self) -> list[str]:
-        view = self.view
-        where = "this unit" if len(view.results.units) > 1 else "this case"
-        first = [*(_cannot_judge(view, x, where) for x in view.not_judged), self._fisheries()]
+        first = [self._fisheries(), *map(self._objective, self.view.study.leading)]
         if len(self.catch) == 1:
             only = f"One policy was tried. Under {_named(0)}, {self._outcome(0)}."
-            return [only, *first, self._within_limits(), self._elsewhere(), self._caveats()]
-        return [
-            *first,
-            self._within_limits(),
-            self._elsewhere(),
-            self._most(),
-            "" if view.limits else self._compromise(),
-            self._safest(),
-            self._unbeaten(),
-            self._caveats(),
-        ]
+            return [only, *first, self._caveats()]
+        trade_off = [self._most(), self._compromise(), self._safest(), self._unbeaten()]
+        return [*first, *trade_off, self._caveats()]
+
+    def _objective(self, name: str) -> str:
+        """Return the range of one of the scenario's own objectives, from its best to its worst."""
+        view = self.view
+        if not view.has(name) or shortfall(view.scored(name), view.results.trials).all():
+            return ""
+        values = np.where(
+            shortfall(view.scored(name), view.results.trials), np.nan, view.mean(name)
+        )
+        ends = [int(np.nanargmax(values)), int(np.nanargmin(values))]
+        best, worst = ends if view.results.metrics[name].better == "higher" else ends[::-1]
+        first, last = (view.text(name, values[p]) for p in (best, worst))
+        if first == last:
+            return f"{title_of(name)}: {first}, whatever the policy."
+        return (
+            f"{title_of(name)}: from {first} under {_named(best)}{self._lost(best)}, "
+            f"to {last} under {_named(worst)}."
+        )
 
     def _state(self, p: int) -> str:
         value = self.view.text(self.metric, self.safety[p])
@@ -197,14 +123,14 @@ class _Findings:
         if outside := [one.name for one in fisheries if not one.under_policy]:
             it, lands = _SEVERAL if len(outside) > 1 else _ONE
             said.append(f"The policies do not control {_listed(outside)}, but catch includes {it}.")
-            if all(view.has(f"catch.{name}") for name in outside) and self.catch[view.best]:
+            if all(view.has(f"catch.{name}") for name in outside) and self.catch[self.most]:
                 theirs = np.sum([view.mean(f"catch.{name}") for name in outside], axis=0)
                 if np.allclose(theirs, self.catch, rtol=1e-6, atol=0):
                     said.append("Here no other fishery lands any fish, whatever the policy.")
                 else:
-                    own, whole = (formats.number(x[view.best]) for x in (theirs, self.catch))
+                    own, whole = (formats.number(x[self.most]) for x in (theirs, self.catch))
                     share = f"{own} of the {whole} fish a year"
-                    said.append(f"Under {_named(view.best)}, {lands} {share}.")
+                    said.append(f"Under {_named(self.most)}, {lands} {share}.")
         if marked := [x.name for x in fisheries if x.under_policy and x.rate_of == "marked"]:
             said.append(f"In {_listed(marked)}, a target is a share of the marked fish only.")
         return " ".join(said)
@@ -224,8 +150,6 @@ class _Findings:
     def _most(self) -> str:
         if not self.catch.any():
             return "No policy lands any fish."
-        if self.view.limits and self.most == self.view.best:
-            return f"No policy at all catches more than {_named(self.most)}."
         lead = self._lead(self.view.by_catch, "catch")
         return f"The most catch comes from {_named(self.most)}: {self._outcome(self.most)}.{lead}"
 
@@ -249,8 +173,6 @@ class _Findings:
         best = f"{'lowest' if self.limited else 'highest'} {self.noun}"
         if p == self.most and self.catch.any():
             return f"It also has the {best}, so among these policies there is no trade-off.{lead}"
-        if self.view.limits and p == self.view.best:
-            return f"The {best} comes from {_named(p)}.{lead}"
         return f"The {best} comes from {_named(p)}: {self._outcome(p)}.{lead}"
 
     def _unbeaten(self) -> str:
@@ -265,62 +187,6 @@ class _Findings:
             f"another does better on catch or on {self.noun}, and no worse on the other."
             + (" That could be chance." if unsure == beaten else doubt)
         )
-
-    def _within_limits(self) -> str:
-        view = self.view
-        if not view.limits:
-            return ""
-        choice, p = view.choice, view.best
-        limits = " and ".join(_limit(view, limit) for limit in view.limits)
-        near = self._doubts(p)
-        if len(self.catch) == 1:
-            return f"It {'keeps' if choice['meets_limits'] else 'does not keep'} {limits}.{near}"
-        if not choice["meets_limits"]:
-            return (
-                f"No policy keeps {limits}. The nearest is {_named(p)}: {self._outcome(p)}.{near}"
-            )
-        meets = view.frontier()["meets_limits"].to_numpy()
-        lead = self._lead([p, *(n for n in view.by_catch if meets[n] and n != p)], "catch")
-        return (
-            f"Of the policies that keep {limits}, {_named(p)} catches the most: "
-            f"{self._outcome(p)}.{near}{lead}"
-        )
-
-    def _doubts(self, p: int) -> str:
-        """Return which limits are too close to call, and which scores leave trials out."""
-        view, trials, said = self.view, self.view.results.trials, ""
-        if narrow := [x.trials_needed for x in view.verdicts(p).values() if x.narrowly]:
-            needed = might(max(filter(None, narrow), default=None))
-            said += " It is so near a bound that more trials could put it on the other side"
-            said += f"{needed} tell." if needed else "."
-        for name in dict.fromkeys(limit.metric for limit in view.limits):
-            scored, title = view.scored(name), title_of(name)
-            if scored[p] < trials:
-                said += f" Its score for “{title}” rests on {scored[p]:,} of the {trials:,} trials."
-            if count := np.count_nonzero(shortfall(scored, trials)):
-                said += (
-                    f" {count:,} {'policy is' if count == 1 else 'policies are'} ruled out for "
-                    f"having a score for “{title}” in under {ENOUGH:.0%} of the trials."
-                )
-        if (other := view.near_miss) is not None:
-            said += f" {_named(other)} catches more, and misses a bound only narrowly."
-        return said
-
-    def _elsewhere(self) -> str:
-        """Return how the leader does in the other cases, and what does better across them."""
-        view = self.view
-        if not view.limits or len(view.results.cases) == 1:
-            return ""
-        p, other, met, count = view.best, view.robust, view.cases_met, view.cases_judged
-        which = "the other requirements" if view.not_judged else "the requirements"
-        said = f"{_named(p)} meets {which} in {_cases(view, p)}."
-        if other != p:
-            most = "" if met[other] == count else ", and no policy does in more"
-            return (
-                f"{'But ' * bool(view.choice['meets_limits'])}{said} {_named(other)} meets them in "
-                f"{_cases(view, other)}{most}. Under it, in this case, {self._outcome(other)}."
-            )
-        return said + " No policy meets them in more." * (met[p] < count and len(met) > 1)
 
     def _caveats(self) -> str:
         said = []

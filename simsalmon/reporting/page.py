@@ -11,10 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.objective import positions
-from simsalmon.decision.text import standard_error
-from simsalmon.reporting import assumptions, glossary
+from simsalmon.reporting import assumptions, glossary, score_data
 from simsalmon.reporting.document import SUFFIXES, write_page
 from simsalmon.reporting.figures import optional, populations, scores, shapes, years
 from simsalmon.reporting.figures.chart import NothingToDraw
@@ -25,15 +23,16 @@ from simsalmon.reporting.figures.study import (
     Study,
     View,
     title_of,
-    units_of,
 )
-from simsalmon.reporting.findings import across_cases, findings
+from simsalmon.reporting.findings import findings, opening_choice
 from simsalmon.reporting.rule_descriptions import in_words
 from simsalmon.tables.output import writable_path
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.
 MOST_VIEWS, MOST_ROWS, MOST_DETAILED = 48, 5000, 360
+#: Cases that are not shown still count across the cases, in a run of up to so many rows.
+MOST_COUNTED = 10_000
 #: A longer run than this has fewer such rows.
 _USUAL_YEARS = 75
 
@@ -64,8 +63,8 @@ def report(
         output: The HTML file. By default, the results' name with .html, in the current folder.
         policies: The labels of up to six policies to select at first.
         cases: The cases to show, by label or a part of it. By default all, unless there are many.
-        subject_to: Limits, as in ``conservation_failure<=25%``. The report then opens with the
-            policy that catches the most within them.
+        subject_to: Limits, as in ``conservation_failure<=25%``. The report opens with these,
+            and a reader can change them.
         add: More scores to show, such as ``catch:median`` or ``catch:cvar``.
         force: Replace the file if it exists.
     """
@@ -86,6 +85,13 @@ def _page(study: Study, cases: Labels) -> tuple[dict[str, Any], dict[str, Any]]:
         shown = [case for case in results.cases if case in kept]
     every = [study.view(*place) for place in study.scores]
     views = [view for case in shown for view in every if view.case == case]
+    counts_all = len(every) * len(results.policies) <= MOST_COUNTED
+    unshown = [view for view in every if view not in views and counts_all]
+    columns = score_data.columns_of(study, views, unshown)
+    places = [
+        {"case": view.case, "unit": view.unit, "conservation": view.conservation, "columns": own}
+        for view, own in zip([*views, *unshown], columns, strict=True)
+    ]
     by_unit = {view.unit: [v for v in views if v.unit == view.unit] for view in views}
     compared = {unit: own for unit, own in by_unit.items() if len(results.cases) > 1}
     opening = next((n for n, view in enumerate(views) if view.case == written), 0)
@@ -93,28 +99,32 @@ def _page(study: Study, cases: Labels) -> tuple[dict[str, Any], dict[str, Any]]:
     settings = assumptions.settings_of(study.worlds)
     used = [*words, *(info.description for info in results.metrics.values())]
     used += [f"{row.value} {row.meaning}" for row in settings]
-    data = {
-        "policies": results.policies,
+    names = results.policies
+    data = score_data.rules_of_choice(study) | {
+        "policies": names,
+        "labels": results.policies,
         "words": words,
         "opening": opening,
         "written": written,
-        "views": [_view_data(view, _detailed(view, views)) for view in views],
+        "views": [
+            place | _view_data(view, _detailed(view, views))
+            for view, place in zip(views, places, strict=False)
+        ],
+        "unshown": places[len(views) :],
         "cases": [{"unit": unit, "charts": scores.cases(own)} for unit, own in compared.items()],
     }
     fields = {
         "title": results.name,
         "kicker": "Harvest policies compared by simulation",
         "title_of": title_of,
-        "setting": assumptions.text_of,
+        "set_by_cases": assumptions.set_by_cases(results),
         "results": results,
         "description": results.document.get("description") or "",
         "shown": shown,
         "views": [(view, findings(view)) for view in views],
-        "units": {
-            unit: (own, across_cases([view for view in every if view.unit == unit]))
-            for unit, own in compared.items()
-        },
-        "unclear": UNCLEAR,
+        "names": names,
+        "counts_all": counts_all,
+        "opening_choice": opening_choice(views[opening]) if views[opening].limits else [],
         "recorded": _recorded(study),
         "most_trials": MOST_TRIALS,
         "most_years": years.MOST_YEARS,
@@ -148,38 +158,17 @@ def _detailed(view: View, views: Sequence[View]) -> list[int]:
 
 def _view_data(view: View, detailed: list[int]) -> dict[str, Any]:
     builders = _FIGURES | optional.builders(view)
+    if any(map(view.has, view.study.leading)):
+        builders["objectives"] = lambda view, _: scores.objectives(view)
     figures: dict[str, Any] = {}
     for name, builder in builders.items():
         try:
             figures[name] = builder(view, detailed)
         except NothingToDraw as lack:
             figures[name] = str(lack)
-    metrics = sorted(view.results.metrics, key=lambda n: (n != "catch", n != view.conservation))
     return {
-        "case": view.case,
-        "unit": view.unit,
         "selected": view.selected,
         "detailed": detailed,
         "unbeaten": view.unbeaten,
-        "columns": [_column(view, name) for name in metrics if view.has(name)],
         "figures": figures,
-    }
-
-
-def _column(view: View, metric: str) -> dict[str, Any]:
-    """Return a column of the table. Its `ranks` sort it, so that rounding makes no ties."""
-    means, errors, info = view.mean(metric), view.se(metric), view.results.metrics[metric]
-    ranks = np.unique(means, return_inverse=True)[1]
-    return {
-        "name": metric,
-        "title": title_of(metric),
-        "units": units_of(metric),
-        "description": info.description,
-        "better": info.better,
-        "ranks": [None if np.isnan(v) else int(n) for v, n in zip(means, ranks, strict=True)],
-        "texts": [view.text(metric, mean) for mean in means],
-        "errors": [standard_error(se, info.is_fraction) if se > 1e-9 else "" for se in errors],
-        "trials": {
-            p: f"{n:,}" for p, n in enumerate(view.scored(metric)) if 0 < n < view.results.trials
-        },
     }

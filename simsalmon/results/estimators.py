@@ -122,15 +122,21 @@ class Estimator:
         raise NotImplementedError
 
     def spread(self, gap: Deviations) -> float:
-        """Return what stands for the standard error in the interval of a paired difference.
+        """Return what stands for the standard error in the interval of a paired difference."""
+        return float(self.spreads(gap.parts, gap.unseen))
+
+    def spreads(self, parts: Array, unseen: Array | float) -> Array:
+        """Return the `spread` of many differences, whose parts are the last axis.
 
         The trials may have missed a rare difference, so two more are counted, one each way. Where
         both scores are of rare events, those differ by the whole range. Where the policies tie in
         most trials, they differ by the most seen.
         """
-        sizes = np.abs(gap.parts - np.median(gap.parts))
-        mostly_tied = np.mean(sizes <= ROUNDING * sizes.max()) >= 0.5
-        return math.sqrt(gap.se**2 + 2 * max(gap.unseen, sizes.max() * mostly_tied) ** 2)
+        sizes = np.abs(parts - np.median(parts, axis=-1, keepdims=True))
+        largest = sizes.max(axis=-1)
+        mostly_tied = np.mean(sizes <= ROUNDING * largest[..., None], axis=-1) >= 0.5
+        missed = np.maximum(unseen, largest * mostly_tied)
+        return np.asarray(np.sqrt(np.linalg.norm(parts, axis=-1) ** 2 + 2 * missed**2))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,10 +227,10 @@ class Quantile(Estimator):
             found.append(low + (high - low) * (rank[:, 0] % 1))
         return (np.concatenate(found) - value) / math.sqrt(len(counts))
 
-    def spread(self, gap: Deviations) -> float:
+    def spreads(self, parts: Array, unseen: Array | float) -> Array:
         """Scores that are counts move in jumps, so reach 95% of the resamples in any case."""
-        reach = np.quantile(np.abs(gap.parts), 1 - 2 * _TAIL) * math.sqrt(len(gap.parts))
-        return max(gap.se, float(reach) / _NORMAL)
+        reach = np.quantile(np.abs(parts), 1 - 2 * _TAIL, axis=-1) * math.sqrt(parts.shape[-1])
+        return np.asarray(np.maximum(np.linalg.norm(parts, axis=-1), reach / _NORMAL))
 
 
 @dataclass(frozen=True)

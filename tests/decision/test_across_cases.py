@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import simsalmon as ss
 from simsalmon.cli import app
 from tests import worlds
-from tests.reporting.shown import data_of, rates, steady, text_of
+from tests.reporting.shown import across_of, data_of, findings_of, rates, steady
 
 RICH = ["productivity=6, limit=100", "productivity=6, limit=150"]
 
@@ -24,13 +24,14 @@ def swept():
 def test_the_opening_names_and_selects_a_policy_that_holds_in_every_case(swept, tmp_path):
     # 500 spawners allow a rate of 0.72 at a productivity of 6, but of only 0.37 at 2.6.
     path = ss.report(swept, tmp_path / "a.html", subject_to="escapement>=500")
-    opening = text_of(path).partition("What the trials show")[2].partition("What the trials")[0]
+    opening = findings_of(path)[0]
     assert "But fixed_rate rate=0.6 meets the requirements in 2 of the 4 cases." in opening
     assert "fixed_rate rate=0.3 meets them in all 4 cases." in opening
     assert data_of(path)["views"][0]["selected"][:2] == [2, 5]
-    assert "fixed_rate rate=0.3 meets the requirements in all 4 cases." in text_of(path)
+    assert "fixed_rate rate=0.3 holds up best" in across_of(path)[0]
+    assert "It meets the requirements in all 4 cases" in across_of(path)[0]
     path = ss.report(swept, tmp_path / "b.html", subject_to="escapement>=1000")
-    assert "in 2 of the 4 cases. No policy meets them in more." in text_of(path)
+    assert "in 2 of the 4 cases. No policy meets them in more." in findings_of(path)[0]
 
 
 def test_part_of_a_label_picks_the_same_cases_everywhere(swept, tmp_path):

@@ -68,7 +68,7 @@ def test_the_worst_tenth_chooses_a_lower_rate_than_the_mean(results, tmp_path):
         assert "subject_to" in options or choice.verdict == "higher"
     page = ss.report(results, tmp_path / "a.html", subject_to="catch:cvar>=100", add="catch:q10")
     assert "(mean of the worst 10%) at or above 100, fixed_rate rate=0.35" in findings_of(page)[0]
-    assert data_of(page)["views"][0]["columns"][-1]["title"] == "Catch (10% quantile)"
+    assert data_of(page)["scores"][-1]["title"] == "Catch (10% quantile)"
     figure = ss.figures.trade_off(results, x="escapement:cvar", y="catch:median")
     assert figure.axes[0].get_ylabel() == "Catch (median) (fish a year)"
 

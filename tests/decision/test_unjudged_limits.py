@@ -9,7 +9,7 @@ import simsalmon as ss
 from simsalmon.cli import app
 from simsalmon.decision.optimization.summary import cautions
 from tests import worlds
-from tests.reporting.shown import data_of, findings_of, rates, steady, text_of
+from tests.reporting.shown import across_of, data_of, findings_of, rates, steady
 
 LIMIT = "conservation_failure<=20%"
 SAID = "The limit conservation_failure<=0.2 cannot be judged in a/b, where"
@@ -35,9 +35,9 @@ def test_the_report_says_that_the_requirement_cannot_be_judged(results, tmp_path
     assert "conservation failure at or below 20% cannot be judged in this unit" in free
     assert "The most catch comes from fixed_rate rate=0.55" in free
     assert "Of the policies that keep" not in free and "meets the req" not in free
-    across = text_of(path).partition("For a/b")[2].partition("Each row is a case")[0]
+    limited, across = across_of(path)
     assert "cannot be judged in this unit" in across and "within the req" not in across
-    assert text_of(path).count("Most catch within the requirements") == 1
+    assert "Most catch within the requirements" in limited
 
 
 def test_another_requirement_is_still_judged(results, tmp_path):
@@ -56,7 +56,7 @@ def test_only_cases_that_can_be_judged_are_counted(tmp_path):
     none, low, _ = findings_of(path)
     assert "cannot be judged in this case" in none
     assert "rate=0.55 meets the requirements in 1 of the 2 cases in which they can be judged" in low
-    assert "cannot be judged in 1 of the 3 cases" in text_of(path)
+    assert "cannot be judged in 1 of the 3 cases" in across_of(path)[0]
 
 
 @pytest.mark.parametrize("limits", [(), LIMIT])

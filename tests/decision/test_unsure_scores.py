@@ -11,7 +11,7 @@ import simsalmon as ss
 from simsalmon.cli import app
 from simsalmon.decision.differences import SPARSE
 from tests import worlds
-from tests.reporting.shown import data_of, findings_of, rates, text_of
+from tests.reporting.shown import data_of, findings_of, rates
 
 
 def words(text):
@@ -104,8 +104,9 @@ def test_scores_say_how_many_trials_they_rest_on(dropping, tmp_path):
     assert "log_catch_trials" not in pd.read_csv(
         ss.export(dropping, tmp_path / "b.csv", names="catch")
     )
-    (view,) = data_of(ss.report(dropping, tmp_path / "a.html"))["views"]
-    assert view["columns"][-1]["trials"] == {"1": str(kept)}
+    data = data_of(ss.report(dropping, tmp_path / "a.html"))
+    assert data["scores"][0]["name"] == "log_catch"
+    assert data["views"][0]["columns"][0]["scored"] == [100, kept]
 
 
 def test_a_policy_cannot_win_or_meet_a_limit_by_dropping_its_bad_trials(dropping):
@@ -170,7 +171,8 @@ def test_no_event_in_100_trials_meets_a_limit_of_1_percent_only_narrowly(tmp_pat
     # 0.99 ** 368 is 0.025.
     assert (choice.meets_limits, choice.narrowly, choice.limit_trials_needed) == (True, True, 370)
     assert comparison.frontier().narrowly.all() and "about 370 might" in words(comparison)
-    assert "about 370 might" in text_of(ss.report(results, tmp_path / "a.html", subject_to=limit))
+    page = ss.report(results, tmp_path / "a.html", subject_to=limit)
+    assert "about 370 might" in findings_of(page)[0]
     enough = ss.run(worlds.scenario(trials=370))
     assert not ss.compare(enough, subject_to=limit).choices().narrowly.any()
 
@@ -191,7 +193,7 @@ def test_a_better_policy_that_misses_narrowly_is_named(tmp_path):
     limit = f"escapement>={results.scores().escapement[1] + 1}"
     assert "rate=0.3 does better, and misses" in words(ss.compare(results, subject_to=limit))
     page = ss.report(results, tmp_path / "a.html", subject_to=limit)
-    assert "rate=0.3 catches more, and misses" in text_of(page)
+    assert "rate=0.3 catches more, and misses" in findings_of(page)[0]
 
 
 class Whim(ss.HarvestPolicy):

@@ -3,8 +3,14 @@
 import html
 import json
 import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
 
 import simsalmon as ss
+from simsalmon.decision.objective import read_limits
 from tests import worlds
 
 #: Text that a page, plotly, matplotlib or a spreadsheet could take for something else.
@@ -43,12 +49,37 @@ def data_of(path):
 
 
 def text_of(path):
-    """The words of a report before its script has run."""
+    """The words of a report before its script has run, with policies by their labels."""
     body = path.read_text(encoding="utf-8").partition("<body>")[2].partition("<script")[0]
+    labels = [html.escape(label) for label in data_of(path).get("labels", ())]
+    body = re.sub(r'data-policy="(\d+)">[^<]*', lambda found: f">{labels[int(found[1])]}", body)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body)).split())
 
 
+def ask(path, *sets_of_limits):
+    """What the page's script makes of each set of limits, by default those that it opens with."""
+    if not shutil.which("node"):
+        pytest.skip("The report's scripts need Node.js.")
+    data = data_of(path)
+    given = [map(vars, read_limits(limits)) for limits in sets_of_limits] or [data["limits"]]
+    limits = [
+        [{"name": x["metric"], "atMost": x["at_most"], "bound": float(x["bound"])} for x in own]
+        for own in given
+    ]
+    command = ["node", Path(__file__).with_name("ask.js")]
+    asked = json.dumps({"data": data, "limits": limits})
+    done = subprocess.run(command, input=asked, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
 def findings_of(path):
-    """The findings of each case and unit."""
-    opening = text_of(path).partition("These are averages")[0]
-    return opening.split("What the trials show")[1:]
+    """The findings of each case and unit, and then the answer to the limits that it opens with."""
+    findings = text_of(path).partition("These are averages")[0].split("What the trials show")[1:]
+    views = ask(path)["choices"][0]["views"]
+    return [f"{text} {view['said']}" for text, view in zip(findings, views, strict=True)]
+
+
+def across_of(path):
+    """What the page says across the cases, for each unit."""
+    return [unit["said"] for unit in ask(path)["choices"][0]["units"]]

@@ -13,7 +13,17 @@ import simsalmon as ss
 from simsalmon.reporting import page
 from simsalmon.reporting.rule_descriptions import in_words
 from tests import worlds
-from tests.reporting.shown import AWKWARD, awkward, data_of, noisy, rates, steady, text_of
+from tests.reporting.shown import (
+    AWKWARD,
+    across_of,
+    awkward,
+    data_of,
+    findings_of,
+    noisy,
+    rates,
+    steady,
+    text_of,
+)
 
 
 def spawners(rate, productivity=4):
@@ -73,31 +83,35 @@ def test_a_lead_is_doubted_only_where_a_paired_t_test_doubts_it(tmp_path):
     assert set(doubted) == {True, False}
 
 
-def test_requirements_choose_the_opening_policy(said):
+def test_requirements_choose_the_opening_policy(tmp_path):
     results = steady(rates(0.1, 0.3, 0.4, 0.5, 0.6), worlds.population(limit=700))
-    text = said(results, subject_to="conservation_failure<=25%")
+    path = ss.report(results, tmp_path / "a.html", subject_to="conservation_failure<=25%")
+    assert "conservation_failure<=0.25 comes from fixed_rate rate=0.4" in text_of(path)
+    (text,) = findings_of(path)
     assert "keep conservation failure at or below 25%, fixed_rate rate=0.4 catches the most" in text
-    text = said(results, subject_to="escapement>=5000", force=True)
+    (text,) = findings_of(ss.report(results, tmp_path / "b.html", subject_to="escapement>=5000"))
     assert (
         "No policy keeps escapement at or above 5,000. The nearest is fixed_rate rate=0.1" in text
     )
 
 
-def test_regret_across_cases_is_that_of_theory(said):
-    text = said(steady(rates(0.3, 0.5, 0.7), sweep={"productivity": [4, 7]}))
+def test_regret_across_cases_is_that_of_theory(tmp_path):
+    results = steady(rates(0.3, 0.5, 0.7), sweep={"productivity": [4, 7]})
+    (text,) = across_of(ss.report(results, tmp_path / "r.html"))
+    assert text.startswith("fixed_rate rate=0.7 holds up best")
     assert (
-        "fixed_rate rate=0.7 stands to lose the least catch: at worst "
+        "It stands to lose the least catch: at worst "
         f"{catch(0.5) - catch(0.7):.0f} fish a year less than the leader, "
         "in the case “productivity=4”"
     ) in text
-    assert "The value of productivity changes which policy leads." in text
+    assert "productivity It changes which policy is best." in text
 
 
 def test_each_unit_has_its_own_measure_of_conservation(tmp_path):
     free = worlds.unit(worlds.stock(worlds.population(limit=None), name="pink"), name="inlet")
     results = ss.run(worlds.scenario(worlds.unit(), free), rates(0.2, 0.4))
     views = data_of(ss.report(results, tmp_path / "r.html"))["views"]
-    assert [v["columns"][1]["name"] for v in views] == ["conservation_failure", "escapement"]
+    assert [v["conservation"] for v in views] == ["conservation_failure", "escapement"]
     assert "No population has a conservation limit" in views[1]["figures"]["failures"]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import simsalmon as ss
 from simsalmon.reporting import page
-from simsalmon.reporting.assumptions import settings_of
+from simsalmon.reporting.assumptions import set_by_cases, settings_of
 from simsalmon.reporting.case_settings import Worlds
 from tests import worlds
 from tests.reporting.shown import data_of, findings_of, noisy, rates, steady, text_of
@@ -77,3 +77,18 @@ def test_a_forecast_is_not_called_exact_if_a_case_gives_it_an_error():
 def test_a_setting_that_a_case_replaces_with_another_varies():
     results = ss.run(worlds.scenario(cases={"usual": {}, "other": {"smax": 20000}}))
     assert varying(results) == {"b": "0.001 or not set", "smax": "not set or 20,000"}
+
+
+def test_a_long_series_is_cut_to_the_values_in_which_the_cases_differ():
+    early = [1.0] * 9
+    cases = {name: {"covariates.flow.value": [*early, last]} for name, last in (("a", 2), ("b", 3))}
+    results = ss.run(worlds.scenario(covariates={"flow": {"value": 1}}, cases=cases, years=10))
+    assert varying(results) == {"value": "value 10: 2 or value 10: 3"}
+    assert set_by_cases(results)["b"] == {"covariates.flow.value": "value 10: 3"}
+
+
+def test_a_population_that_varies_is_listed_however_many_come_before_it():
+    creeks = [worlds.population(f"creek{n}") for n in range(20)]
+    sweep = {"creek19.productivity": [3, 5]}
+    results = ss.run(worlds.scenario(worlds.unit(worlds.stock(*creeks)), sweep=sweep))
+    assert varying(results) == {"productivity": "3 or 5"}

@@ -37,7 +37,8 @@ SPREAD = 0.6
 class Axis:
     """An axis. One with `rows` lists them from the top, and its values are their indices.
 
-    Only one that is `signed` goes below zero. Its `limits` may leave an end to the data.
+    Only one that is `signed` goes below zero. Its `limits` may leave an end to the data. `score`
+    names the score that it shows, if any.
     """
 
     title: str
@@ -47,6 +48,7 @@ class Axis:
     rows: list[str] | None = None
     signed: bool = False
     limits: tuple[float | None, float | None] | None = None
+    score: str = ""
 
 
 @dataclass

@@ -28,11 +28,12 @@ def trade_off(view: View, x: str | None = None, y: str = "catch") -> list[Chart]
         point = Mark("points", xs[[p]], ys[[p]], p, labels[flag], always=True, faint=not flag)
         point.errors = errors[..., [p]]
         chart.marks.append(point)
-    for limit in view.study.limits:
-        if limit.metric == x:
-            label = f"The requirement: {view.text(x, limit.bound)}"
-            chart.marks.append(Mark("guide", [limit.bound], label=label))
     return [chart]
+
+
+def objectives(view: View) -> list[Chart]:
+    """Return catch against each of the scenario's own objectives that leads."""
+    return [trade_off(view, name)[0] for name in view.study.leading if view.has(name)]
 
 
 def cases(views: Sequence[View], metrics: Sequence[str] = ()) -> list[Chart]:

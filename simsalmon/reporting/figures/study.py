@@ -11,19 +11,18 @@ import pandas as pd
 import xarray as xr
 
 from simsalmon.arrays import Array
-from simsalmon.decision.choice import LimitVerdict
 from simsalmon.decision.comparison.compare import Comparison, compare
 from simsalmon.decision.objective import (
     EXTIRPATION,
     FAILURE,
     STAND_INS,
-    Limit,
     position,
     positions,
     read_limits,
 )
 from simsalmon.decision.text import MATERIAL_EXTIRPATION
 from simsalmon.errors import InputError
+from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED
 from simsalmon.reporting.case_settings import Worlds
 from simsalmon.reporting.figures.chart import LOOKS, Axis
 from simsalmon.results import Results, open_results
@@ -39,6 +38,8 @@ MOST_TRIALS = 2000
 #: The compromise is the safest policy with at least this share of the highest catch.
 NEARLY = 0.9
 LEVEL = 0.95
+#: So many of a scenario's own objectives come before catch. Any more follow conservation.
+MOST_LEADING = 4
 
 _TITLES = {
     "catch_cv": "Catch variation (CV)",
@@ -74,6 +75,12 @@ def title_of(name: str) -> str:
         return name
     title = _TITLES.get(whole) or whole.replace("_", " ").capitalize()
     return f"{title}: {part}" if part else title
+
+
+def noun_of(name: str) -> str:
+    """Return a title as it stands within a sentence."""
+    title = title_of(name)
+    return title if title == name else title[0].lower() + title[1:]
 
 
 def units_of(name: str) -> str:
@@ -123,6 +130,25 @@ class Study:
         return self._compared[metrics]
 
     @cached_property
+    def objectives(self) -> list[str]:
+        """The scores that the scenario adds to the standard ones."""
+        metrics = {name: self.results.definition(name).metric for name in self.results.metrics}
+        standard = ALWAYS | WHEN_NEEDED
+        return [name for name, x in metrics.items() if x.partition(".")[0] not in standard]
+
+    @cached_property
+    def leading(self) -> list[str]:
+        """The first objectives of which a high or a low value is known to be better."""
+        return [x for x in self.objectives if self.results.metrics[x].better][:MOST_LEADING]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The scores that apply somewhere, in the order in which they are shown."""
+        conservation = [self.view(*place).conservation for place in self.scores]
+        names = [*self.leading, "catch", *conservation, *self.objectives, *self.results.metrics]
+        return [name for name in dict.fromkeys(names) if self.applies(name).any()]
+
+    @cached_property
     def worlds(self) -> Worlds:
         """The settings of the cases."""
         return Worlds(self.results)
@@ -139,16 +165,15 @@ class View:
     Attributes:
         conservation: The metric that catch is weighed against.
         limits: The study's limits that can be judged here.
-        not_judged: The others, whose metrics do not apply.
+        at: The indices of its case and unit.
     """
 
     def __init__(self, study: Study, case: str, unit: str) -> None:
         self.study, self.results, self.case, self.unit = study, study.results, case, unit
         self._scores = study.scores[case, unit]
-        self._at = self.results.cases.index(case), self.results.units.index(unit)
+        self.at = self.results.cases.index(case), self.results.units.index(unit)
         self.conservation = next(filter(self.has, (FAILURE, *STAND_INS)), STAND_INS[-1])
-        self.limits = [limit for limit in study.limits if study.applies(limit.metric)[self._at]]
-        self.not_judged = [limit for limit in study.limits if limit not in self.limits]
+        self.limits = [limit for limit in study.limits if study.applies(limit.metric)[self.at]]
 
     def has(self, metric: str) -> bool:
         """Say whether any policy has a score."""
@@ -169,17 +194,8 @@ class View:
     def margins(self, metric: str) -> Array:
         """Return how far their intervals reach down and up, (2, policy)."""
         standings = self.comparison.standings
-        ends = [standings.interval(metric, *self._at, p) for p in range(len(self._scores))]
+        ends = [standings.interval(metric, *self.at, p) for p in range(len(self._scores))]
         return np.asarray(np.abs(np.transpose(ends) - self.mean(metric)))
-
-    def verdicts(self, policy: int) -> dict[Limit, LimitVerdict]:
-        """Return how a policy stands against each limit."""
-        return self.comparison.standings.verdicts(*self._at, policy)
-
-    @property
-    def near_miss(self) -> int | None:
-        """The policy with the most catch, if above the best's, that misses a limit narrowly."""
-        return self.comparison.standings.near_miss(*self._at)
 
     def extirpation(self, policy: int) -> str:
         """Return a policy's extirpation if that is material, or else nothing."""
@@ -194,12 +210,12 @@ class View:
         """Return an axis for a metric."""
         title = title_of(metric) + (f" ({units})" if (units := units_of(metric)) else "")
         style: Any = "fraction" if self.results.metrics[metric].is_fraction else "number"
-        return Axis(title, style, from_zero)
+        return Axis(title, style, from_zero, score=metric)
 
     def yearly(self, name: str, policy: int) -> Array:
         """Return the unit's trajectory under a policy, (trials, years)."""
         of_unit = self.study.trajectories(name).variable
-        return of_unit[*self._at, policy, :MOST_TRIALS].to_numpy()
+        return of_unit[*self.at, policy, :MOST_TRIALS].to_numpy()
 
     @property
     def comparison(self) -> Comparison:
@@ -258,12 +274,6 @@ class View:
         rows = rows[rows["unit"] == self.unit]
         index = {label: p for p, label in enumerate(self.results.policies)}
         return dict(zip(map(index.__getitem__, rows["policy"]), rows["cases_met"], strict=True))
-
-    @cached_property
-    def cases_judged(self) -> int:
-        """The cases in which some limit can be judged in this unit."""
-        rows = self.study.regrets(self.comparison)
-        return int(rows.loc[rows["unit"] == self.unit, "cases_judged"].iloc[0])
 
     @cached_property
     def robust(self) -> int:

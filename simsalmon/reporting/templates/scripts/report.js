@@ -1,244 +1,148 @@
-// The page: which case, unit and policies are shown, in the table and in every figure.
+// The report: what the reader's actions do, and when each part is drawn again.
 
+import { standingOf } from "./choice.js";
+import { showChoice } from "./choosing.js";
 import { data } from "./data.js";
-import { all, byId, isPrinting, make, onNewWidth } from "./dom.js";
-import { fillFigure, named } from "./figure.js";
+import { all, byId, isPrinting, onNewWidth } from "./dom.js";
+import { showLimits } from "./limits.js";
+import { showFigure, TRADE_OFFS } from "./panels.js";
+import {
+  limitsSet,
+  readAddress,
+  reset,
+  state,
+  suggest,
+  toggle,
+  viewAt,
+  writeAddress,
+} from "./state.js";
+import { keepHeadingsInView, showDifferences, showScores } from "./tables.js";
 
-const state = { view: data.views[data.opening], own: null, sort: "catch", descending: true };
-// The reader's selection stays when the case changes. Until there is one, each case has its own.
-const selection = () => state.own ?? state.view.selected;
+// How long the tables and figures wait for a limit to be typed, and a message stays, in ms.
+const [PAUSE, MESSAGE_TIME] = [300, 6000];
+const timers = { drawing: 0, message: 0 };
+let drawnSlots = "";
 
-function toggle(policy) {
-  const before = selection();
-  const isFull = !before.includes(policy) && before.length === data.looks.length;
-  if (!isFull) {
-    state.own = before.includes(policy) ? before.filter((p) => p !== policy) : [...before, policy];
-  }
-  show();
-  if (isFull) byId("message").textContent = `Up to ${before.length} at once: remove one first.`;
-}
+const currentStanding = () => standingOf(state.view, limitsSet());
 
-function showBar() {
-  for (const key of ["case", "unit"]) {
-    const labels = [...new Set(data.views.map((view) => view[key]))];
-    byId(`${key}-box`).hidden = labels.length < 2;
-    byId(key).replaceChildren(
-      ...labels.map(
-        (label) =>
-          new Option(
-            label + (key === "case" && label === data.written ? " (as written)" : ""),
-            label,
-          ),
-      ),
-    );
-    byId(key).value = state.view[key];
-  }
-  const chips = selection().map((policy) => {
-    const keys = {
-      className: "chip",
-      title: "Remove from the figures",
-      onclick: () => toggle(policy),
-    };
-    return make("button", keys, ...named(policy, selection()));
-  });
-  byId("selection").replaceChildren(
-    make("b", {}, "Selected"),
-    ...(chips.length ? chips : ["none"]),
-  );
-  byId("reset").hidden = state.own === null;
-  byId("message").textContent = "";
-}
-
-function columnsOf(view) {
-  const flags = data.policies.map(() => 0);
-  for (const policy of view.unbeaten) flags[policy] = 1;
-  const label = { name: "policy", title: "Policy", better: "lower", ranks: flags.map((_, p) => p) };
-  const unbeaten = {
-    name: "unbeaten",
-    title: "Unbeaten",
-    description:
-      "No other policy is better on one of the two scores before it, and as good on the other.",
-    ranks: flags,
-    texts: flags.map((flag) => (flag ? "yes" : "no")),
-  };
-  const [first, second, ...rest] = view.columns;
-  return [label, first, second, ...(flags.length > 1 ? [unbeaten] : []), ...rest];
-}
-
-function heading(column, isSorted) {
-  const onclick = () => {
-    state.descending = isSorted ? !state.descending : column.better !== "lower";
-    state.sort = column.name;
-    showTable();
-    byId("scores").querySelector("[aria-sort] button").focus({ preventScroll: true });
-  };
-  const words = [make("span", {}, column.title), make("small", {}, column.units ?? "")];
-  const cell = make(
-    "th",
-    { scope: "col" },
-    make("button", { onclick, title: column.description ?? "" }, ...words),
-  );
-  cell.dataset.column = column.name;
-  if (isSorted) cell.setAttribute("aria-sort", state.descending ? "descending" : "ascending");
-  return cell;
-}
-
-function row(policy, columns) {
-  const checked = selection().includes(policy);
-  const label = make(
-    "label",
-    { title: data.words[policy] },
-    make("input", { type: "checkbox", checked }),
-    make("span", {}, ...named(policy, selection())),
-  );
-  const cells = columns.slice(1).map(({ texts, errors, trials }) => {
-    const notes = [
-      errors?.[policy] && `SE ${errors[policy]}`,
-      trials?.[policy] && `${trials[policy]} trials`,
-    ];
-    return make("td", {}, texts[policy], make("small", {}, notes.filter(Boolean).join(", ")));
-  });
-  const element = make(
-    "tr",
-    { className: checked ? "selected" : "" },
-    make("th", { scope: "row" }, label),
-    ...cells,
-  );
-  element.dataset.row = policy;
-  element.onclick = (event) => {
-    event.preventDefault();
-    toggle(policy);
-    document.querySelector(`[data-row="${policy}"] input`)?.focus({ preventScroll: true });
-  };
-  return element;
+// If `draw` replaces the control that has the focus, its successor takes it.
+function keepingFocus(draw) {
+  const active = document.activeElement;
+  const holder = active.parentElement?.closest("[id]");
+  draw();
+  if (active.isConnected || !holder) return;
+  const controls = [...holder.querySelectorAll("[data-key]")];
+  const successor = controls.find((one) => one.dataset.key === active.dataset.key) ?? controls[0];
+  (successor ?? byId("reset")).focus({ preventScroll: true });
 }
 
 function showTable() {
-  const columns = columnsOf(state.view);
-  const sorted = columns.find((column) => column.name === state.sort) ?? columns[1];
-  const sign = state.descending ? -1 : 1;
-  const place = (policy) => (sorted.ranks[policy] === null ? 1e9 : sign * sorted.ranks[policy]);
-  const sought = byId("search").value.toLowerCase();
-  byId("only").disabled = sought !== ""; // A search covers every policy.
-  const kept = new Set([...state.view.unbeaten, ...selection()]);
-  const policies = [...data.policies.keys()]
-    .filter((p) =>
-      sought
-        ? data.policies[p].toLowerCase().includes(sought)
-        : !byId("only").checked || kept.has(p),
-    )
-    .sort((a, b) => place(a) - place(b));
-  const table = byId("scores");
-  const parts = document.body.classList.contains("printing")
-    ? Math.ceil((columns.length - 1) / 8)
-    : 1;
-  const each = Math.ceil((columns.length - 1) / parts);
-  // On paper, a wide table goes on below, with its labels again.
-  const tables = Array.from({ length: parts }, (_, part) => {
-    const own = [columns[0], ...columns.slice(1 + part * each, 1 + (part + 1) * each)];
-    const head = make("thead", {}, make("tr", {}, ...own.map((c) => heading(c, c === sorted))));
-    return make(
-      "table",
-      {},
-      head,
-      make("tbody", {}, ...policies.map((policy) => row(policy, own))),
-    );
-  });
-  const { scrollLeft, scrollTop } = table;
-  table.replaceChildren(...tables);
-  table.scrollTo(scrollLeft, scrollTop);
-  table.className = policies.length > 30 ? "long" : "";
-  byId("wide").hidden = tables[0].offsetWidth <= table.clientWidth + 1;
-  const isPart = policies.length < data.policies.length;
-  byId("listed").textContent = isPart
-    ? `The table lists ${policies.length} of the ${data.policies.length} policies.`
-    : "";
+  keepingFocus(() => showScores(currentStanding(), showTable));
 }
 
-// Returns the charts that have something of the selection to show, in its order.
-function chartsFor(charts, selected) {
-  if (charts[0].policy !== undefined) {
-    return selected.flatMap((policy) => charts.filter((chart) => chart.policy === policy));
-  }
-  const having = charts.filter((chart) =>
-    chart.marks.some((mark) => selected.includes(mark.policy)),
-  );
-  return having.length ? having : charts.filter((chart) => chart.marks.some((mark) => mark.always));
-}
-
-function lackOf(charts, selected) {
-  if (!selected.length && !charts.length) return "Select a policy in the table to see it here.";
-  const drawn = new Set(charts.flatMap((chart) => chart.marks.map((mark) => mark.policy)));
-  const missing = selected.filter((policy) => !drawn.has(policy));
-  if (!missing.length) return "";
-  const names = missing.map((policy) => data.policies[policy]).join("; ");
-  return missing.every((policy) => state.view.detailed.includes(policy))
-    ? `The run did not keep what is needed to draw: ${names}.`
-    : `To keep this file small, it has this figure for ${state.view.detailed.length} of the policies, ` +
-        `and not for: ${names}. Make the report again with --policy to include one.`;
-}
-
-function showFigure(figure) {
-  const name = figure.dataset.figure;
-  const selected = selection();
-  const content =
-    name === "cases"
-      ? data.cases.find(({ unit }) => unit === state.view.unit).charts
-      : state.view.figures[name];
-  const charts = Array.isArray(content) ? chartsFor(content, selected) : [];
-  const [note, caption] = [".note", "figcaption"].map((part) => figure.querySelector(part));
-  // A lack is said once in a section, by its first figure.
-  const isFirst = figure === figure.parentElement.querySelector("figure");
-  figure.hidden = !content || (!charts.length && !isFirst);
-  if (isFirst) figure.closest("section").hidden = !content;
-  note.textContent = Array.isArray(content) ? lackOf(charts, selected) : (content ?? "");
-  caption.hidden = !charts.length;
-  const own = { trade_off: { height: 400, words: data.words }, rules: { isShared: true } }[name];
-  fillFigure(figure, charts, selected, { ...own, onPick: toggle });
+// Shows the choice, and returns the slower steps that remain.
+function stepsFor(figures) {
+  const standing = currentStanding();
+  clearTimeout(timers.drawing);
+  keepingFocus(() => showChoice(standing, limitsSet()));
+  const finish = () => {
+    drawnSlots = state.slots.join();
+    byId("view").ariaBusy = "false";
+    keepHeadingsInView();
+  };
+  const drawings = figures.map((figure) => () => showFigure(figure, standing, state.slots, pick));
+  return [showTable, () => showDifferences(state.view), ...drawings, finish];
 }
 
 function show() {
-  const main = document.querySelector("main");
-  main.style.minHeight = `${main.offsetHeight}px`; // Or the page would jump while it is redrawn.
-  showBar();
-  for (const part of all("[data-view]")) part.hidden = data.views[part.dataset.view] !== state.view;
-  for (const part of all("[data-unit]")) part.hidden = part.dataset.unit !== state.view.unit;
-  for (const name of all(".policy"))
-    name.replaceChildren(...named(Number(name.dataset.policy), selection()));
-  byId("corner").textContent =
-    state.view.columns[1].better === "lower" ? "upper left" : "upper right";
-  showTable();
-  all("figure").forEach(showFigure);
-  main.style.minHeight = "";
+  for (const step of stepsFor(all("#view figure"))) step();
 }
 
-function goTo(key, other) {
-  const fitting = data.views.filter((view) => view[key] === byId(key).value);
-  state.view = fitting.find((view) => view[other] === state.view[other]) ?? fitting[0];
+function update() {
+  writeAddress();
   show();
 }
 
-function setPrinting(printing) {
-  document.body.classList.toggle("printing", printing);
-  show();
-  for (const table of printing ? all("#scores table") : []) {
-    table.style.zoom = Math.min(1, byId("scores").clientWidth / table.offsetWidth);
-  }
+// The answer comes at once. The rest follows a step at a time, so that typing is not held up.
+function onLimit() {
+  suggest(currentStanding().best);
+  writeAddress();
+  const isStale = (figure) =>
+    state.slots.join() !== drawnSlots || TRADE_OFFS.includes(figure.dataset.figure);
+  if (state.slots.join() !== drawnSlots) drawnSlots = "";
+  const steps = stepsFor(all("#view figure").filter(isStale));
+  const next = () => {
+    steps.shift()();
+    if (steps.length) timers.drawing = setTimeout(next, 20);
+  };
+  timers.drawing = setTimeout(next, PAUSE);
+  byId("view").ariaBusy = "true";
 }
 
-byId("case").onchange = () => goTo("case", "unit");
-byId("unit").onchange = () => goTo("unit", "case");
+function pick(policy) {
+  const isDone = toggle(policy);
+  update();
+  byId("message").textContent = isDone
+    ? ""
+    : `Up to ${data.looks.length} at once: remove one first.`;
+  clearTimeout(timers.message);
+  timers.message = setTimeout(() => byId("message").replaceChildren(), MESSAGE_TIME);
+}
+
+// Paper has no menu, so a copy of the page is made for each other unit.
+function showForWidth() {
+  const shown = state.view;
+  for (const copy of all(".copy")) copy.remove();
+  const units = isPrinting() ? new Set(data.views.map((view) => view.unit)) : [];
+  const others = [...units].filter((unit) => unit !== shown.unit);
+  const copies = others.map((unit) => {
+    state.view = viewAt(unit, shown.case);
+    show();
+    return Object.assign(byId("view").cloneNode(true), { id: "", className: "copy" });
+  });
+  state.view = shown;
+  show();
+  byId("view").after(...copies);
+}
+
+function start() {
+  readAddress();
+  showLimits(onLimit);
+  show();
+}
+
+byId("case").onchange = ({ target }) => {
+  const own = data.views.filter((view) => view.case === target.value);
+  state.view = own.find((view) => view.unit === state.view.unit) ?? own[0];
+  update();
+};
+byId("unit").onchange = ({ target }) => {
+  state.view = viewAt(target.value, state.view.case);
+  update();
+};
 byId("only").onchange = byId("search").oninput = showTable;
 byId("only").checked = data.policies.length > 60;
 byId("reset").onclick = () => {
-  state.own = null;
-  show();
+  reset();
+  showLimits(onLimit);
+  update();
 };
-for (const name of all(".policy")) {
-  name.onclick = () => toggle(Number(name.dataset.policy));
-  name.onkeydown = (event) => {
-    if (event.key === "Enter") name.click();
-  };
-}
-onNewWidth(() => setPrinting(isPrinting()));
-show();
+document.addEventListener("click", (event) => {
+  const target = event.target.closest("[data-policy], [data-row], a[href^='#']");
+  if (!target) return;
+  event.preventDefault();
+  if (!target.hash) return pick(Number(target.dataset.policy ?? target.dataset.row));
+  // Following the link would replace the address, which holds the reader's choices.
+  const section = Object.assign(byId(target.hash.slice(1)), { tabIndex: -1 });
+  section.focus({ preventScroll: true });
+  section.scrollIntoView();
+});
+document.addEventListener("keydown", (event) => {
+  if (!event.target.matches(".policy") || !["Enter", " "].includes(event.key)) return;
+  event.preventDefault();
+  event.target.click();
+});
+addEventListener("scroll", keepHeadingsInView, { passive: true });
+addEventListener("hashchange", start);
+onNewWidth(showForWidth);
+start();
