@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -14,33 +13,6 @@ from tests import worlds
 from tests.reporting.shown import AWKWARD, awkward, noisy, rates, steady
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Open the report of some results. Any message, error or request fails the test."""
-    context = browser.new_context(offline=True, viewport={"width": 1200, "height": 900})
-    context.set_default_timeout(180_000)
-    page, heard, path = context.new_page(), [], tmp_path / "report.html"
-    page.on("console", lambda message: heard.append(message.text))
-    page.on("pageerror", heard.append)
-    page.on("request", lambda asked: asked.url == path.as_uri() or heard.append(asked.url))
-
-    def visit(results, **keys):
-        page.goto(ss.report(results, path, **keys).as_uri())
-        assert path.stat().st_size < 10_000_000
-        return page
-
-    yield visit
-    context.close()
-    assert heard == []
 
 
 @pytest.fixture(scope="module")
@@ -114,9 +86,9 @@ def test_sorting_and_selecting(visit, coho):
     page.click("[data-row='0'] label")
     assert titles(page, "catch") == ["Afixed_rate rate=0.4", "Bfixed_rate rate=0.1"]
     page.uncheck("[data-row='3'] input")
-    assert titles(page, "catch") == ["Afixed_rate rate=0.1"]
+    assert titles(page, "catch") == ["Bfixed_rate rate=0.1"]
 
-    plot = page.locator(".plot").first
+    plot = page.locator("[data-figure=trade_off] .plot")
     plot.scroll_into_view_if_needed()
     x, y = plot.evaluate(
         """({ _fullLayout: { xaxis, yaxis } }, row) => [
@@ -126,7 +98,7 @@ def test_sorting_and_selecting(visit, coho):
     )
     plot.click(position={"x": x, "y": y})
     page.wait_for_selector("[data-row='7'] input:checked")
-    assert titles(page, "escapement") == ["Afixed_rate rate=0.1", "Bfixed_rate rate=0.8"]
+    assert titles(page, "escapement") == ["Afixed_rate rate=0.8", "Bfixed_rate rate=0.1"]
 
     page.click(".chip")
     page.click(".chip")
@@ -166,9 +138,9 @@ def test_awkward_names_stay_text(visit):
     ticks = page.locator("[data-figure=failures] .ytick").all_text_contents()
     assert ticks == [f"{name} ({3 + n})" for n, name in enumerate(AWKWARD)]
     for n, name in enumerate(AWKWARD):
-        hover = page.locator(".plot").first.evaluate(
+        hover = page.locator("[data-figure=trade_off] .plot").evaluate(
             """(plot, policy) => {
-                const curveNumber = plot.data.findIndex((trace) => trace.customdata?.[0] === policy);
+                const curveNumber = plot.data.findIndex((trace) => trace.customdata[0] === policy);
                 Plotly.Fx.unhover(plot);
                 Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: 0 }]);
                 return new Promise((done) => setTimeout(

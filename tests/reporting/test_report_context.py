@@ -79,12 +79,17 @@ def test_a_setting_that_a_case_replaces_with_another_varies():
     assert varying(results) == {"b": "0.001 or not set", "smax": "not set or 20,000"}
 
 
-def test_a_long_series_is_cut_to_the_values_in_which_the_cases_differ():
-    early = [1.0] * 9
-    cases = {name: {"covariates.flow.value": [*early, last]} for name, last in (("a", 2), ("b", 3))}
-    results = ss.run(worlds.scenario(covariates={"flow": {"value": 1}}, cases=cases, years=10))
-    assert varying(results) == {"value": "value 10: 2 or value 10: 3"}
-    assert set_by_cases(results)["b"] == {"covariates.flow.value": "value 10: 3"}
+def test_a_long_value_is_cut_to_the_parts_in_which_the_cases_differ():
+    shared = dict.fromkeys(range(1, 8), 0.125)
+    cases = {f"to {last}": {"return_age": shared | {last: 0.125}} for last in (8, 9)}
+    results = ss.run(worlds.scenario(cases=cases))
+    assert varying(results) == {"return_age": "(8: 0.125; 9: not set) or (8: not set; 9: 0.125)"}
+    assert set_by_cases(results)["to 9"] == {"return_age": "8: not set; 9: 0.125"}
+
+
+def test_a_covariates_change_is_shown():
+    shown = varying(ss.run("interior_fraser_coho", trials=2))
+    assert "2030" in str(shown) and "…" not in str(shown)
 
 
 def test_a_population_that_varies_is_listed_however_many_come_before_it():
