@@ -26,6 +26,7 @@ from simsalmon.reporting.figures.study import (
 )
 from simsalmon.reporting.findings import findings, opening_choice
 from simsalmon.reporting.rule_descriptions import in_words
+from simsalmon.reporting.rule_labels import short_labels
 from simsalmon.tables.output import writable_path
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
@@ -99,7 +100,7 @@ def _page(study: Study, cases: Labels) -> tuple[dict[str, Any], dict[str, Any]]:
     settings = assumptions.settings_of(study.worlds)
     used = [*words, *(info.description for info in results.metrics.values())]
     used += [f"{row.value} {row.meaning}" for row in settings]
-    names = results.policies
+    names = short_labels({label: results.policy_entries[label] for label in results.policies})
     data = score_data.rules_of_choice(study) | {
         "policies": names,
         "labels": results.policies,

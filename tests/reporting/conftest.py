@@ -22,7 +22,7 @@ def visit(browser, tmp_path):
     def visit(results, phone=False, **keys):
         size = {"width": 390 if phone else 1200, "height": 900}
         contexts.append(browser.new_context(offline=True, viewport=size, has_touch=phone))
-        contexts[-1].set_default_timeout(180_000)
+        contexts[-1].set_default_timeout(90_000)
         page = contexts[-1].new_page()
         page.on("console", lambda message: heard.append(message.text))
         page.on("pageerror", heard.append)

@@ -34,7 +34,7 @@ def table(page):
     return page.evaluate("""() => [
         [...document.querySelectorAll("#scores thead th")].map((cell) => cell.dataset.column),
         [...document.querySelectorAll("#scores tbody tr")].map((row) => [
-            row.querySelector("label > span").lastChild.textContent,
+            data.labels[row.dataset.row],
             ...[...row.querySelectorAll("td")].map((cell) => cell.firstChild.textContent)])]""")
 
 
@@ -63,12 +63,12 @@ def assert_table_shows(page, scores):
 
 def test_the_coho_report_is_drawn_with_the_numbers_of_score(visit, coho):
     page, scores = visit(coho), scores_of(coho)
-    each = {"escapement": 3, "catch": 3, "distributions": 2}
+    each = {"escapement": 3, "catch": 3, "distributions": 2, "mixed_stock": 2}
     assert drawn(page) == {"trade_off": 1, "rules": 1, "failures": 1} | each
     assert_table_shows(page, scores)
     assert "±" not in page.inner_text("body")
     assert page.inner_text("[data-row='0'] td small >> nth=0") == f"SE {scores[0]['catch_se']:,.0f}"
-    points = page.evaluate("""() => document.querySelector(".plot").data
+    points = page.evaluate("""() => document.querySelector("[data-figure=trade_off] .plot").data
         .filter((trace) => trace.mode.startsWith("markers"))
         .flatMap((trace) => trace.x.map((x, n) => [trace.customdata[n], x, trace.y[n]]))
         .filter(([policy]) => policy !== null)""")
@@ -84,9 +84,9 @@ def test_sorting_and_selecting(visit, coho):
         assert [row[0] for row in table(page)[1]] == order
 
     page.click("[data-row='0'] label")
-    assert titles(page, "catch") == ["Afixed_rate rate=0.4", "Bfixed_rate rate=0.1"]
+    assert titles(page, "catch") == ["AFixed 40%", "BFixed 10%"]
     page.uncheck("[data-row='3'] input")
-    assert titles(page, "catch") == ["Bfixed_rate rate=0.1"]
+    assert titles(page, "catch") == ["BFixed 10%"]
 
     plot = page.locator("[data-figure=trade_off] .plot")
     plot.scroll_into_view_if_needed()
@@ -98,13 +98,13 @@ def test_sorting_and_selecting(visit, coho):
     )
     plot.click(position={"x": x, "y": y})
     page.wait_for_selector("[data-row='7'] input:checked")
-    assert titles(page, "escapement") == ["Afixed_rate rate=0.8", "Bfixed_rate rate=0.1"]
+    assert titles(page, "escapement") == ["AFixed 80%", "BFixed 10%"]
 
     page.click(".chip")
     page.click(".chip")
     assert drawn(page) == {"trade_off": 1, "rules": 1}
     page.click("#reset")
-    assert titles(page, "catch") == ["Afixed_rate rate=0.4"]
+    assert titles(page, "catch") == ["AFixed 40%"]
 
 
 def test_it_prints_on_a_few_pages_from_a_narrow_window(visit, coho):
@@ -134,7 +134,9 @@ def test_cases_fisheries_and_the_hatchery(visit):
 def test_awkward_names_stay_text(visit):
     page = visit(awkward(), policies=AWKWARD)
     assert page.inner_text("h1") == "</title><b>"
-    assert sorted(row[0] for row in table(page)[1]) == sorted(AWKWARD)
+    assert sorted(page.locator(".chip").all_text_contents()) == [
+        x + y for x, y in zip("ABCDEF", AWKWARD, strict=True)
+    ]
     ticks = page.locator("[data-figure=failures] .ytick").all_text_contents()
     assert ticks == [f"{name} ({3 + n})" for n, name in enumerate(AWKWARD)]
     for n, name in enumerate(AWKWARD):
@@ -174,7 +176,9 @@ def test_five_hundred_policies(visit):
         "() => data.policies.findIndex((_, p) => !data.views[0].detailed.includes(p))"
     )
     page.click(f"[data-row='{left_out}']")
-    assert results.policies[left_out] in page.inner_text("[data-figure=catch] .note")
+    assert page.evaluate(f"data.policies[{left_out}]") in page.inner_text(
+        "[data-figure=catch] .note"
+    )
 
 
 def test_an_axis_title_is_clear_of_its_ticks_with_one_population(visit):

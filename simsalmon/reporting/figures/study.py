@@ -139,7 +139,8 @@ class Study:
     @cached_property
     def leading(self) -> list[str]:
         """The first objectives of which a high or a low value is known to be better."""
-        return [x for x in self.objectives if self.results.metrics[x].better][:MOST_LEADING]
+        wholes_first = sorted(self.objectives, key=lambda name: "." in name)
+        return [x for x in wholes_first if self.results.metrics[x].better][:MOST_LEADING]
 
     @cached_property
     def names(self) -> list[str]:

@@ -76,6 +76,7 @@ export function showChoice(standing, limits) {
   for (const name of all("[data-policy]")) {
     const policy = Number(name.dataset.policy);
     name.replaceChildren(...named(policy, state.slots));
+    if (name.matches(".policy")) name.title = `${data.labels[policy]}\n${data.words[policy]}`;
     name.setAttribute("aria-pressed", state.slots.includes(policy));
   }
   byId("corner").textContent =

@@ -50,7 +50,8 @@ export function fillFigure(figure, charts, slots, { height, isShared, words, onP
     return make("div", { className }, make("div", { className: "title" }, ...title), plot);
   });
   grid.style.minHeight = `${grid.offsetHeight}px`; // Or the page would jump while it is redrawn.
-  for (const old of grid.querySelectorAll(".plot")) Plotly.purge(old);
+  // Plotly may not have finished with a plot that was drawn a moment ago.
+  for (const old of grid.querySelectorAll(".plot")) setTimeout(Plotly.purge, 0, old);
   grid.replaceChildren(...panels);
   charts.forEach((chart, index) => {
     const plot = panels[index].lastChild;

@@ -90,17 +90,12 @@ const painters = {
     const texttemplate = mark.y.map((_, index) => (index === tallest ? letter : " "));
     return [{ ...bars, texttemplate, hovertemplate }];
   },
-  // A ring around the best policy's point.
-  ring: (_, { x, y }) => [
-    {
-      x,
-      y,
-      mode: "markers",
-      hoverinfo: "skip",
-      cliponaxis: false,
-      marker: { symbol: "circle-open", size: 19, color: DARK, line: { width: 2 } },
-    },
-  ],
+  // The best policy's point, drawn again over the others, with a ring around it.
+  ring(_, { x, y, colour }) {
+    const trace = { x, y, mode: "markers", hoverinfo: "skip", cliponaxis: false };
+    const ring = { symbol: "circle-open", size: 19, color: DARK, line: { width: 2 } };
+    return [ring, { size: 9, color: colour ?? DARK }].map((marker) => ({ ...trace, marker }));
+  },
 };
 
 // Hundreds of grey policies are drawn as one trace of each kind, with gaps between them.
@@ -111,7 +106,10 @@ function merged(traces) {
 }
 
 export function tracesOf(chart, slots) {
-  const marks = chart.marks.filter((mark) => painters[mark.kind] && isShown(mark, slots));
+  const rings = chart.marks.filter((mark) => mark.kind === "ring");
+  const marks = chart.marks.filter(
+    (mark) => painters[mark.kind] && isShown(mark, slots) && !rings.includes(mark),
+  );
   const paint = (mark, ...look) => painters[mark.kind](chart, mark, ...look);
   const greys = new Map();
   for (const mark of marks.filter((mark) => mark.always && !slots.includes(mark.policy))) {
@@ -132,6 +130,7 @@ export function tracesOf(chart, slots) {
     ...neutral,
     ...[...greys.keys()].sort().map((kind) => merged(greys.get(kind))),
     ...coloured,
+    ...rings.flatMap((mark) => paint(mark)),
   ];
 }
 

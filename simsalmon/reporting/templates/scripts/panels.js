@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { fillFigure } from "./figure.js";
-import { filled } from "./marks.js";
+import { filled, lookOf } from "./marks.js";
 import { boundOf } from "./wording.js";
 
 const OPTIONS = {
@@ -36,13 +36,14 @@ function lackOf(view, charts, selected) {
 }
 
 // Returns a trade-off with a line at each limit on its score, and a ring around the best policy.
-function withChoice(chart, { limits, best, isSolved }) {
+function withChoice(chart, { limits, best, isSolved }, slots) {
   const guides = limits
     .filter((limit) => limit.name === chart.x.score)
     .map((limit) => ({ kind: "guide", x: [limit.bound], label: `Your limit: ${boundOf(limit)}` }));
   const { x, y } = chart.marks.find((mark) => mark.policy === best);
   const ring = {
     kind: "ring",
+    colour: lookOf(best, slots)?.colour,
     x,
     y,
     label: isSolved ? "The best within your limits" : "The nearest to your limits",
@@ -59,7 +60,7 @@ export function showFigure(figure, standing, slots, onPick) {
       ? data.cases.find(({ unit }) => unit === view.unit).charts
       : view.figures[name];
   let charts = Array.isArray(content) ? chartsFor(content, selected) : [];
-  if (TRADE_OFFS.includes(name)) charts = charts.map((chart) => withChoice(chart, standing));
+  if (TRADE_OFFS.includes(name)) charts = charts.map((chart) => withChoice(chart, standing, slots));
 
   // A lack is said once in a section, by its first figure. A section with no figure is hidden.
   const section = figure.closest("section");

@@ -9,7 +9,7 @@ import { hasValues, POLICIES, paired } from "./scores.js";
 import { state } from "./state.js";
 import { count, doubtOf, intervalOf } from "./wording.js";
 
-const COLUMNS_ON_PAPER = 7;
+const COLUMNS_ON_PAPER = 9;
 const sorting = { name: "catch", descending: true };
 
 // On paper, a wide table goes on below, with its first column again.
