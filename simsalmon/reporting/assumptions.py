@@ -134,14 +134,9 @@ def _by_key(value: Any) -> Mapping[Any, Any] | None:
     return value if isinstance(value, Mapping) else None
 
 
-def set_by_cases(results: Results) -> dict[str, dict[str, str]]:
-    """Return what each case sets. A long value is cut to the parts in which the cases differ."""
-    found: dict[str, dict[str, str]] = {case: {} for case in results.cases}
-    for path in dict.fromkeys(path for own in results.case_values.values() for path in own):
-        values = {case: own[path] for case, own in results.case_values.items() if path in own}
-        for case, value in zip(values, _differing(list(values.values())), strict=True):
-            found[case][path] = text_of(value)
-    return found
+def label_of(value: Any) -> str:
+    """Return what a case sets. The results file has only a number for a long value."""
+    return f"see below ({value})" if re.fullmatch(r"#\d+", str(value)) else text_of(value)
 
 
 def _shown(key: str, value: Any) -> str:

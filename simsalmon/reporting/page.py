@@ -118,7 +118,7 @@ def _page(study: Study, cases: Labels) -> tuple[dict[str, Any], dict[str, Any]]:
         "title": results.name,
         "kicker": "Harvest policies compared by simulation",
         "title_of": title_of,
-        "set_by_cases": assumptions.set_by_cases(results),
+        "setting": assumptions.label_of,
         "results": results,
         "description": results.document.get("description") or "",
         "shown": shown,

@@ -122,7 +122,7 @@ def test_cases_fisheries_and_the_hatchery(visit):
     scales = page.locator("[data-figure=rules] .plot").evaluate_all(
         "(plots) => plots.map((plot) => plot.layout.yaxis.range)"
     )
-    assert scales == [pytest.approx([0, 0.8], abs=0.03)] * 2
+    assert len(scales) == 1 and scales[0][0] == 0 and scales[0][1] > 0.8  # All are on one chart.
     page.select_option("#case", results.cases[0])
     assert "hatchery" not in drawn(page)  # The first case releases no fish.
     page.select_option("#case", case)

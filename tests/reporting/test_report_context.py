@@ -6,7 +6,7 @@ import pytest
 
 import simsalmon as ss
 from simsalmon.reporting import page
-from simsalmon.reporting.assumptions import set_by_cases, settings_of
+from simsalmon.reporting.assumptions import settings_of
 from simsalmon.reporting.case_settings import Worlds
 from tests import worlds
 from tests.reporting.shown import data_of, findings_of, noisy, rates, steady, text_of
@@ -84,12 +84,13 @@ def test_a_long_value_is_cut_to_the_parts_in_which_the_cases_differ():
     cases = {f"to {last}": {"return_age": shared | {last: 0.125}} for last in (8, 9)}
     results = ss.run(worlds.scenario(cases=cases))
     assert varying(results) == {"return_age": "(8: 0.125; 9: not set) or (8: not set; 9: 0.125)"}
-    assert set_by_cases(results)["to 9"] == {"return_age": "8: not set; 9: 0.125"}
 
 
 def test_a_covariates_change_is_shown():
-    shown = varying(ss.run("interior_fraser_coho", trials=2))
-    assert "2030" in str(shown) and "…" not in str(shown)
+    rows = settings_of(Worlds(ss.run("interior_fraser_coho", trials=2)))
+    at = [row.name for row in rows].index("Change: value (in some cases only)")
+    trend = {row.name: row.value for row in rows[at + 2 : at + 5]}
+    assert trend == {"factor": "6", "from": "2020", "to": "2030"}
 
 
 def test_a_population_that_varies_is_listed_however_many_come_before_it():
