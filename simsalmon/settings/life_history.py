@@ -271,9 +271,16 @@ class StockKeys(AgeSettings, ClassSettings):
         table = self.draws or {}
         if "population" not in table:
             return table.get(column, [])
-        wanted = (population or self.populations[0]).name
-        rows = zip(table["population"], table.get(column, []), strict=False)
-        return [value for name, value in rows if str(name) == wanted]
+        wanted, values = (population or self.populations[0]).name, table.get(column, [])
+        return [values[row] for row in self.rows_by_population.get(wanted, ()) if row < len(values)]
+
+    @cached_property
+    def rows_by_population(self) -> dict[str | None, list[int]]:
+        """The rows of draws that name each population."""
+        rows: dict[str | None, list[int]] = {}
+        for row, name in enumerate((self.draws or {}).get("population", ())):
+            rows.setdefault(str(name), []).append(row)
+        return rows
 
     def _check_females(self) -> Iterator[Fault]:
         varies = isinstance(self.female_share, dict) or "female_share" in self.changes
