@@ -26,11 +26,12 @@ MIXES = json.loads((STORED / "mixes.json").read_text(encoding="utf-8"))
 class Curious(ss.HarvestPolicy):
     """A rule that depends on all that a manager sees, and on its own past."""
 
-    def __init__(self, rate, by_name, curious):
+    def __init__(self, rate, by_name, curious, unread=None):
         self.rate, self.by_name, self.curious, self.last = rate, by_name, curious, 0.0
+        self.unread = unread
 
     def target_rate(self, season):
-        rate, known = self.rate, list(season.indicators)
+        rate, known = self.rate, set(season.indicators) - {self.unread}
         if self.curious:
             seen = [np.nan_to_num(season.latest(name)) for name in INDICATORS if name in known]
             seen += [season.population_forecast[:, -1], season.reference_points().equilibrium]
@@ -44,7 +45,10 @@ class Curious(ss.HarvestPolicy):
 def scenario_of(name):
     if name not in MIXES:
         return ss.load_scenario(name)
-    policies = [Curious(**keys) for keys in MIXES[name]["policies"]]
+    # Where only some stocks had smolts, the first release gave their total as NaN, read here as 0.
+    (unit,) = MIXES[name]["scenario"]["units"]
+    unread = None if all(stock.get("marine") for stock in unit["stocks"]) else "smolts"
+    policies = [Curious(**keys, unread=unread) for keys in MIXES[name]["policies"]]
     return ss.Scenario(**MIXES[name]["scenario"], policies=policies)
 
 

@@ -198,3 +198,12 @@ def test_a_rule_on_smolts_needs_a_stock_that_has_them():
     with pytest.raises(ss.InputError, match="no smolts to count"):
         simulate(policy=ss.Ramp(1, 2, max_rate=0.5, indicator="smolts"))
     assert "smolts" not in dict(simulate().season.indicators)
+
+
+@pytest.mark.parametrize("keys", [{}, {"observation": {"catch": {"sd": 0.2}}}])
+def test_a_stock_with_no_marine_stage_adds_no_smolts_to_the_count(keys):
+    coho = stock(population("stream"), name="coho", marine={"survival": 0.5})
+    simulation = simulate(unit(coho, stock(), **keys))
+    smolts = path_of(simulation, "smolts", "stock")[:, :-1, 0]
+    assert smolts.min() > 0
+    assert_allclose(simulation.season.observed("smolts"), smolts)

@@ -46,13 +46,8 @@ class Survey(Shared):
             for stock in stocks
             if settings.observation.ages
         ]
-        is_plain = not (
-            settings.observation.given(*COUNTED)
-            or any(self._has_hatcheries)
-            or settings.fisheries[0].where == "ocean"
-        )
-        #: The count of smolts in a stock that has no marine stage.
-        self._no_smolts = 0.0 if is_plain else np.nan
+        #: A stock with no marine stage adds no smolts to those of others. Alone, it has no count.
+        self._no_smolts = 0.0 if any(stock.settings.marine for stock in stocks) else np.nan
 
     def count(self, name: str, stock: int, flows: Flows, year: int) -> Array:
         """Return one of `COUNTED` for the stock at this index."""
