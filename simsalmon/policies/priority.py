@@ -13,7 +13,7 @@ from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments, reader
 from simsalmon.policies.base import Control, HarvestPolicy, NameOption, Shape, Target
 from simsalmon.policies.rates import Resolver, Undrawable, allowed_catch, plain, points_to_draw
-from simsalmon.settings.base import Settings
+from simsalmon.settings.base import Settings, refuse
 from simsalmon.settings.values import Name, Threshold, is_list
 
 
@@ -29,6 +29,9 @@ class Allotment(Settings):
 
 
 def _in_full(value: Any) -> Any:
+    if isinstance(value, Mapping) and "need" in value:
+        fix = "Write cap for the most that it may take. To score a need, put it under fisheries."
+        raise refuse("has a need, which is not part of the rule.", fix)
     return {"fishery": value} if isinstance(value, str) else value
 
 
@@ -73,8 +76,11 @@ class Priority(HarvestPolicy):
                     "Leave it out to act on the forecast, or write control: in_season.",
                 )
 
+    def _allotments(self) -> list[Allotment]:
+        return reader(_Order)(self.order)
+
     def start(self, season: Season) -> None:
-        self._order: list[Allotment] = reader(_Order)(self.order)
+        self._order = self._allotments()
         listed = [allotment.fishery for allotment in self._order]
         for name in (name for name in listed if name not in season.fisheries):
             raise InputError(
@@ -102,7 +108,7 @@ class Priority(HarvestPolicy):
     def shape(self, x_range: tuple[float, float] | None = None) -> Shape | None:
         if type(self).target_rate is not Priority.target_rate:
             return None  # A subclass has changed the rule.
-        order: list[Allotment] = reader(_Order)(self.order)
+        order = self._allotments()
         try:
             steps = [plain(fish or 0) for one in order for fish in (one.buffer, one.cap)]
             corners = np.cumsum([goal := plain(self.goal), *steps])

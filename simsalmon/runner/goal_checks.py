@@ -1,6 +1,7 @@
 """Warnings of goals and quotas that a policy states, but that its fisheries will not keep."""
 
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 from typing import Any
 
 from simsalmon.policies import EscapementGoal, FixedRate, HarvestPolicy, Priority, Quota, Tiers
@@ -20,6 +21,9 @@ def unkept_goals(scenario: Scenario) -> list[str]:
             for check in (_lost_spawners, _shared_surplus, _unsuited_control):
                 if check not in found and (notice := next(check(rule, control, label, units), "")):
                     found[check] = notice
+        if isinstance(policy, Priority):  # Inside another policy, a short ration may be meant.
+            for kind, notice in _short_rations(policy, label, units):
+                found.setdefault(kind, notice)
     return list(found.values())
 
 
@@ -98,6 +102,29 @@ def _shared_surplus(
                         f"spend the same surplus, so fewer fish will spawn than the goal of "
                         f"{name!r}.\n  To divide one surplus among them, use type: priority."
                     )
+
+
+def _short_rations(
+    policy: Priority, label: str, units: list[ManagementUnitSettings]
+) -> Iterator[tuple[str, str]]:
+    """A fishery goes short however large the run. Yield the kind of cause, and the warning."""
+    order, start = policy._allotments(), f"in the policy {label!r}, the fishery"
+    for first, later in combinations(order, 2):
+        if first.cap is None and later.cap != 0:
+            notice = (
+                f"{start} {first.fishery!r} has no cap, so it takes the whole surplus and "
+                f"{later.fishery!r} never opens.\n  Give it a cap. A need is only scored, and "
+                "limits no catch."
+            )
+            yield "no cap", notice
+    caps = {one.fishery: one.cap for one in order}
+    for fishery in (fishery for unit in units for fishery in unit.fisheries):
+        if isinstance(cap := caps.get(fishery.name), float) and 0 < cap < (fishery.need or 0):
+            notice = (
+                f"{start} {fishery.name!r} is capped at {cap:,.10g}, so only an error in fishing "
+                f"can meet its need of {fishery.need:,.10g}.\n  To meet it, raise the cap."
+            )
+            yield "low cap", notice
 
 
 def _is_closed(rule: Any) -> bool:

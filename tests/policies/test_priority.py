@@ -281,3 +281,26 @@ def test_a_quota_is_warned_of_just_when_its_control_breaks_it(policy, is_kept):
     assert (catches(policy, unit).item() == pytest.approx(85_000)) == is_kept
     said = heard(worlds.scenario(unit, policies=[policy], years=2))
     assert ["quota is fished under control" in one for one in said] == [True] * (not is_kept)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "caught", "words"),
+    [
+        (None, 100_000, [0, 235_000], "'commercial' never opens"),
+        (None, 0, [0, 235_000], None),
+        (50_000, None, [185_000, 50_000], "capped at 50,000"),
+        (67_000, None, [168_000, 67_000], None),
+    ],
+)
+def test_a_fishery_that_goes_short_in_any_run_is_warned_of(first, second, caught, words):
+    unit = river(fisheries=[{"name": "commercial"}, {"name": "subsistence", "need": 67_000}])
+    order = [{"fishery": "subsistence", "cap": first}, {"fishery": "commercial", "cap": second}]
+    policy = ss.Priority(65_000, order)
+    assert_allclose(catches(policy, unit)[0, 0], caught)
+    said = heard(worlds.scenario(unit, policies=[policy], years=2))
+    assert [words in one for one in said] == [True] * bool(words)
+
+
+def test_a_need_in_the_order_is_sent_to_its_place():
+    with pytest.raises(ss.InputError, match=r"(?s)Write cap .* under fisheries"):
+        ss.Priority(65_000, [{"fishery": "subsistence", "need": 67_000}])
