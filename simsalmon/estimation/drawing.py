@@ -90,6 +90,12 @@ def _label(axes: Axes, panel: Panel, fonts: list[str]) -> None:
     if panel.y.style == "log":
         axes.set_yscale("log")
     axes.set(xlabel=panel.x.title, ylabel=panel.y.title, xlim=panel.x.limits, ylim=panel.y.limits)
+    if rows := panel.y.rows:  # Names outside the axes would narrow every panel above.
+        above = [f"{row}\n" for row in rows]  # The empty line lifts a name clear of its points.
+        axes.set_yticks(range(len(rows)), above, size="x-small", ha="left", va="baseline")
+        axes.tick_params(axis="y", length=0, pad=-4)
+        axes.set_ylim(len(rows) - 0.5, -0.7 - 0.15 * len(rows))  # With room for a key.
+        axes.grid(axis="y", color="0.9")
     for drawn, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         if axis.style in ("fish", "log"):
             drawn.set_major_formatter(EngFormatter(sep=""))

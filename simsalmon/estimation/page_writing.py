@@ -41,6 +41,8 @@ def _chart(panel: Panel) -> chart.Chart:
 
 
 def _axis(axis: Axis) -> chart.Axis:
+    if axis.rows:
+        return chart.Axis(axis.title, rows=list(axis.rows))
     if axis.style == "log":
         return chart.Axis(axis.title, "log", from_zero=False)
     style: Any = "year" if axis.style == "year" else "number"

@@ -25,11 +25,12 @@ class Layer:
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis. Its `limits` may leave an end to the data."""
+    """An axis. Its `limits` may leave an end to the data. Any `rows` name 0, 1... from the top."""
 
     title: str
     style: Literal["number", "fish", "year", "log"] = "number"
     limits: tuple[float | None, float | None] = (None, None)
+    rows: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ def pages(broods):
     found = {}
     for command, options in COMMANDS.items():
         path = broods.with_name(f"{command}.html")
-        done = CliRunner().invoke(app, [command, str(broods), *options, "--plot", str(path)])
+        closed_loop = ["-o", str(path.with_suffix(".yaml"))] * (command == "goal")
+        arguments = [command, str(broods), *options, *closed_loop, "--plot", str(path)]
+        done = CliRunner().invoke(app, arguments)
         assert done.exit_code == 0, done.output
         found[command] = path, done.stdout
     return found

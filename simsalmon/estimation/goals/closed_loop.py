@@ -58,7 +58,8 @@ def scenario_text(review: Review, goals: Mapping[str, GoalRange], base: Path, pa
         yield from comment(
             0,
             "ASSUMED: the manager takes half of the forecast's surplus over a goal's lower end, "
-            "and all that is over its upper end. Change the half with surplus_share.",
+            "and all that is over its upper end. Change the half with surplus_share. For a "
+            "manager who counts the run as it arrives, add control: escapement to each policy.",
         )
         yield "policies:"
         for label, goal in goals.items():
@@ -92,7 +93,8 @@ def scores(
     """Run the written scenario, and return a row for each `goal`, with its `low` and `high`.
 
     Beside the `promised` yield are the mean `catch`, its `catch_se`, and that of the median trial,
-    `median_catch`. `below`, `above`, `closed` and `conservation_failure` are shares of years.
+    `median_catch`. `below`, `above`, `closed` and `conservation_failure` are shares of the
+    scored `years`. The `limit` is its median over trials and years.
     """
     rows = []
     for label, goal in goals.items():
@@ -112,6 +114,8 @@ def scores(
                 "above": _mean(YearsAbove(goal.high), history) / years if has_top else math.nan,
                 "closed": _mean(YearsClosed(), history) / years,
                 "conservation_failure": _mean(ConservationFailure(), history),
+                "years": years,
+                "limit": np.median(history.limits),
             }
         )
     return pd.DataFrame(rows)

@@ -79,7 +79,8 @@ def curve_panel(curves: Curves, most: float, broods: pd.DataFrame, goals: Shaded
     layers = _shading(goals, (0, top), spawners[-1], upright=True)
     for row in np.unique(np.linspace(0, len(draws) - 1, _CURVES_DRAWN).astype(int)):
         label = "" if row else "draws"
-        layers.append(Layer("line", spawners, draws[row], None, label, _PALE_BLUE))
+        shown = np.where(draws[row] > top, np.nan, draws[row])  # Clear of the key.
+        layers.append(Layer("line", spawners, shown, None, label, _PALE_BLUE))
     layers.append(Layer("line", spawners, median, label="their median"))
     replacement = spawners / np.median(curves.passing)
     layers.append(Layer("guide", spawners, replacement, label="replacement", colour=GREY))
@@ -110,32 +111,37 @@ def escapement_panel(escapements: pd.Series, goals: Shaded, title: str) -> Panel
 
 def closed_loop_panels(scores: pd.DataFrame) -> list[Panel]:
     """Return each candidate's catch beside its promise, and how often it is missed."""
-    lows, x = scores["low"].to_numpy(), Axis("Lower end of the goal", "fish")
+    rows, y = np.arange(len(scores), dtype=float), Axis("Goal", rows=scores["goal"].tolist())
 
-    def points(labels: Mapping[str, str], scale: float) -> list[Layer]:
+    def points(labels: Mapping[str, str], scale: float, *colours: str) -> list[Layer]:
         return [
-            Layer("points", lows, scale * scores[name].to_numpy(), None, label, colour)
-            for (name, label), colour in zip(labels.items(), (DARK, BLUE, _RED), strict=True)
+            Layer("points", scale * scores[name].to_numpy(), rows, None, label, colour)
+            for (name, label), colour in zip(labels.items(), colours, strict=True)
         ]
 
     catches = {
         "promised": "promised yield",
         "catch": "mean catch",
-        "median_catch": "median trial's",
+        "median_catch": "median catch",
     }
     years = {
         "below": "below the goal",
         "closed": "closed",
         "conservation_failure": "under the limit",
     }
-    top = _HEADROOM * scores[[*catches]].to_numpy().max() or 1.0
+    top = 1.05 * scores[[*catches]].to_numpy().max() or 1.0
     return [
         Panel(
-            x,
             Axis("Fish a year", "fish", (-0.03 * top, top)),
-            points(catches, 1),
+            y,
+            points(catches, 1, DARK, BLUE, _RED),
             "Yield in closed loop",
             "The closed loop simulates fishing to each goal, with errors in management.",
         ),
-        Panel(x, Axis("Years (%)", limits=(-3, 112)), points(years, 100), "Goals missed"),
+        Panel(
+            Axis("Years (%)", limits=(-2, None)),
+            y,
+            points(years, 100, _GREEN, _ORANGE, _PINK),
+            "Goals missed",
+        ),
     ]

@@ -153,19 +153,16 @@ class Review:
 
     def _about_existing(self, goal: GoalRange) -> Iterator[str]:
         rows, standard = self.across(goal), self.standard
-
-        def span(name: str, is_share: bool) -> str:
-            ends = rows[name].min(), rows[name].max()
-            return " to ".join(
-                dict.fromkeys(f"{end:.0%}" if is_share else fish(end) for end in ends)
-            )
-
+        chance, expected = rows[standard.column], rows["expected_yield"]
+        chances = f"{chance.iloc[0]:.0%} at its lower end"
+        if len(goal.ends) > 1:
+            chances += f", {chance.iloc[-1]:.0%} at its upper end, and {chance.max():.0%} at best"
+        yields = " to ".join(dict.fromkeys(map(fish, (expected.min(), expected.max()))))
         overfishing = rows[column("overfishing", standard.share)].iloc[0]
         yield (
-            f"The existing goal of {goal} gives{'' if len(goal.ends) > 1 else ', at its bound,'} a "
-            f"probability of {span(standard.column, True)} of {standard.aim}, and an expected "
-            f"yield of {span('expected_yield', False)}. At its lower end, the probability of "
-            f"overfishing is {overfishing:.0%}."
+            f"The existing goal is {goal}. The probability of {standard.aim} is {chances}. "
+            f"Expected yield is {yields}. At its lower end, the probability of overfishing is "
+            f"{overfishing:.0%}."
         )
         if len(self.escapements):
             yield goal.record(self.escapements)
@@ -209,15 +206,23 @@ def _about_closed_loop(scores: pd.DataFrame) -> Iterator[Section]:
         shares = row.below, row.above, row.closed, row.conservation_failure
         catches = map(fish, (row.promised, row.catch, row.median_catch))
         rows.append([row.goal, *catches, *(formats.number(share, True) for share in shares)])
-    yield Section("In closed loop, with the scenario's noise and management errors:", rows)
+    years, limit = scores["years"].iloc[0], scores["limit"].iloc[0]
+    yield Section(
+        f"In closed loop for {years} years, fishing on the forecast, with the scenario's noise "
+        "and management errors:",
+        rows,
+    )
     words = (
         "Promised is the profile's expected yield, averaged across the goal. It supposes that the "
         "goal is met every year, on the profile's steady curve. Catch is the mean of the trials, "
         f"with a standard error of at most {fish(scores['catch_se'].max())}, and Median is that "
         "of the middle trial. Good years tend to lift both above a median curve's yield, and a "
-        "poor present lowers them. The rest are the shares of years below and above the goal, with "
-        "the fishery closed, and under the population's limit."
+        "good or poor present moves them too. The rest are the shares of years below and above the "
+        "goal, with the fishery closed, and under the population's limit"
+        + (f" of {fish(limit)} spawners." if np.isfinite(limit) else ", if it has one.")
     )
+    if np.isinf(scores["high"]).any():
+        words += " A lower bound alone is fished down to, so errors often leave fewer."
     if (scores["catch_se"] > 0.1 * scores["catch"]).any():
         words += " A few rich trials rule the mean here, so compare goals by catch:median."
     yield Section(words)

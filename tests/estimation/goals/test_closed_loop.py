@@ -34,6 +34,8 @@ def test_without_noise_or_error_a_goal_yields_what_the_profile_promised(tmp_path
     assert scores["catch"].tolist() == pytest.approx(expected)
     assert scores["below"].tolist() == [0, 0]
     assert scores["conservation_failure"].tolist() == [1, 0]
+    words = " ".join(found.text().split())
+    assert "for 22 years" in words and "limit of 3,500 spawners" in words
     assert "all draws have the same curve" in found.notes[0]
 
 
@@ -69,3 +71,13 @@ def test_no_file_is_written_if_one_is_in_the_way(tmp_path):
     with pytest.raises(ss.InputError, match="already exists"):
         ss.goal(broods(), draws=100, output=tmp_path / "g.yaml", log=str)
     assert [path.name for path in tmp_path.iterdir()] == ["g_stock.yaml"]
+
+
+def test_goals_with_one_lower_end_are_drawn_apart_and_named(tmp_path):
+    (tmp_path / "river.yaml").write_text(STEADY)
+    options = {"output": tmp_path / "g.yaml", "plot": tmp_path / "g.html", "log": str}
+    found = ss.goal(tmp_path / "river.yaml", candidates=[3000, (3000, 9000)], **options)
+    scores, axes = found["creek"].closed_loop, found.plot().axes[-2]
+    names = {tick.get_position()[1]: tick.get_text().strip() for tick in axes.get_yticklabels()}
+    drawn = {names[row]: catch for catch, row in axes.collections[1].get_offsets()}
+    assert drawn == dict(zip(scores["goal"], scores["catch"], strict=True))

@@ -144,6 +144,8 @@ def test_an_existing_goal_and_its_record():
     words = list(found.sections())[2].words
     assert f"{(spawners < 4000).sum()} fell below it and {(spawners > 9000).sum()} above" in words
     assert f"overfishing is {slow_row(rickers(), 4000, 0.9)[1]:.0%}" in words
+    low, high = (slow_row(rickers(), end, 0.9)[0] for end in (4000, 9000))
+    assert f"is {low:.0%} at its lower end, {high:.0%} at its upper end" in words
     shaded = [layer for layer in found.panels()[0].layers if layer.label == "existing goal"]
     assert shaded[0].x.tolist() == [4000, 9000]
     assert len(found.panels()) == 6
