@@ -81,9 +81,9 @@ class _Episodes:
         elif isinstance(self._reward, str):
             rewards = history.last(self._reward, 1)[:, 0]
         else:
-            rewards = np.array(self._reward(history), dtype=float)
+            rewards = np.array(self._reward(history._with_burn_in()), dtype=float)
         if rewards.shape != (self._trials,) or not np.isfinite(rewards).all():
-            fix = 'Return one finite number for each trial, such as history.last("catch", 1)[:, 0].'
+            fix = "Return one finite number for each trial, such as history.catch[:, -1]."
             raise InputError(f"the reward of {year} is {rewards!r:.60}.", fix)
         return rewards, self._look(), year in history.years
 
@@ -105,8 +105,9 @@ class HarvestEnv(_Episodes, gymnasium.Env[Array, Array]):
         scenario: A `Scenario`, the path of a scenario file, or the name of a bundled one.
         **keys: `observation` is the names of indicators (``forecast``), or a function from a
             `Season` to (trials, features). `reward` is the name of a trajectory (``catch``), or a
-            function from the `History` so far to (trials,). With `by_fishery`, an action has a rate
-            for each fishery. `control`, `case` and `unit` are as for a policy and a `Simulation`.
+            function from the `History` so far, with its burn-in, to (trials,). With `by_fishery`,
+            an action has a rate for each fishery. `control`, `case` and `unit` are as for a policy
+            and a `Simulation`.
 
     Attributes:
         simulation: The episode in hand.

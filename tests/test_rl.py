@@ -56,3 +56,13 @@ def test_the_user_chooses_the_observation_the_reward_and_the_fisheries():
             env.step(action)
     with pytest.raises(ss.InputError, match="not finite"):
         rl.HarvestEnv(WORLD, observation=lambda season: season.latest("catch"))
+
+
+def test_a_reward_function_sees_the_years_of_the_burn_in():
+    named, own = (rl.HarvestEnv(WORLD, reward=r) for r in ("catch", lambda h: h.catch[:, -1]))
+    assert [own.step(0.3)[1] for _ in range(4)] == [named.step(0.3)[1] for _ in range(4)]
+
+
+def test_a_list_of_features_is_not_taken_for_a_list_of_trials():
+    with pytest.raises(ss.InputError, match="list of arrays"):
+        rl.HarvestVectorEnv(WORLD, 2, observation=lambda season: [season.forecast] * 2)

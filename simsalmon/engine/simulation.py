@@ -50,7 +50,6 @@ class Simulation:
     Attributes:
         year: The year that the next step will simulate.
         unit: The running unit. Its `stocks` hold the fish, and their `populations` the curves.
-        policy: This simulation's copy of the policy.
     """
 
     def __init__(
@@ -62,11 +61,9 @@ class Simulation:
         unit: str | None = None,
     ) -> None:
         scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
-        if policy is None and not scenario.labels:
-            policy = _NoPolicy()
-        if not isinstance(policy := as_policy(policy), HarvestPolicy):
-            label = scenario.labels[0] if policy is None and scenario.labels else str(policy)
-            policy = scenario.policies[chosen(label, scenario.labels, "policy")]
+        if policy is None:
+            policy = scenario.labels[0] if scenario.labels else _NoPolicy()
+        self._scenario, self.policy = scenario, copy.deepcopy(policy)
         self.case = scenario.cases[chosen(case, [c.name for c in scenario.cases], "case")]
         self.trials = _trial_numbers(trials)
         settings = self.case.settings
@@ -74,16 +71,28 @@ class Simulation:
         index = chosen(unit, [own.name for own in settings.units], "unit")
         self._model = open_model(build_unit(self._environment, settings.units[index]))
         self.unit: ManagementUnit = self._model.unit.hooks["forecast"].part
-        self.policy, self.year, self._warned = copy.deepcopy(policy), settings.first_year, 0
+        self.year, self._warned = settings.first_year, 0
         self._started: HarvestPolicy | None = None
         self._season: Season | None = None
+
+    @property
+    def policy(self) -> HarvestPolicy:
+        """This simulation's copy of the policy. Between steps you can set another."""
+        return self._policy
+
+    @policy.setter
+    def policy(self, policy: HarvestPolicy | Callable[..., Target] | str) -> None:
+        if not isinstance(policy := as_policy(policy), HarvestPolicy):
+            index = chosen(str(policy), self._scenario.labels, "policy")
+            policy = copy.deepcopy(self._scenario.policies[index])
+        self._policy: HarvestPolicy = policy
 
     def __copy__(self) -> Self:
         return self.copy()
 
     def copy(self) -> Self:
         """Return a simulation that goes on from here by itself, with the same luck."""
-        return copy.deepcopy(self, {id(self.case): self.case})
+        return copy.deepcopy(self, {id(own): own for own in (self.case, self._scenario)})
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.policy!r}: {len(self.trials)} trials, at year {self.year}>"

@@ -1,5 +1,6 @@
 """`Assessment`: from a stock's counts to its estimates. Arrays are (trials, populations)."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -61,8 +62,12 @@ class Assessment(AssessmentKeys, Part[RunningAssessment]):
         return stock.environment.normal(stock.owner, process, stock.width, year)
 
     def record(self, name: str, values: Any) -> None:
-        """Keep this year's values as a trajectory: (trials, populations), or one for each trial."""
+        """Keep values as a trajectory: (trials, populations), or one for each trial.
+
+        Like an estimate, they stand in the years between fits.
+        """
         self._run.stock.record(name, values)
+        self._run.assessor.recorded[name] = copy.copy(values)
 
     @property
     def labels(self) -> list[str]:

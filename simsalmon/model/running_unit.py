@@ -56,6 +56,9 @@ class RunningUnit:
         before, hook = self.outlook, self.hooks["forecast"]
         outlook = self.outlook = Outlook(self.manager, [s.flows for s in self.stocks], year)
         self.manager.assess(year)
+        for stock, assessor in zip(self.stocks, self.manager.assessors, strict=False):
+            for name, values in assessor.recorded.items():
+                stock.record(name, values)
         if before and before.year == year and np.array_equal(before.true_run, outlook.true_run):
             outlook.issue(before.forecast)  # A season that is seen again has the same forecast.
         elif hook.overridden:

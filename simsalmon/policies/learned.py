@@ -19,9 +19,12 @@ def observed(observation: Observation, season: Season) -> Array:
     if not callable(observation):
         names = [observation] if isinstance(observation, str) else observation
         return np.nan_to_num(np.stack([season.latest(name) for name in names], axis=1))
-    values = np.array(observation(season), dtype=float)
+    seen = observation(season)
+    fix = "Return an array of (trials, features), as np.stack([...], axis=1) does."
+    if isinstance(seen, list | tuple) and any(isinstance(own, np.ndarray) for own in seen):
+        raise InputError("the observation is a list of arrays, which could be read two ways.", fix)
+    values = np.array(seen, dtype=float)
     if values.shape[:1] != (season.trials,):
-        fix = "Return an array of (trials, features), as np.stack([...], axis=1) does."
         raise InputError(f"the observation has shape {values.shape}.", fix)
     if not np.isfinite(values).all():
         fix = "A history is NaN where unobserved. Fill it in, as np.nan_to_num does."

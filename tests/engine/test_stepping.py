@@ -184,3 +184,11 @@ def test_stocks_read_their_unit_the_covariates_and_shared_draws():
     assert (simulation.history.get("stocks", "stock") == 2).all()
     with pytest.raises(ss.InputError, match="Did you mean warmth"):
         simulation.unit.covariate("warmht", 1)
+
+
+def test_a_policy_that_is_set_between_steps_may_be_a_function_or_a_label():
+    simulation = ss.Simulation(scenario(unit(), policies=[ss.FixedRate(0.1, name="light")]))
+    for policy in (lambda season: 0.4, "light"):
+        simulation.policy = policy
+        simulation.step()
+    assert list(simulation.trajectories("target")[0]) == [0.4, 0.1]

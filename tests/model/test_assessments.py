@@ -219,3 +219,26 @@ def test_assessments_and_siblings_begin_from_the_observed_past(method):
     assert season.estimated("b") == pytest.approx(2e-3)
     older = 0.75 * np.array([recruits[1992], recruits[1993], recruits[1994]])
     assert season.forecast == pytest.approx(0.75 * 1200 + np.mean([600, 900, 1200] - older))
+
+
+def test_what_an_assessment_records_stands_between_fits():
+    class Counting(ss.Assessment):
+        def estimate(self, broods, year):
+            self.record("broods", len(broods.years))
+            return super().estimate(broods, year)
+
+    world = scenario(river(assessment=Counting(every=3, min_years=3)), years=15)
+    expected = [np.nan] * 9 + [3, 3, 3, 6, 6, 6]
+    results = ss.run(world, ss.grid(ss.FixedRate, rate=[0.1, 0.2]), workers=1)
+    for own in results.trajectories("broods", "population").values[0, 0, :, 0]:
+        assert own == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("loss", "key", "warned"), [(0.3, "catch", 1), (0.3, "run", 0), (0, "catch", 0)]
+)
+def test_a_past_that_leaves_out_upstream_losses_is_warned_of(loss, key, warned, recwarn):
+    creek = population(observed={"spawners": {1999: 500}, key: {1999: 900}})
+    world = unit(stock(creek, upstream={"loss": loss}), assessment={"every": 2})
+    ss.Simulation(scenario(world, first_year=2000)).step(0.1)
+    assert sum("spawners plus its catch" in str(one.message) for one in recwarn) == warned

@@ -72,3 +72,13 @@ def test_a_limit_on_natural_fish_is_not_set_against_hatchery_fish():
     view = study.view("hatchery.release=500000", None)
     assert levels_of(study.view("hatchery.release=0", None))
     assert not levels_of(view) and levels_of(view, name="natural_escapement")
+
+
+def best_catch(history):
+    return history.catch.max(axis=1)
+
+
+def test_a_metric_that_is_a_function_named_by_its_type_draws_no_line():
+    keys = {"policies": [ss.FixedRate(0.2)]}
+    view = view_of(worlds.population(), metrics=[{"type": f"{__name__}:best_catch"}], **keys)
+    assert levels_of(view) == levels_of(view_of(worlds.population(), **keys))

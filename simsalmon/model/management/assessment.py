@@ -43,6 +43,7 @@ class Assessor:
     Attributes:
         book: The stock's counts.
         hook: The `estimate` of the user's object.
+        recorded: What that has recorded, which stands until it is recorded again.
     """
 
     def __init__(self, book: BroodBook, settings: AssessmentSettings, hook: Hook) -> None:
@@ -51,6 +52,8 @@ class Assessor:
         self._first_fit = max(enough, book.stock.environment.first_year)
         self._fits: list[_Fit] = []
         self._ricker, self._next_brood = ricker_fit(settings), book.past.first_year
+        self.recorded: dict[str, Any] = {}
+        self._warn_of_a_partial_past()
 
     def __call__(self, year: int) -> ReferencePoints:
         """Return the points that stand in `year`."""
@@ -97,11 +100,25 @@ class Assessor:
         """Warn that policies have been given the truth."""
         stock, environment = self._stock, self._stock.environment
         environment.warn(
-            f"in some scored years, the assessment of {stock.settings.name!r} has no usable "
-            "fit yet, so policies are given the true reference points.\n  Lengthen burn_in: "
-            f"the first fit is after {self._first_fit - environment.first_year} years. It needs "
-            f"{self._settings.min_years} broods with fish in its window, and density dependence."
+            f"in some scored years, a population of {stock.settings.name!r} has no usable fit yet, "
+            "so policies are given its true reference points.\n  Lengthen burn_in or its observed "
+            f"past. Fits begin in year {self._first_fit}, and each population needs "
+            f"{self._settings.min_years} broods with fish in the window, and density dependence."
         )
+
+    def _warn_of_a_partial_past(self) -> None:
+        """Warn where past recruits are not counted as those of the simulated years are."""
+        stock = self._stock
+        loses = spread(stock.upstream.passing(None), stock.shape) < 1
+        for entry in stock.settings.populations:
+            past, columns = entry.observed, stock.values.draws.columns[entry.name]
+            is_summed = past and past.spawners and past.catch and not (past.run or past.recruits)
+            if is_summed and (entry.hatchery or loses[:, columns].any()):
+                stock.environment.warn(
+                    f"the past runs of {entry.name!r} are its spawners plus its catch, which "
+                    "biases the assessment.\n  Give observed.run or observed.recruits, with "
+                    "upstream losses and broodstock, and without marked hatchery fish."
+                )
 
     def ricker_points(self, ln_alpha: Array, b: Array) -> ReferencePoints:
         """Return the points of a Ricker curve, less the written upstream loss."""

@@ -47,6 +47,12 @@ class History:
             return self.get(name)
         raise AttributeError(f"'History' object has no attribute {name!r}")
 
+    def _with_burn_in(self) -> "History":
+        """Return a history in which the years of the burn-in count as scored."""
+        whole = History(self._recorder, self._policies)
+        whole._scored, whole.years = slice(None), self.all_years
+        return whole
+
     @property
     def recorded(self) -> list[str]:
         """The names that the policy and the parts of the model have recorded, which `get` takes."""

@@ -89,7 +89,8 @@ def _objectives(view: View, river: River, name: str, years: Array) -> Iterator[M
         label = "Limit" if river.populations == 1 else "Sum of the populations' limits"
         named.append((label, "limit", RED))
     for entry in view.results.document.get("metrics") or ():
-        if isinstance(entry, Mapping) and issubclass(METRICS.get(entry["type"], object), Comparing):
+        kind = entry["type"] if isinstance(entry, Mapping) else None
+        if issubclass(METRICS.get(str(kind), object), Comparing):
             value = entry.get("threshold", entry.get("goal"))
             is_total = not entry.get("by") and entry.get("populations", "total") == "total"
             is_total &= has_total or "limit" not in str(value)
