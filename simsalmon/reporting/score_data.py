@@ -57,7 +57,7 @@ def _meaning(study: Study, name: str) -> Data:
     return info._asdict() | {
         "name": name,
         "title": title_of(name),
-        "noun": noun_of(name),
+        "noun": f"“{title_of(name)}”" if name in study.objectives else noun_of(name),
         "units": units_of(name),
         "own": name in study.objectives,
         "leads": name in study.leading,

@@ -22,7 +22,7 @@ from simsalmon.decision.objective import (
 )
 from simsalmon.decision.text import MATERIAL_EXTIRPATION
 from simsalmon.errors import InputError
-from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED
+from simsalmon.metrics.standard import ALWAYS, WHEN_NEEDED, WITH_NEEDS
 from simsalmon.reporting.case_settings import Worlds
 from simsalmon.reporting.figures.chart import LOOKS, Axis
 from simsalmon.results import Results, open_results
@@ -131,9 +131,9 @@ class Study:
 
     @cached_property
     def objectives(self) -> list[str]:
-        """The scores that the scenario adds to the standard ones."""
+        """The scores that the scenario adds to the standard ones, and the needs that it states."""
         metrics = {name: self.results.definition(name).metric for name in self.results.metrics}
-        standard = ALWAYS | WHEN_NEEDED
+        standard = {*ALWAYS, *WHEN_NEEDED, *WITH_NEEDS} - {"need_met"}
         return [name for name, x in metrics.items() if x.partition(".")[0] not in standard]
 
     @cached_property

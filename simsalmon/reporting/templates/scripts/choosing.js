@@ -24,11 +24,11 @@ function showSentences(id, sentences) {
 }
 
 function showRows(id, [heads, ...rows]) {
-  const cell = (tag, scope, text, index) =>
-    make(tag, { scope, className: index > 1 ? "number" : "" }, ...partsOf(text));
-  const head = make("tr", {}, ...heads.map((text, index) => cell("th", "col", text, index)));
+  const cell = (tag, text, index) =>
+    make(tag, { className: index > 1 ? "number" : "" }, ...partsOf(text));
+  const head = make("tr", {}, ...heads.map((text, index) => cell("th", text, index)));
   const body = rows.map((row) =>
-    make("tr", {}, ...row.map((text, index) => cell(index ? "td" : "th", "row", text, index))),
+    make("tr", {}, ...row.map((text, index) => cell(index ? "td" : "th", text, index))),
   );
   byId(id).replaceChildren(make("table", {}, make("thead", {}, head), make("tbody", {}, ...body)));
 }

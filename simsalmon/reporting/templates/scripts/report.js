@@ -67,9 +67,8 @@ function update() {
 function onLimit() {
   suggest(currentStanding().best);
   writeAddress();
-  const isStale = (figure) =>
-    state.slots.join() !== drawnSlots || TRADE_OFFS.includes(figure.dataset.figure);
-  if (state.slots.join() !== drawnSlots) drawnSlots = "";
+  if (state.slots.join() !== drawnSlots) drawnSlots = ""; // Then every figure is out of date.
+  const isStale = (figure) => !drawnSlots || TRADE_OFFS.includes(figure.dataset.figure);
   const steps = stepsFor(all("#view figure").filter(isStale));
   const next = () => {
     steps.shift()();

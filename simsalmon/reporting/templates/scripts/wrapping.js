@@ -11,7 +11,7 @@ export const plain = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.char
 export function lines(text, width) {
   const fits = (line) => pen.measureText(line.trimEnd()).width <= width;
   if (fits(text)) return [plain(text)];
-  const words = text.split(/(?<=[\s_])/).flatMap((word) => (fits(word) ? [word] : [...word]));
+  const words = text.split(/(?<=[\s_=])/).flatMap((word) => (fits(word) ? [word] : [...word]));
   const found = [""];
   for (const word of words) {
     if (fits(found.at(-1) + word)) found[found.length - 1] += word;
