@@ -326,7 +326,7 @@ def refuse_unused(document: Block, path: str, found: list[Target]) -> None:
 
 def dropped_keys(document: Block, found: list[Target], value: Any) -> list[str]:
     """Return the keys that are lost by setting a block to what looks like a part of itself."""
-    for target in found if isinstance(value, Mapping) and value else ():
+    for target in found if isinstance(value, Mapping) and value and "class" not in value else ():
         old = get(document, target.location)
         if target.shape.form == "block" and isinstance(old, Mapping) and value.keys() < old.keys():
             return [str(key) for key in old if key not in value]

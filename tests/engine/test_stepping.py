@@ -3,6 +3,7 @@
 import copy
 import functools
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -192,3 +193,9 @@ def test_a_policy_that_is_set_between_steps_may_be_a_function_or_a_label():
         simulation.policy = policy
         simulation.step()
     assert list(simulation.trajectories("target")[0]) == [0.4, 0.1]
+
+
+def test_a_simulation_goes_on_alike_after_cloudpickle():
+    simulation = ss.Simulation(NOISY, RAMP, 3).step().step()
+    restored = cloudpickle.loads(cloudpickle.dumps(simulation))
+    assert np.array_equal(restored.run().history.catch, simulation.run().history.catch)

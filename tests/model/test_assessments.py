@@ -242,3 +242,9 @@ def test_a_past_that_leaves_out_upstream_losses_is_warned_of(loss, key, warned, 
     world = unit(stock(creek, upstream={"loss": loss}), assessment={"every": 2})
     ss.Simulation(scenario(world, first_year=2000)).step(0.1)
     assert sum("spawners plus its catch" in str(one.message) for one in recwarn) == warned
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_assessment_takes_the_place_of_another_without_a_warning():
+    world = scenario(river(assessment=ss.Assessment(every=2)))
+    assert world.replace(set={"assessment": ss.Assessment()}).base.units[0].assessment.every == 5

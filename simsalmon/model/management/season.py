@@ -36,6 +36,9 @@ class Season:
     def __deepcopy__(self, memo: object) -> "Season":
         return self
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._outlook, self._policy)
+
     def __repr__(self) -> str:
         return f"<Season {self.year} of {self.unit}: {self.trials} trials>"
 
