@@ -27,7 +27,7 @@ function rangeWithin([low, high]) {
 // `length` is the room for its title, and `rowWidth` that for the name of a row, in pixels.
 export function axisOf(axis, most, length, rowWidth) {
   const common = {
-    title: { text: wrapped(axis.title, length), standoff: 8, font: { size: 13 } },
+    title: { text: wrapped(axis.title ?? "", length), standoff: 8, font: { size: 13 } },
     automargin: true,
     gridcolor: "#edeff2",
     linecolor: data.greys.grey,
