@@ -51,7 +51,7 @@ def test_the_user_chooses_the_observation_the_reward_and_the_fisheries():
     )
     run = np.exp(env.reset(options={"trial": 17})[0][0])
     assert env.step([0.5, 0.2])[1] == pytest.approx(run * 0.5 * 0.2)
-    for action, words in (([0.5], "shape"), ([0.5, 2], "from 0 to 1")):
+    for action, words in (([0.5], "shape"), ([0.5, 2], "from 0 to 1"), ({}, "not numbers")):
         with pytest.raises(ss.InputError, match=words):
             env.step(action)
     with pytest.raises(ss.InputError, match="not finite"):

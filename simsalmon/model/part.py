@@ -26,7 +26,7 @@ from simsalmon.settings.classes import ClassSettings
 Running = TypeVar("Running")
 SomePart = TypeVar("SomePart", bound="Part[Any]")
 #: Steps of the year that a subclass might hope to override, and that are not hooks.
-_NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish"}
+_NOT_HOOKS = {"begin", "come_home", "go_upstream", "spawn", "go_to_sea", "fish", "fit", "assess"}
 #: Keys that a subclass written for the first release may be using as attributes of its own.
 _LATER_KEYS = {"changes", "groups", "observed", "outside_strays", "recruitment_autocorrelation"}
 _LATER_KEYS |= {"initial_recruits", "initial_residual", "in_season", "recruitment_cap"}

@@ -34,7 +34,11 @@ def observed(observation: Observation, season: Season) -> Array:
 
 def target_of(actions: Any, season: Season, by_fishery: bool) -> Target:
     """Return the target that actions stand for: a column of rates, or one for each fishery."""
-    rates = np.array(actions, dtype=float)
+    try:
+        rates = np.array(actions, dtype=float)
+    except (TypeError, ValueError):
+        fix = "Give an array of rates. With by_fishery, its columns follow season.fisheries."
+        raise InputError(f"the actions are {actions!r:.60}, which are not numbers.", fix) from None
     shape = season.trials, len(season.fisheries) if by_fishery else 1
     if rates.shape != shape and (rates.shape, 1) != (shape[:1], shape[1]):
         cause = f"the actions have shape {rates.shape}."

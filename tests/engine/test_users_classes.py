@@ -292,12 +292,18 @@ def test_slips_in_a_subclass_are_warned_of():
         def smolt(self, spawners, year):
             return spawners
 
+    class Misnamed(ss.Assessment):
+        def fit(self, broods, year):
+            return {}
+
     class InPercent(ss.Stock):
         def marine_survival(self, year):
             return 6
 
     with pytest.warns(ss.SimsalmonWarning, match="(?s)smolt is never called.*mean smolts"):
         worlds.simulate(worlds.unit(worlds.stock(Misspelt(**worlds.population()))))
+    with pytest.warns(ss.SimsalmonWarning, match="(?s)fit is never called.*Override estimate"):
+        worlds.simulate(worlds.unit(assessment=Misnamed()))
     with pytest.warns(ss.SimsalmonWarning, match="0.06 for 6%"):
         worlds.simulate(worlds.unit(InPercent(**worlds.stock(marine={"survival": 0.06}))))
 
