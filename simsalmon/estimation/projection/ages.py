@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from simsalmon.arrays import Array
 from simsalmon.tables.broods import BroodTable
@@ -43,6 +44,14 @@ def unfinished_broods(table: BroodTable) -> list[UnfinishedBrood]:
                 UnfinishedBrood(year, back, back / math.exp(usual), variance + _LEAST_SD**2)
             )
     return found
+
+
+def years_short_of_spawners(table: BroodTable) -> list[int]:
+    """Return the years whose run, added up from whole broods, is under 90% of their spawners."""
+    by_age = (table.recruits_by_age or {}).items()
+    returns = pd.DataFrame({age: pd.Series(fish, table.years + age) for age, fish in by_age})
+    share = returns.dropna().sum(axis=1) / pd.Series(table.latest_spawners)
+    return share.index[share < 0.9].tolist()
 
 
 def variance_of_shares(table: BroodTable) -> float:

@@ -31,7 +31,7 @@ class Present:
         spawners: By year, where they are drawn.
         last_brood: The last of which the data tell.
         recent: The recruits of the last whole broods, as a share of the fitted curve's.
-        start: That share, in each draw, for the brood after `last_brood`.
+        start: That share, in each draw, for the first brood that is simulated.
         held: The share of draws that were passed over, as they could grow without end.
     """
 
@@ -63,8 +63,8 @@ def present_of(
     step = brood_step(fit.years)
     if "drift" in draws:
         draws["persistence"] = persistence(draws["drift_sd"], draws["drift"], fit.residuals)
-    recent, start = _beside_fitted_curve(population, draws, step)
     draws = _run_on(draws, max(recruits, default=oldest - 1) - last_brood, step, rng)
+    recent, start = _beside_fitted_curve(population, draws, step)
     return Present(draws, recruits, spawners, int(last_brood), recent, start, held)
 
 

@@ -200,10 +200,15 @@ def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTab
     rows = panel.stocks[stock]
     years, spawners = panel.years[rows], returns.spawners[rows]
     faults = {reason: unwanted[rows] for reason, unwanted in unwanted_rows(panel).items()}
-    wanted = (spawners > 0) & ~np.any(list(faults.values()), axis=0)
+    reasons = np.sum(list(faults.values()), axis=0)
+    wanted = heeded = (spawners > 0) & (reasons == 0)
     found = whole_broods(years, returns, rows, wanted)
-    usable = np.all([wanted, found.recruits > 0, *map(np.invert, found.faults.values())], axis=0)
-    incomplete, doubts = marked_broods(panel, rows, usable)
+    whole = np.all([found.recruits > 0, *map(np.invert, found.faults.values())], axis=0)
+    later = years > panel.options.last
+    if not (whole & later).any():  # Years that end at the last whole brood are about the fit only.
+        heeded = wanted | (spawners > 0) & later & (reasons == 1)
+    has_returned = np.any([fish > 0 for fish in (found.recruits, *found.by_age.values())], axis=0)
+    incomplete, doubts = marked_broods(panel, rows, wanted & whole)
     faults |= found.faults | incomplete
     table = usable_broods(name, years, spawners, found.recruits, found.by_age, faults)
     kept = rows.start + np.flatnonzero(np.isin(years, table.years))
@@ -222,7 +227,8 @@ def _broods(panel: Panel, returns: Returns, stock: Stock, name: str) -> BroodTab
         covariate_name=None if covariate is None else str(panel.used["covariate"]),
         length_km=length,
         age_shares=found.shares or table.age_shares,
-        returns_so_far={y: back for y, back in table.returns_so_far.items() if y in years[wanted]},
+        returns_so_far={y: back for y, back in table.returns_so_far.items() if y in years[heeded]},
+        set_aside=tuple(years[(spawners > 0) & has_returned & ~heeded].tolist()),
         recruits_are_smolts=returns.smolts,
         notes=tuple(notes),
         source=panel.place,

@@ -33,6 +33,7 @@ class BroodTable:
         latest_spawners: Year to spawners, for every year that had some, finished or not.
         returns_so_far: Each unfinished brood's year, to its recruits of each age that is back.
         by_year: The spawners, catch, run and ages by calendar year, if it was read from a file.
+        set_aside: The broods with some returns that an option or a column of flags left out.
         columns: Role to the header that was read for it.
         notes: The rows that were left out and why. Doubts begin with ``Warning:``.
         source: The file or files.
@@ -56,6 +57,7 @@ class BroodTable:
     unit_is_stated: bool = False
     returns_so_far: Mapping[int, Mapping[int, float]] = field(default_factory=dict)
     by_year: ReturnTable | None = None
+    set_aside: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         years = self._series("years", self.years)

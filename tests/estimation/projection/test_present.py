@@ -1,6 +1,7 @@
 """The default scenario starts from the stock's present state."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -125,6 +126,54 @@ def test_the_fish_already_back_count_for_as_much_as_ages_are_regular(concentrati
     assert (np.median(present.start) < 0.8 * np.median(unseen.start)) == heeded
 
 
+def just_collapsed():
+    """Brood 2006 is half back, at a fifth of the curve. Those after it have not returned."""
+    table = brood_frame(sd=0.2)
+    shares = np.random.default_rng(0).dirichlet([2000] * 2, 30)
+    table[["age4", "age5"]] = table.pop("recruits").to_numpy()[:, None] * shares
+    table.loc[25, ["age4", "age5"]] = 0.5 * 0.2 * curve_at(table.spawners[25]), np.nan
+    table.loc[26:, ["age4", "age5"]] = np.nan
+    return table
+
+
+def test_years_that_end_at_the_last_whole_brood_keep_the_fish_already_back(written):
+    path, said = written(just_collapsed(), years="1990-")
+    draws = path.with_name("river_draws.csv").read_bytes()
+    assert "already back from the broods of 2006" in said and "ignores" not in said
+    written(just_collapsed(), years="1990-2005")
+    assert path.with_name("river_draws.csv").read_bytes() == draws
+
+
+@pytest.mark.parametrize(
+    ("options", "ignored"),
+    [
+        ({"years": "-2002"}, "2003-2006"),
+        ({"years": "-2005", "leave_out": 2006}, "2006"),
+        ({"leave_out": "1990,2005-2010"}, "2005-2006"),
+        ({"columns": {"use": "keep"}}, "2006"),
+    ],
+    ids=str,
+)
+def test_it_names_the_late_returns_that_its_start_ignores(written, options, ignored):
+    said = written(just_collapsed().assign(keep=[1] * 25 + [0] * 5), **options)[1]
+    assert f"ignores the fish that came back from the broods of {ignored}," in said
+
+
+def test_the_chance_of_not_replacing_itself_is_that_of_the_written_draws(written):
+    path, said = written(fallen(0.25))
+    draws = pd.read_csv(path.with_name("river_draws.csv"))
+    level = draws["changes.productivity.random_walk.initial_level"]
+    failing = (np.log(draws["productivity"]) + level < 0).mean()
+    assert 0.2 < failing < 0.9 and f"even unfished, in {failing:.0%} of trials" in said
+
+
+def test_spawners_that_outnumber_the_run_are_named(written):
+    table = just_collapsed().assign(spawners=lambda table: table.spawners / 10)
+    assert "more spawners than" not in written(table)[1]
+    table.loc[[10, 11, 14], "spawners"] = 1.2 * (table.age4.shift(4) + table.age5.shift(5))
+    assert "in 1991-1992, 1995 there were more spawners than" in written(table)[1]
+
+
 def test_age_sd_gives_shares_their_variance():
     shares = np.array([0.2, 0.7, 0.1])
     varied = shares * np.random.default_rng(0).lognormal(0, 0.3, (20_000, 3))
@@ -158,6 +207,8 @@ def test_each_of_several_stocks_has_its_own_present_and_a_stale_one_has_faded(wr
     shares = np.median(runs[:, 0], axis=0) / curve_at([t.spawners[36] for t in stocks.values()])
     assert shares == pytest.approx([0.3, 3, 0.3 ** (12 / 36)], rel=0.3)
     assert "stale: nothing is known of the 80 years" in said
+    start = float(re.search(r"stale: The last.*?starts at (\d+)%", said)[1])
+    assert start == pytest.approx(100, rel=0.3)  # Back at its long-run curve.
 
 
 def test_rules_begin_with_the_real_past(written):
