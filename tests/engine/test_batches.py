@@ -46,6 +46,15 @@ def test_the_size_of_a_batch_changes_no_bit(monkeypatch):
                 )
 
 
+def test_caps_for_no_fishery_are_no_cap():
+    class Uncapped(ss.FixedRate):
+        def cap_in_fish(self, season):
+            return {}
+
+    catch = ss.run(worlds.scenario(), [Uncapped(0.3), ss.FixedRate(0.3)], workers=1).scores().catch
+    assert catch[0] == catch[1]
+
+
 def test_a_fault_in_a_batch_names_its_own_policy():
     class Wild(ss.HarvestPolicy):
         def target_rate(self, season):

@@ -159,7 +159,7 @@ def stacked(decisions: Sequence[Decision], forecast: Array) -> list[Stacked]:
     forms: dict[object, list[int]] = {}
     for index, decision in enumerate(decisions):
         control = decision.control if isinstance(decision.control, str) else repr(decision.control)
-        capped = decision.cap and tuple(decision.cap)
+        capped = tuple(decision.cap or ())
         forms.setdefault((isinstance(decision.target, dict), control, capped), []).append(index)
 
     def stack(members: list[int], fishery: str | None, part: str = "target") -> Array:
