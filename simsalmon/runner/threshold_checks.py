@@ -10,10 +10,11 @@ from simsalmon.configurable import Configurable
 from simsalmon.scenario import Scenario
 from simsalmon.settings.base import Settings
 from simsalmon.settings.case import CaseSettings
+from simsalmon.settings.changes import Varying
 from simsalmon.settings.values import Multiple
 from simsalmon.settings.variation import Noise
 
-#: Keys of stocks and populations that move no reference point.
+#: Keys of stocks and populations that move no reference point, but for releases that compete.
 _NO_EFFECT = {
     *("name", "limit", "limit_per_km", "initial_spawners", "initial_run", "whole_fish"),
     *("recruitment", "recruitment_sd", "age_sd", "hatchery", "straying", "outside_strays"),
@@ -53,7 +54,14 @@ def _relative(value: Any) -> Iterator[Multiple]:
 
 
 def _biology(world: CaseSettings) -> list[Any]:
-    return [world.covariates, [unit.stocks for unit in world.units]]
+    releases = [
+        (hatchery.release, hatchery.changes.get("release"), hatchery.first_year, hatchery.last_year)
+        for unit in world.units
+        if any(stock.marine and stock.marine.competition for stock in unit.stocks)
+        for stock in unit.stocks
+        for hatchery in stock.hatcheries
+    ]
+    return [world.covariates, [unit.stocks for unit in world.units], releases]
 
 
 def _differ(one: Any, other: Any) -> bool:
@@ -69,7 +77,10 @@ def _differ(one: Any, other: Any) -> bool:
 def _opened(value: Any) -> Any:
     if isinstance(value, Settings):
         idle = _NO_EFFECT.union(Noise.model_fields if isinstance(value, Noise) else ())
-        return {key: inner for key, inner in value if key not in idle}
+        keys = {key: getattr(value, key) for key in type(value).model_fields if key not in idle}
+        if isinstance(value, Varying):
+            keys["changes"] = {key: own for key, own in value.changes.items() if key not in idle}
+        return keys
     if isinstance(value, Configurable):
         return {"type": type(value), **value.parameters}
     return dict(enumerate(value)) if isinstance(value, list | tuple) else value

@@ -31,6 +31,34 @@ def test_a_bar_that_the_cases_move(action):
     assert "limit" in warning and "use 0.8 * base_sgen" in warning
 
 
+def at_sea(sweep, **marine):
+    hatchery = {"release": 5000, "smolts_per_spawner": 100, "max_natural_take": 0.2}
+    creek = worlds.population(productivity=80, hatchery=hatchery | {"survival": 0.02})
+    marine |= {"survival": 0.05, "sd": 0.3, "centered_on": "mean"}
+    metrics = [{"type": "chance_above", "threshold": "smsy"}]
+    unit = worlds.unit(worlds.stock(creek, marine=marine))
+    return worlds.scenario(unit, metrics=metrics, sweep=sweep)
+
+
+@pytest.mark.parametrize(
+    ("path", "marine", "moves"),
+    [
+        ("marine.changes.survival", {}, True),
+        ("marine.changes.sd", {}, False),
+        ("hatchery.changes.release", {"competition": {"halved_at": 50_000}}, True),
+        ("hatchery.changes.release", {}, False),
+    ],
+)
+def test_a_bar_is_warned_of_just_when_a_change_moves_it(path, marine, moves):
+    steps = [{"step": {"factor": factor, "year": 5}} for factor in (1, 0.6)]
+    scenario = at_sea({path: steps}, **marine)
+    with warnings.catch_warnings(action="ignore"):
+        runs = [ss.Simulation(scenario, case=case.name).run() for case in scenario.cases]
+    one, other = (run.history.threshold("smsy")[0, -1] for run in runs)
+    assert (one != other) == moves
+    assert any("use base_smsy" in warning for warning in heard(scenario)) == moves
+
+
 def test_a_bar_that_stays():
     assert not heard(barred("base_smsy", "base_sgen", cases=POORER))
     assert not heard(barred("limit", cases=POORER))
