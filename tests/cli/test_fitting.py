@@ -10,6 +10,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 from typer.testing import CliRunner
 
+import simsalmon as ss
 from simsalmon import estimation as est
 from simsalmon.cli import app
 from simsalmon.errors import InputError, SimsalmonWarning
@@ -83,6 +84,23 @@ def test_smolts_have_reference_points_only_at_a_given_survival(fit):
         fit(table, *options, "--marine-survival", "0.08", "--female-spawners").stdout
     )
     assert (row["productivity"], row["umsy"]) == pytest.approx((50, 0.5), rel=0.01)
+
+
+@pytest.mark.parametrize("beside", ["catch", "harvest_rate", "run"])
+def test_females_are_doubled_before_the_run_is_built(beside, tmp_path):
+    spawners = np.random.default_rng(1).integers(1000, 5000, 20) * 2.0
+    run = np.round(spawners * np.random.default_rng(2).uniform(1.3, 3, 20))
+    series = {"catch": run - spawners, "harvest_rate": 1 - spawners / run, "run": run}
+    frame = {"year": range(1990, 2010), "spawners": spawners / 2, beside: series[beside]}
+    pd.DataFrame(frame).to_csv(path := tmp_path / "elk.csv", index=False)
+    options = {"female_spawners": True, "draws": 100, "log": str}
+    table = ss.fit(path, columns={"ages": 4}, **options)["elk"].table
+    assert table.spawners == pytest.approx(spawners[:-4])
+    assert table.recruits == pytest.approx(run[4:])
+    assert table.by_year.catch == pytest.approx(series["catch"])
+    if beside != "run":
+        with pytest.raises(ss.InputError, match="in reading it"):
+            ss.fit(ss.estimation.read_broods(path, columns={"ages": 4}), **options)
 
 
 def test_females_are_pointed_out_until_they_are_doubled(fit):

@@ -74,7 +74,7 @@ class FitOptions:
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords of `read_broods`."""
-        names = "stock columns years leave_out sheet decimal cells lag unit".split()
+        names = "stock columns years leave_out sheet decimal cells lag unit female_spawners".split()
         return {name: getattr(self, name) for name in names}
 
     def _check_method(self) -> None:

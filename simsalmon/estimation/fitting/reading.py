@@ -13,7 +13,7 @@ from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.fitting.notes import Notes
 from simsalmon.estimation.fitting.options import FitOptions
 from simsalmon.tables.broods import BroodTable, ReturnTable, read_broods, read_returns
-from simsalmon.tables.broods.table import check_units
+from simsalmon.tables.broods.table import DOUBLED, check_units
 from simsalmon.tables.text import PathLike
 
 
@@ -33,8 +33,6 @@ def read_stocks(given: list[Any], options: FitOptions, notes: Notes) -> list[Bro
     tables = _read(given, read_broods, **options.reading)
     if any(isinstance(table, ReturnTable) for table in tables):
         raise InputError("a ReturnTable is only for a state-space fit.", "Add state_space=True.")
-    if options.female_spawners:
-        tables = [_both_sexes(table) for table in tables]
     if options.hierarchical and len({table.unit for table in tables}) > 1:  # Capacities are pooled.
         check_units(tables)
         tables = [table.in_single_fish() for table in tables]
@@ -55,7 +53,7 @@ def read_counts(given: list[Any], options: FitOptions, notes: Notes) -> list[Ret
         if (counts := table.by_year if isinstance(table, BroodTable) else table) is None:
             cause = f"{table.stock} has no counts by return year, which a state-space fit needs."
             raise InputError(cause, "Give the file, or a ReturnTable.")
-        tables.append(_counts_of_both_sexes(counts) if options.female_spawners else counts)
+        tables.append(counts)
     notes.about_reading(tables)
     return tables
 
@@ -66,6 +64,8 @@ def _is_set(option: Any) -> bool:
 
 def _read(given: list[Any], reader: Callable[..., list[Any]], **options: Any) -> list[Any]:
     if given and all(isinstance(item, BroodTable | ReturnTable) for item in given):
+        if options.pop("female_spawners"):
+            given = [_both_sexes(table) for table in given]
         if extra := [name for name, value in options.items() if name != "stock" and _is_set(value)]:
             cause = f"{extra[0]} is for reading files, but these tables are already read."
             raise InputError(cause, "Leave it out. For a table's covariate, give covariate=True.")
@@ -95,20 +95,18 @@ def _read(given: list[Any], reader: Callable[..., list[Any]], **options: Any) ->
     return [replace(table, source=table.source.replace(folder + os.sep, "")) for table in tables]
 
 
-def _both_sexes(table: BroodTable) -> BroodTable:
+def _both_sexes(table: BroodTable | ReturnTable) -> Any:
+    """Double the spawners of a table that is already read, unless its run was built on them."""
+    if table.columns.keys() & {"catch", "harvest_rate"} and "run" not in table.columns:
+        cause = f"the runs of {table.stock} were built from its spawners as they were read."
+        raise InputError(cause, "Give female_spawners=True in reading it, and not here.")
+    notes = (*(note for note in table.notes if "--female-spawners" not in note), DOUBLED)
+    if isinstance(table, ReturnTable):
+        return replace(table, spawners=2 * table.spawners, notes=notes)
     return replace(
         table,
         spawners=2 * table.spawners,
         latest_spawners={year: 2 * fish for year, fish in table.latest_spawners.items()},
-        by_year=table.by_year and _counts_of_both_sexes(table.by_year),
-        notes=_noting_doubling(table.notes),
+        by_year=table.by_year and _both_sexes(table.by_year),
+        notes=notes,
     )
-
-
-def _counts_of_both_sexes(table: ReturnTable) -> ReturnTable:
-    return replace(table, spawners=2 * table.spawners, notes=_noting_doubling(table.notes))
-
-
-def _noting_doubling(notes: tuple[str, ...]) -> tuple[str, ...]:
-    kept = [note for note in notes if "--female-spawners" not in note]
-    return (*kept, "Spawners were doubled, to count both sexes.")

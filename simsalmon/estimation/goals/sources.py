@@ -28,7 +28,7 @@ from simsalmon.settings.stocks import StockSettings
 from simsalmon.tables.broods import BroodTable, ReturnTable
 from simsalmon.tables.posteriors import Posterior
 
-READING = (*FitOptions().reading, "female_spawners")
+READING = tuple(FitOptions().reading)
 _MOST_POPULATIONS = 30
 
 

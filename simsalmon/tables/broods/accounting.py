@@ -160,7 +160,8 @@ def _partial_counts(panel: Panel) -> Iterator[str]:
     is_expanded = "harvest_rate" in panel.used and panel.used.keys() & {"run", "catch"}
     for role, column in panel.used.items():
         said = set(words(column.label))
-        if "+" in f"{column}{column.label}" or said & {"and", "plus"}:
+        is_doubled = role == "spawners" and panel.options.sexes > 1
+        if is_doubled or "+" in f"{column}{column.label}" or said & {"and", "plus"}:
             continue
         if role == "spawners" and said & {"female", "females", "efs"}:
             yield "Warning: the spawners seem to be females. For both sexes, add --female-spawners."

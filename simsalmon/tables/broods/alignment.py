@@ -110,7 +110,7 @@ class Alignment:
             return True
         by_age = [ages for ages in self.families if not ages.are_shares]
         spawners, (scale,) = in_one_unit(panel, Count("recruits", column, values))
-        later = np.fmax.reduce([spawners, *self.runs[:1]])
+        later = np.fmax.reduce([spawners / panel.options.sexes, *self.runs[:1]])
         both = (values > 0) & (later > 0)
         if (values * scale)[both].sum() < 0.6 * later[both].sum():
             panel.reasons[column] = "too few fish to have given the later runs"

@@ -30,7 +30,10 @@ class Options:
         cells: Names = None,
         lag: Lags = None,
         unit: str | int | None = None,
+        female_spawners: bool = False,
     ) -> None:
+        #: The spawners for each one that the file counts.
+        self.sexes = 2 if female_spawners else 1
         self.stocks, self.sheet, self.decimal = _texts(stock), sheet, decimal
         self.columns = _roles(columns or {})
         self.ignored = {role for role, text in self.columns.items() if text.casefold() == "none"}

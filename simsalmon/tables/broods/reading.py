@@ -25,7 +25,7 @@ from simsalmon.tables.broods.runs import Returns
 from simsalmon.tables.broods.shapes import tidied
 from simsalmon.tables.broods.sources import UNNAMED, Source, Stock, listed
 from simsalmon.tables.broods.stocks import find_leads, join, stock_names, without_totals
-from simsalmon.tables.broods.table import BroodTable, spans, usable_broods
+from simsalmon.tables.broods.table import DOUBLED, BroodTable, spans, usable_broods
 from simsalmon.tables.table import read_grids
 from simsalmon.tables.text import PathLike
 
@@ -44,6 +44,7 @@ def read_broods(
     cells: Names = None,
     lag: Lags = None,
     unit: str | int | None = None,
+    female_spawners: bool = False,
 ) -> list[BroodTable]:
     """Read a brood table for each stock, from tables by brood year or by return year.
 
@@ -65,11 +66,14 @@ def read_broods(
         lag: The years by which each brood's recruits or smolts follow its row. For the covariate,
             give ``{"covariate": 2}``.
         unit: "fish", "thousands" or "millions", for all counts, whatever the files say.
+        female_spawners: The spawners are females only. They are doubled before any run is built.
 
     Raises:
         InputError: The files could mean two things. It names the option that settles which.
     """
-    options = Options(stock, columns, years, leave_out, sheet, decimal, cells, lag, unit)
+    options = Options(
+        stock, columns, years, leave_out, sheet, decimal, cells, lag, unit, female_spawners
+    )
     tables = []
     for panel, returns, names in _panels(paths, options, for_broods=True):
         asked = [role for role in PRECISION_ROLES if role in panel.chosen]
@@ -271,4 +275,6 @@ def _notes(panel: Panel, returns: Returns) -> list[str]:
     """Return what holds for all of a panel's stocks, once all has been read."""
     where = " ({})" if len(panel.sources) > 1 else ""
     notes = [note + where.format(source.place) for source in panel.sources for note in source.notes]
+    if panel.options.sexes > 1:
+        notes.append(DOUBLED)
     return list(dict.fromkeys([*notes, *panel.notes, *account(panel, returns)]))

@@ -52,7 +52,7 @@ def by_return_year(panel: Panel, harvest: Harvest, families: list[Ages]) -> Retu
         if (
             not ages.are_shares
             and not ages.family.subject
-            and exceeds(ages.total * scale, spawners)
+            and exceeds(ages.total * scale, spawners / panel.options.sexes)
         ):
             by_age = use_ages(panel, families).times(scale * share_of(panel, ages.column))
             panel.notes.append("Each year's run was taken to be the sum of its ages.")
@@ -101,6 +101,7 @@ def _run(panel: Panel, harvest: Harvest) -> Returns:
 def _possible(panel: Panel, run: Array, spawners: Array, column: Column) -> Array:
     """Return the run, as missing where it is 0 or, unless the user chose it, far too small."""
     is_chosen = "run" in panel.chosen
+    spawners = spawners / panel.options.sexes  # Over half may be females.
     if exceeds(spawners, run) and not is_chosen:
         raise InputError(
             f"{column} is usually less than {panel.spawners}, so it cannot be the run.",

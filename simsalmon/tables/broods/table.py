@@ -11,6 +11,7 @@ from simsalmon.tables.broods.return_table import ReturnTable
 
 #: The words of the note on a table's unit, which is dropped once the counts are single fish.
 IN_UNITS = "the counts are in units of"
+DOUBLED = "Spawners were doubled, to count both sexes."
 
 
 @dataclass(frozen=True, eq=False)

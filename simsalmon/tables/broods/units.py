@@ -49,7 +49,7 @@ class _Statement:
 
 
 def in_one_unit(panel: Panel, *others: Count) -> tuple[Array, list[Array]]:
-    """Return the spawners, and what to multiply the other counts by to be in their unit.
+    """Return the spawners of both sexes, and what puts each other count in their unit.
 
     Each stock's unit is recorded in the panel.
     """
@@ -75,7 +75,7 @@ def in_one_unit(panel: Panel, *others: Count) -> tuple[Array, list[Array]]:
         if guessed:
             note += f" The unit of {', '.join(guessed)} is not stated, and was judged by size."
         panel.units |= dict.fromkeys(group, Unit(size, bool(stated[:, rows].any()), note))
-    return panel.spawners.counts * scales[0], list(scales[1:])
+    return panel.spawners.counts * scales[0] * panel.options.sexes, list(scales[1:])
 
 
 def _completed(stated: Array, counts: Sequence[Count], rows: slice) -> tuple[Array, list[str]]:

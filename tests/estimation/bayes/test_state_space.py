@@ -35,12 +35,12 @@ def test_it_recovers_the_parameters_and_the_spawners_that_were_not_counted(fitte
 
 @pytest.mark.slow
 def test_the_sd_is_the_stationary_one_and_the_states_are_drawn_over_the_counts(fitted):
-    from simsalmon.estimation.fitting.plots import panels_of
+    from simsalmon.estimation.fitting.plots import figures_of
 
     one = fitted[1]
     draws = one.draws
     np.testing.assert_allclose(draws.sd**2 * (1 - draws.autocorrelation**2), draws.sigma**2)
-    _, line, counts, index = list(panels_of(one))[2].layers
+    _, line, counts, index = list(figures_of(one))[1].panels[0].layers
     assert np.isnan(counts.y).sum() == 8
     assert np.log(index.y / line.y).mean() == pytest.approx(0, abs=0.05)
 
