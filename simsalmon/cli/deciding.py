@@ -1,15 +1,13 @@
 """The commands that compare policies and tune them."""
 
 import enum
-from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
+from simsalmon.cli.arguments import Cases, Changes, ResultsFile, ScenarioName, Seed, Trials, Workers
 from simsalmon.cli.printing import Force, Form, Format, Output, Printer
-from simsalmon.cli.reporting import Cases
-from simsalmon.cli.running import Changes, ScenarioName, Trials
 from simsalmon.errors import InputError
 
 commands = typer.Typer()
@@ -49,7 +47,7 @@ class Across(enum.StrEnum):
 
 @commands.command()
 def compare(
-    path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
+    path: ResultsFile,
     maximize: Maximize = None,
     minimize: Minimize = None,
     subject_to: Limits = None,
@@ -141,13 +139,8 @@ def optimize(
             help="About how many candidates for each policy. By default 150 a parameter.",
         ),
     ] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Replace the scenario's seed.")] = None,
-    workers: Annotated[
-        int | None,
-        Option(
-            metavar="N", help="How many processes to use. A large job uses all cores by default."
-        ),
-    ] = None,
+    seed: Seed = None,
+    workers: Workers = None,
     changes: Changes = None,
     form: Form = Format.table,
     output: Output = None,

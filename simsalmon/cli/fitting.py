@@ -1,6 +1,5 @@
 """The command that fits brood tables."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +7,7 @@ import typer
 from typer import Option
 
 from simsalmon.cli.fit_options import DataFiles, with_fit_options
-from simsalmon.cli.printing import Force, Form, Format, Plot, Printer, split_outputs
+from simsalmon.cli.printing import Force, Form, Format, Plot, Printer, print_note, split_outputs
 
 commands = typer.Typer()
 
@@ -50,8 +49,3 @@ def fit(
         log=print_note,
     )
     printer.print(fits.text(printer.form))
-
-
-def print_note(line: str) -> None:
-    """Print a note or a warning, apart from the result."""
-    print(line, file=sys.stderr)

@@ -7,7 +7,16 @@ import typer
 from typer import Argument, Option
 
 from simsalmon.cli.fit_options import with_fit_options
-from simsalmon.cli.printing import Force, Form, Format, Output, Plot, Printer, split_outputs
+from simsalmon.cli.printing import (
+    Force,
+    Form,
+    Format,
+    Output,
+    Plot,
+    Printer,
+    print_note,
+    split_outputs,
+)
 
 commands = typer.Typer()
 
@@ -100,7 +109,7 @@ def goal(
         long_run=long_run,
         plot=plot,
         force=force,
-        log=lambda line: typer.echo(line, err=True),
+        log=print_note,
     )
     if printer.form is not Format.table:  # Rows have no place for the range or the test.
         typer.echo(found.text(), err=True)

@@ -6,8 +6,7 @@ import typer
 from typer import Option
 
 from simsalmon.cli.fit_options import DataFiles, with_fit_options
-from simsalmon.cli.fitting import print_note
-from simsalmon.cli.printing import Force, Form, Format, Output, Plot, Printer
+from simsalmon.cli.printing import Force, Form, Format, Output, Plot, Printer, print_note
 
 commands = typer.Typer()
 

@@ -49,6 +49,11 @@ def print_data(text: str) -> None:
     typer.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
 
 
+def print_note(line: str) -> None:
+    """Print a note or a warning, apart from the result."""
+    print(line, file=sys.stderr)
+
+
 class Printer:
     """Prints a command's result, or writes it as UTF-8. A bad path is refused when it is made.
 

@@ -4,22 +4,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
+from simsalmon.cli.arguments import AddedScores, Cases, ResultsFile
 from simsalmon.cli.printing import Force
-from simsalmon.cli.running import AddedScores
 
 commands = typer.Typer()
-
-ResultsFile = Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")]
-Cases = Annotated[
-    list[str] | None,
-    Option(
-        "--case",
-        metavar="LABEL",
-        help="Only the cases with this label, or this part of a label. Can be repeated.",
-    ),
-]
 
 
 @commands.command()

@@ -7,6 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from simsalmon.cli.arguments import (
+    AddedScores,
+    Changes,
+    ResultsFile,
+    ScenarioName,
+    Seed,
+    Trials,
+    Workers,
+)
 from simsalmon.cli.printing import Force, Form, Format, Output, Printer, TextOutput, split_outputs
 from simsalmon.errors import InputError
 
@@ -17,23 +26,6 @@ commands = typer.Typer()
 
 #: The rows of scores that `run` ends with.
 _CLOSING_ROWS = 60
-
-ScenarioName = Annotated[
-    str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
-]
-Trials = Annotated[int | None, Option(metavar="N", help="Replace the scenario's number of trials.")]
-Changes = Annotated[
-    list[str] | None,
-    Option(
-        "--set",
-        metavar="PATH=VALUE",
-        help="Change a value, as in forecast.sd=0.5. Can be repeated.",
-    ),
-]
-AddedScores = Annotated[
-    list[str] | None,
-    Option(metavar="SCORE", help="Also show catch:median, catch:q10 or the like. Can be repeated."),
-]
 
 
 @commands.command()
@@ -51,13 +43,8 @@ def run(
         ),
     ] = None,
     trials: Trials = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Replace the scenario's seed.")] = None,
-    workers: Annotated[
-        int | None,
-        Option(
-            metavar="N", help="How many processes to use. A large job uses all cores by default."
-        ),
-    ] = None,
+    seed: Seed = None,
+    workers: Workers = None,
     changes: Changes = None,
     resume: Annotated[
         bool, Option("--resume", help="Go on with a run that stopped, or add trials to one.")
@@ -104,7 +91,7 @@ def run(
 
 @commands.command()
 def score(
-    path: Annotated[Path, Argument(metavar="RESULTS", help="A file that run wrote.")],
+    path: ResultsFile,
     form: Form = Format.table,
     add: AddedScores = None,
     output: Output = None,

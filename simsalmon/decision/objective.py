@@ -1,7 +1,7 @@
 """What a manager wants: the best value of one metric, within limits on others."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
@@ -10,6 +10,7 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.errors import InputError, suggest
+from simsalmon.results import MetricInfo
 from simsalmon.results.score_names import unknown_metric
 
 FAILURE, EXTIRPATION = "conservation_failure", "extirpation"
@@ -99,11 +100,11 @@ class Goal:
         """The metrics that it names."""
         return list(dict.fromkeys([self.metric, *(limit.metric for limit in self.limits)]))
 
-    def check(self, known: Collection[str], fractions: Collection[str]) -> None:
+    def check(self, known: Mapping[str, MetricInfo]) -> None:
         """Refuse a metric that is not `known`, and a percentage that lacks its sign."""
         check_metrics(self.metrics, known)
         for limit in self.limits:
-            if limit.metric in fractions and limit.bound > 1:
+            if known[limit.metric].is_fraction and limit.bound > 1:
                 raise InputError(
                     f"the limit {limit} is above 1, but {limit.metric} is a fraction.",
                     f"For {limit.bound:g} percent, write {limit.bound / 100:g} "
@@ -119,6 +120,12 @@ def split_direction(text: str) -> tuple[str, str | None]:
     """Read ``metric``, ``metric=higher`` or ``metric=lower``."""
     metric, _, better = (part.strip() for part in str(text).rpartition("="))
     return (metric, better) if better in ("higher", "lower") else (str(text).strip(), None)
+
+
+def unknown_direction(metric: str) -> InputError:
+    """Return the error for a metric of which neither a high nor a low value is known to be good."""
+    cause = f"it is not known whether a higher or a lower {metric} is better."
+    return InputError(cause, f"Write {metric}=lower or {metric}=higher.")
 
 
 def check_metrics(names: Iterable[str], known: Collection[str]) -> None:
@@ -176,6 +183,11 @@ def positions(
     for label in map(str, [wanted] if isinstance(wanted, str) else wanted or ()):
         found += _matches(label, labels, noun) or [position(label, labels, noun, plural)]
     return list(dict.fromkeys(found))
+
+
+def chosen(wanted: str | Iterable[str] | None, labels: list[str], noun: str) -> list[int]:
+    """Return the indices of some cases or units in their own order, or else of all."""
+    return sorted(positions(wanted, labels, noun)) or list(range(len(labels)))
 
 
 def _matches(label: str, labels: list[str], noun: str) -> list[int]:

@@ -1,28 +1,14 @@
 """Numbers, differences and small tables, as the summaries print them."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 from simsalmon.decision.choice import ENOUGH, shortfall
 from simsalmon.decision.differences import UNCLEAR, Difference
-from simsalmon.tables.formats import aligned, number, printable
+from simsalmon.tables.formats import aligned, number
 
-WIDTH = 80
 #: Wherever a policy is put forward, an extirpation of at least this is said.
 MATERIAL_EXTIRPATION = 0.01
-
-
-def paragraph(text: str, indent: str = "") -> str:
-    """Return text wrapped for a console."""
-    return textwrap.fill(
-        printable(text),
-        WIDTH,
-        initial_indent=indent,
-        subsequent_indent=indent,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
 
 
 def precise(value: float, is_fraction: bool, se: float = 0.0) -> str:
@@ -75,6 +61,11 @@ def doubt(found: Difference) -> str:
     if found.verdict == UNCLEAR:
         return UNCLEAR + might(found.trials_needed)
     return "" if found.verdict in ("higher", "lower") else found.verdict
+
+
+def with_doubt(found: Difference, is_fraction: bool) -> str:
+    """Return a difference and its interval, and then any doubt of it."""
+    return ": ".join(filter(None, [interval(found, is_fraction), doubt(found)]))
 
 
 def might(trials_needed: int | None) -> str:

@@ -54,10 +54,3 @@ def evidence_weights(criterion: Any) -> Array:
     """Turn an information criterion into weights that sum to 1."""
     support = np.exp(-0.5 * (np.asarray(criterion) - np.min(criterion)))
     return support / support.sum()
-
-
-def shown(value: float) -> str:
-    """Return a number to about four digits."""
-    if not math.isfinite(value):
-        return "-" if math.isnan(value) else "no limit"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.estimation.pages import Captioned, Page, Part, Table
+from simsalmon.estimation.pages import Captioned, Page
 from simsalmon.estimation.panels import Axis, Layer, Panel
 from simsalmon.reporting import document
 from simsalmon.reporting.figures import chart
@@ -15,24 +15,23 @@ _MOST_WARNINGS = 6
 
 def write(page: Page, path: Path) -> Path:
     """Write a page, in the place of any file that is there."""
-    warnings = page.warnings[:_MOST_WARNINGS]
+    doubts = [note for note in page.notes if note.startswith("Warning: ")]
+    warnings = doubts[:_MOST_WARNINGS]
     notes = [note for note in page.notes if note not in warnings]
-    if more := len(page.warnings) - len(warnings):
+    if more := len(doubts) - len(warnings):
         warnings.append(f"The notes at the end have {more} more warning{'s' * (more > 1)}.")
-    sections = {heading: [_part(x) for x in parts if x] for heading, parts in page.sections.items()}
+    sections = {heading: [x for x in parts if x] for heading, parts in page.sections.items()}
     if notes:
         sections["Notes on the data and the method"] = [*notes]
-    return document.write_simple_page(
-        path, page.title, page.kind, page.lead, sections, notes=warnings
-    )
-
-
-def _part(part: Part) -> str | document.Table | document.Panels:
-    if isinstance(part, Table):
-        return document.Table(part.rows[0], part.rows[1:], part.left)
-    if isinstance(part, Captioned):
-        return document.Panels([_chart(panel) for panel in part.panels], part.caption)
-    return part
+    figures = [
+        [_chart(panel) for panel in part.panels]
+        for parts in sections.values()
+        for part in parts
+        if isinstance(part, Captioned)
+    ]
+    fields: dict[str, Any] = {"title": page.title, "kicker": page.kind, "lead": page.lead}
+    fields |= {"sections": sections, "notes": warnings}
+    return document.write_page(path, "simple", {"policies": [], "figures": figures}, fields)
 
 
 def _chart(panel: Panel) -> chart.Chart:

@@ -4,9 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from simsalmon.estimation.panels import Panel
-from simsalmon.tables.formats import aligned
-
-_WARNING = "Warning: "
+from simsalmon.tables.formats import aligned, paragraph
 
 
 class Table(NamedTuple):
@@ -44,16 +42,18 @@ class Page(NamedTuple):
     sections: Mapping[str, Sequence[Part]]
     notes: Sequence[str] = ()
 
-    @property
-    def warnings(self) -> list[str]:
-        """The notes that are warnings."""
-        return [note for note in self.notes if note.startswith(_WARNING)]
-
 
 def as_lines(parts: Iterable[str | Table]) -> list[str]:
     """Return lines and tables as lines for a terminal."""
     each = ([part] if isinstance(part, str) else aligned(*part) for part in parts)
     return [line for lines in each for line in lines]
+
+
+def as_prose(parts: Iterable[str | Table]) -> str:
+    """Return paragraphs and tables for a terminal, with a blank line between them."""
+    return "\n\n".join(
+        paragraph(part) if isinstance(part, str) else "\n".join(aligned(*part)) for part in parts
+    )
 
 
 def title_for(stocks: Sequence[str]) -> str:

@@ -1,23 +1,51 @@
-"""Showing a result: its panels as an image, or with its tables and words as an HTML page."""
+"""What the results of `fit`, `goal`, `hindcast` and `mixed_stock` share: text, plot and page."""
 
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
+import pandas as pd
+
+from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.pages import Page
 from simsalmon.estimation.panels import Panel
-from simsalmon.tables.output import FIGURE_ENDINGS, writable_path
+from simsalmon.tables import formats
+from simsalmon.tables.output import FIGURE_ENDINGS, PAGE_ENDINGS, writable_path
 from simsalmon.tables.text import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PAGE_ENDINGS = (".html", ".htm")
 PLOT_ENDINGS = (*FIGURE_ENDINGS, *PAGE_ENDINGS)
+_Stock = TypeVar("_Stock")
 
 
 class Shown:
-    """A result that can be drawn, or written as a page."""
+    """A result that can be printed, drawn, or written as a page."""
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def table(self) -> pd.DataFrame:
+        """Return its rows."""
+        raise NotImplementedError
+
+    def text(self, format: str = "table") -> str:
+        """Return it as a "table" to read, or its data as "csv" or "json"."""
+        writers = {"table": self._in_words, "csv": self._csv, "json": self._json}
+        if format not in writers:
+            raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
+        return writers[format]().rstrip("\n")
+
+    def _in_words(self) -> str:
+        raise NotImplementedError
+
+    def _csv(self) -> str:
+        return formats.csv(self.table())
+
+    def _json(self) -> str:
+        return formats.json(self.table())
 
     def panels(self) -> list[Panel]:
         """Return what `plot` draws."""
@@ -41,6 +69,24 @@ class Shown:
         from simsalmon.estimation.page_writing import write
 
         return write(self.page(), writable_path(path, force, PAGE_ENDINGS))
+
+
+class ByStock(Mapping[str, _Stock], Shown):
+    """A result for each stock, by its name."""
+
+    def __init__(self, stocks: Mapping[str, _Stock], notes: list[str]) -> None:
+        self._stocks, self.notes = stocks, notes
+
+    def __getitem__(self, stock: str) -> _Stock:
+        if stock not in self._stocks:
+            raise KeyError(f"there is no stock called {stock}. {suggest(stock, self, 'stocks')}")
+        return self._stocks[stock]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stocks)
+
+    def __len__(self) -> int:
+        return len(self._stocks)
 
 
 def save_plot(result: Shown, path: PathLike, force: bool) -> None:

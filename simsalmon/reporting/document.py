@@ -4,10 +4,10 @@ import dataclasses
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 
@@ -15,50 +15,7 @@ from simsalmon.reporting.figures import chart
 from simsalmon.tables.formats import plain
 from simsalmon.tables.output import replacing
 
-SUFFIXES = (".html", ".htm")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
-
-
-class Table(NamedTuple):
-    """A table of text, whose first `left` columns are words and the others numbers."""
-
-    heads: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: int = 1
-
-
-class Panels(NamedTuple):
-    """A figure: charts side by side, over one key and caption."""
-
-    charts: Sequence[chart.Chart]
-    caption: str = ""
-    title: str = ""
-
-
-def write_simple_page(
-    path: Path,
-    title: str,
-    kicker: str,
-    lead: str,
-    sections: Mapping[str, Sequence[str | Table | Panels]],
-    *,
-    notes: Sequence[str] = (),
-    series: Sequence[str] = (),
-) -> Path:
-    """Write a page of prose, tables and figures, in the report's style.
-
-    Args:
-        path: The file, which is replaced.
-        title: What the page is about.
-        kicker: What kind of page it is, in a few words above the title.
-        lead: The paragraph below the title.
-        sections: The parts under each heading. A string is a paragraph.
-        notes: Warnings, shown at the top.
-        series: The names of up to six things drawn in colour, which a mark's `policy` indexes.
-    """
-    figures = [x.charts for parts in sections.values() for x in parts if isinstance(x, Panels)]
-    fields = {"title": title, "kicker": kicker, "lead": lead, "sections": sections, "notes": notes}
-    return write_page(path, "simple", {"policies": series, "figures": figures}, fields)
 
 
 def write_page(path: Path, name: str, data: Mapping[str, Any], fields: Mapping[str, Any]) -> Path:

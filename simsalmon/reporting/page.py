@@ -13,7 +13,7 @@ import numpy as np
 
 from simsalmon.decision.objective import positions
 from simsalmon.reporting import assumptions, glossary, score_data
-from simsalmon.reporting.document import SUFFIXES, write_page
+from simsalmon.reporting.document import write_page
 from simsalmon.reporting.figures import optional, populations, scores, shapes, years
 from simsalmon.reporting.figures.chart import NothingToDraw
 from simsalmon.reporting.figures.study import (
@@ -27,7 +27,7 @@ from simsalmon.reporting.figures.study import (
 from simsalmon.reporting.findings import findings, opening_choice
 from simsalmon.reporting.rule_descriptions import in_words
 from simsalmon.reporting.rule_labels import short_labels
-from simsalmon.tables.output import writable_path
+from simsalmon.tables.output import PAGE_ENDINGS, writable_path
 
 #: These bound the file: the pairs of case and unit, the rows of all their tables, and the rows
 #: that also have figures of years and populations.
@@ -72,7 +72,7 @@ def report(
     study = Study(results, policies, subject_to, add)
     if output is None:
         output = f"{study.results.path.stem}.html"
-    path = writable_path(output, force, SUFFIXES, [study.results.path])
+    path = writable_path(output, force, PAGE_ENDINGS, [study.results.path])
     return write_page(path, "report", *_page(study, cases))
 
 

@@ -98,6 +98,18 @@ def printable(text: Any) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(text))
 
 
+def paragraph(text: str, indent: str = "") -> str:
+    """Return text wrapped for a console."""
+    return textwrap.fill(
+        printable(text),
+        80,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
 def aligned(
     rows: Iterable[Sequence[str]], left: int = 1, gap: int = 2, rule: bool = False
 ) -> list[str]:

@@ -11,6 +11,7 @@ from simsalmon.interrupts import TERMINATING, interruptible, stop_if_interrupted
 from simsalmon.tables.text import PathLike
 
 FIGURE_ENDINGS = (".png", ".pdf", ".svg")
+PAGE_ENDINGS = (".html", ".htm")
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -66,8 +67,9 @@ def unwritable(error: OSError, place: object) -> InputError:
     )
 
 
-def write_all(texts: Mapping[Path, str]) -> None:
-    """Write text files, of which none is put in place until all are whole."""
+def write_all(texts: Mapping[Path, str], force: bool, inputs: Sequence[PathLike]) -> None:
+    """Write text files, of which none is put in place until all are writable and whole."""
+    texts = {writable_path(path, force, inputs=inputs): text for path, text in texts.items()}
     with contextlib.ExitStack() as stack:
         for path, text in texts.items():
             stack.enter_context(replacing(path)).write_text(text, encoding="utf-8")

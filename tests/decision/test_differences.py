@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -105,4 +106,5 @@ def test_a_limit_that_cannot_be_read_shows_an_example(text):
 
 def test_a_percentage_without_its_sign_is_refused():
     with pytest.raises(InputError, match=r"write 0\.25 or 25%"):
-        Goal.read("catch", None, "failure<=25").check(["catch", "failure"], ["failure"])
+        known = dict.fromkeys(["catch", "failure"], SimpleNamespace(is_fraction=True))
+        Goal.read("catch", None, "failure<=25").check(known)

@@ -12,10 +12,10 @@ from simsalmon.decision.objective import (
     FAILURE,
     STAND_INS,
     Goal,
-    positions,
+    chosen,
     split_direction,
+    unknown_direction,
 )
-from simsalmon.errors import InputError
 from simsalmon.results import Results, open_results
 
 
@@ -65,7 +65,7 @@ def compare(
         cases: The cases that count, by label or a part of it. By default, all.
     """
     opened = results if isinstance(results, Results) else open_results(results)
-    kept = sorted(positions(cases, opened.cases, "case")) or list(range(len(opened.cases)))
+    kept = chosen(cases, opened.cases, "case")
     listed = [metrics] if isinstance(metrics, str) else metrics or ()
     given = dict(metrics if isinstance(metrics, Mapping) else map(split_direction, listed))
     named = list(given)
@@ -79,7 +79,7 @@ def compare(
     better = {name: info.better for name, info in infos.items()}
     if maximize is not None or minimize is not None:
         better[goal.metric] = "higher" if goal.maximize else "lower"
-    goal.check(better, [name for name, info in infos.items() if info.is_fraction])
+    goal.check(infos)
     for limit in goal.limits:
         better[limit.metric] = better[limit.metric] or ("lower" if limit.at_most else "higher")
     stand_ins: dict[tuple[int, int], str] = {}
@@ -91,10 +91,7 @@ def compare(
     directions = {name: given.get(name) or better[name] for name in named}
     for name, direction in directions.items():
         if direction not in SIGNS:
-            raise InputError(
-                f"it is not known whether a higher or a lower {name} is better.",
-                f"Write {name}=lower or {name}=higher.",
-            )
+            raise unknown_direction(name)
     return Comparison(opened, directions, goal, baseline, check_level(level), kept, stand_ins)  # type: ignore[arg-type]
 
 

@@ -11,8 +11,16 @@ from simsalmon.decision.comparison import information
 from simsalmon.decision.comparison.tables import Tables
 from simsalmon.decision.differences import UNCLEAR
 from simsalmon.decision.objective import EXTIRPATION, FAILURE, cannot_judge
-from simsalmon.decision.text import columns, doubt, extirpated, interval, might, paragraph, rests_on
-from simsalmon.tables.formats import number, printable
+from simsalmon.decision.text import (
+    columns,
+    doubt,
+    extirpated,
+    interval,
+    might,
+    rests_on,
+    with_doubt,
+)
+from simsalmon.tables.formats import number, paragraph, printable
 
 #: The most cases, and the most rows of a table, that a summary shows.
 _CASES, _ROWS = 12, 20
@@ -100,8 +108,7 @@ def _choice(comparison: Tables, choice: dict[Any, Any]) -> Iterator[str]:
     yield from _caveats(comparison, choice)
     if not pd.isna(other := choice["runner_up"]):
         lead = comparison.difference(policy, other, goal.metric, *place, picked=True)
-        size = interval(lead, _is_fraction(comparison, goal.metric))
-        said = ": ".join(filter(None, [size, doubt(lead)]))
+        said = with_doubt(lead, _is_fraction(comparison, goal.metric))
         yield f"Against the next best, {other}, its {goal.metric} is {said}."
     c, u = comparison.cases.index(place[0]), comparison.units.index(place[1])
     if (p := comparison.standings.near_miss(c, u)) is not None:

@@ -8,7 +8,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from simsalmon.decision.objective import Goal, Limit, split_direction
+from simsalmon.decision.objective import Goal, Limit, split_direction, unknown_direction
 from simsalmon.decision.optimization.request import check_count
 from simsalmon.decision.optimization.search import Searcher, Winner
 from simsalmon.errors import InputError
@@ -33,15 +33,14 @@ class Trace:
             fix = "Trace the metric that it is traded against, such as conservation_failure."
             raise InputError(f"{metric} is both the objective and the metric to trace.", fix)
         if better is None:
-            cause = f"it is not known whether a higher or a lower {metric} is better."
-            raise InputError(cause, f"Write {metric}=lower or {metric}=higher.")
+            raise unknown_direction(metric)
         if isinstance(points, Number | str) or not isinstance(points, Iterable):
             check_count(points, "points", 2, 100)
             return cls(metric, better == "lower", cast(int, points or 8))
         sign = "<=" if better == "lower" else ">="
         limits = tuple(dict.fromkeys(Limit.read(f"{metric}{sign}{bound}") for bound in points))
         check_count(len(limits), "the number of points", 1, 100)
-        replace(goal, limits=limits).check(known, [metric] * known[metric].is_fraction)
+        replace(goal, limits=limits).check(known)
         return cls(metric, better == "lower", len(limits), tuple(x.bound for x in limits))
 
     def evaluations(self, budget: int) -> int:
@@ -67,11 +66,8 @@ class Trace:
 
     def _spaced(self, goal: Goal, searchers: list[Searcher], budgets: list[int]) -> list[float]:
         """Return even steps, from the metric's best value to that at the best objective."""
-        other, outward, ends = (
-            Goal(self.metric, not self.at_most, goal.limits),
-            2 * self.at_most - 1,
-            [],
-        )
+        other = Goal(self.metric, not self.at_most, goal.limits)
+        outward, ends = 2 * self.at_most - 1, []
         for searcher, budget in zip(searchers, budgets, strict=True):
             for point in (searcher.improve(other, _each(budget)), searcher.ranked(goal)[0]):
                 values = searcher.judge.guarded(self._limit(0), searcher.valid[point])

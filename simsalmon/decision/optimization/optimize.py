@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.decision.objective import Goal, split_direction, unscored
+from simsalmon.decision.objective import Goal, chosen, split_direction, unscored
 from simsalmon.decision.optimization import request
 from simsalmon.decision.optimization.evaluation import Judge
 from simsalmon.decision.optimization.fresh_trials import on_fresh_trials
@@ -103,13 +103,13 @@ def optimize(
     fresh = range(own.stop, own.stop + (fresh_trials or 4 * own.stop))
 
     with Scorer(loaded, range(1), 1, metrics) as probe:
-        cases = request.chosen(case, probe.cases, "case")
-        units = request.chosen(unit, probe.units, "unit")
+        cases = chosen(case, probe.cases, "case")
+        units = chosen(unit, probe.units, "unit")
         spaces = [Space(one, lambda x: _runs(probe, cases[0], units[0], x)) for one in searches]
         named = [*goal.metrics, *([] if trace is None else [split_direction(trace)[0]])]
         definitions = _definitions(probe, cases, spaces[0].search.policy, named)
     info = {name: one.info for name, one in definitions.items()}
-    goal.check(info, [name for name, metric in info.items() if metric.is_fraction])
+    goal.check(info)
     curve = None if trace is None else Trace.read(trace, points, goal, info)
     winners_each = len(spaces) * (curve.count if curve else 1)
     request.check_size(

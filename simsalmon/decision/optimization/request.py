@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from simsalmon.decision.objective import positions
 from simsalmon.decision.optimization.tuned import flow
 from simsalmon.errors import InputError, SimsalmonWarning, suggest
 from simsalmon.policies import HarvestPolicy
@@ -54,16 +53,6 @@ def check_size(trials: int, fresh_trials: int, scores_each: int) -> None:
         )
 
 
-def names(given: str | Iterable[str] | None, known: list[str]) -> list[str]:
-    """Return the names given, each once, or else all."""
-    return list(dict.fromkeys([given] if isinstance(given, str) else given or known))
-
-
-def chosen(given: str | Iterable[str] | None, known: list[str], noun: str) -> list[int]:
-    """Return the indices of some cases or units. Part of a case's label picks all that have it."""
-    return sorted(positions(names(given, known), known, noun))
-
-
 def entries(policies: Any, search: Mapping[str, Sequence[float]] | None) -> list[Any] | None:
     """Return policies as a scenario takes them, each with the bounds to `search`."""
     if policies is None:
@@ -91,7 +80,7 @@ def searches(scenario: Scenario, only: str | Iterable[str] | None) -> list[Searc
         raise InputError("no policy has bounds to search.", _what_to_add(scenario.policies), place)
     _refuse_edited([search.policy for search in found])
     known = [search.label for search in found]
-    wanted = names(only, known)
+    wanted = [only] if isinstance(only, str) else list(only or known)
     for name in wanted:
         if not any(name in (search.label, search.type) for search in found):
             raise InputError(f"no search is called {name}.", suggest(name, known, "searches"))

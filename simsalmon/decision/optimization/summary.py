@@ -7,17 +7,9 @@ import numpy as np
 
 from simsalmon.decision.objective import EXTIRPATION, cannot_judge
 from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
-from simsalmon.decision.text import (
-    columns,
-    doubt,
-    extirpated,
-    interval,
-    paragraph,
-    precise,
-    rests_on,
-)
+from simsalmon.decision.text import columns, extirpated, precise, rests_on, with_doubt
 from simsalmon.scenario.grids import text_of
-from simsalmon.tables.formats import number, printable
+from simsalmon.tables.formats import number, paragraph, printable
 
 
 def summary(found: Winners) -> str:
@@ -165,10 +157,10 @@ def _leads(found: Winners) -> Iterator[str]:
         ranked = found.ranked(case)
         for other in ranked[1:]:
             lead = found.difference(ranked[0], other, among=len(ranked))
-            size = interval(lead, found.metrics[metric].is_fraction)
+            said = with_doubt(lead, found.metrics[metric].is_fraction)
             yield (
                 f"{ranked[0].label} against {_title(found, other)}, in {metric} with its paired "
-                f"95% interval: {': '.join(filter(None, [size, doubt(lead)]))}."
+                f"95% interval: {said}."
             )
 
 
@@ -184,8 +176,8 @@ def _between_cases(found: Winners) -> Iterator[str]:
         lines = [printable(_title(found, one) + f", at {one.traced}" * bool(one.traced))]
         for name in dict.fromkeys([one.metric, *(check.limit.metric for check in one.limits)]):
             gap = found.difference(one, base, name)
-            said = filter(None, [interval(gap, found.metrics[name].is_fraction), doubt(gap)])
-            lines.append(paragraph(f"{name} {': '.join(said)}", "  "))
+            said = with_doubt(gap, found.metrics[name].is_fraction)
+            lines.append(paragraph(f"{name} {said}", "  "))
         if not (one.feasible and base.feasible):
             lines.append(
                 "  One of the two does not meet the limits, so they are not like for like."

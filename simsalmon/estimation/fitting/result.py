@@ -2,12 +2,11 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from simsalmon.errors import InputError, suggest
 from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.fitting import summary
 from simsalmon.estimation.fitting.plots import figures_of
@@ -18,13 +17,13 @@ from simsalmon.estimation.projection.population import FittedPopulation
 from simsalmon.estimation.projection.scenario_text import beside, scenario_files
 from simsalmon.estimation.projection.stock import Projection
 from simsalmon.estimation.recruitment.basis import Basis
-from simsalmon.estimation.showing import Shown
+from simsalmon.estimation.showing import ByStock
 from simsalmon.tables import formats
 from simsalmon.tables.output import writable_path, write_all
 from simsalmon.tables.text import PathLike
 
 
-class Fits(Mapping[str, StockFit], Shown):
+class Fits(ByStock[StockFit]):
     """Each stock's `StockFit`, by name. Print it for a summary.
 
     Attributes:
@@ -43,20 +42,9 @@ class Fits(Mapping[str, StockFit], Shown):
         draws: int,
         seed: int,
     ) -> None:
-        self._stocks = {one.stock: one for one in stocks}
+        super().__init__({one.stock: one for one in stocks}, notes)
         self._draws, self._seed = draws, seed
-        self.curve, self.basis, self.notes, self.ranking = curve, basis, notes, ranking
-
-    def __getitem__(self, stock: str) -> StockFit:
-        if stock not in self._stocks:
-            raise KeyError(f"there is no stock called {stock}. {suggest(stock, self, 'stocks')}")
-        return self._stocks[stock]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._stocks)
-
-    def __len__(self) -> int:
-        return len(self._stocks)
+        self.curve, self.basis, self.ranking = curve, basis, ranking
 
     def __repr__(self) -> str:
         return "\n".join([*self.notes, "", self.text()]).lstrip()
@@ -67,7 +55,7 @@ class Fits(Mapping[str, StockFit], Shown):
         return None if self.ranking is None else self.ranking.set_index("curve")["fit"][self.curve]
 
     def table(self) -> pd.DataFrame:
-        """Return a row for each stock. What the data don't bound is infinite."""
+        """Return a row for each stock. What the data don't bound is infinite, or null in JSON."""
         table = pd.DataFrame([one.row() for one in self.values()])
         table.insert(1, "curve", self.curve)
         if self.ranking is not None and self.region is not None:
@@ -80,16 +68,12 @@ class Fits(Mapping[str, StockFit], Shown):
         table["warnings"] = [" | ".join(one.warnings) for one in self.values()]
         return table.astype({"first_year": "Int64", "last_year": "Int64"})
 
-    def text(self, format: str = "table") -> str:
-        """Return the fits as a "table" to read, as "csv", or as "json", where infinity is null."""
-        if format == "table":
-            return summary.describe(list(self.values()), self.curve, self.region, self.ranking)
-        if format == "csv":
-            return formats.csv(self.table()).rstrip("\n")
-        if format == "json":
-            finite = self.table().replace([math.inf, -math.inf], math.nan)
-            return json.dumps(formats.plain(finite.to_dict("records")), indent=2)
-        raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
+    def _in_words(self) -> str:
+        return summary.describe(list(self.values()), self.curve, self.region, self.ranking)
+
+    def _json(self) -> str:
+        finite = self.table().replace([math.inf, -math.inf], math.nan)
+        return json.dumps(formats.plain(finite.to_dict("records")), indent=2)
 
     def panels(self) -> list[Panel]:
         """Return what `plot` draws: each stock's curve and residuals."""
@@ -135,5 +119,5 @@ def write_projection(
 ) -> list[Path]:
     """Write a scenario and its tables, or none of them. Return their paths."""
     files = scenario_files(projection, scenario_path(output, force, inputs))
-    write_all({writable_path(path, force, inputs=inputs): text for path, text in files.items()})
+    write_all(files, force, inputs)
     return list(files)

@@ -46,6 +46,11 @@ class StockFit:
         """The stock's name."""
         return self.table.stock
 
+    @property
+    def survival(self) -> float | None:
+        """The share of its recruits that return; None for smolts with no marine survival."""
+        return self.basis.marine_survival if self.table.recruits_are_smolts else 1.0
+
     @cached_property
     def checks(self) -> list[ResidualCheck]:
         """The tests of the residuals."""
@@ -66,8 +71,7 @@ class StockFit:
     @cached_property
     def reference_points(self) -> dict[str, Quantity]:
         """Each point's (estimate, low, high). Smolts have none without a marine survival."""
-        survival = self.basis.marine_survival if self.table.recruits_are_smolts else 1.0
-        if self.estimate is None or survival is None:
+        if self.estimate is None or (survival := self.survival) is None:
             return {}
         best, drawn = (
             self.estimate.reference_points(

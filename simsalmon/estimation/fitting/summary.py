@@ -9,10 +9,10 @@ from simsalmon.estimation.bayes.hierarchical import HierarchicalFit
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.plots import figures_of
 from simsalmon.estimation.fitting.stock import Quantity, StockFit
-from simsalmon.estimation.numerics import shown
 from simsalmon.estimation.pages import Page, Part, Table, as_lines, title_for
 from simsalmon.estimation.recruitment.estimate import percentile_interval
 from simsalmon.estimation.recruitment.kalman import KalmanFit
+from simsalmon.estimation.text import shown
 
 #: More stocks than this get a line each, not a block.
 _MOST_IN_FULL = 3
@@ -84,8 +84,7 @@ def _about_all(
         at = f", at a marine survival of {basis.marine_survival:g}" if basis.marine_survival else ""
         blocks.append([f"Reference points are those of the {basis.centered_on} curve{at}."])
     if region is not None and ranking is not None:
-        smolts = stocks[0].table.recruits_are_smolts
-        blocks.append(list(_region(region, basis.marine_survival if smolts else 1.0, basis.level)))
+        blocks.append(list(_region(region, stocks[0].survival, basis.level)))
         columns = ["dic", "waic", "aicc", "r_hat", "effective_draws", "divergences"]
         blocks.append([_frame(ranking.set_index("curve")[columns])])
     return blocks

@@ -12,8 +12,8 @@ from simsalmon.engine import Simulation
 from simsalmon.errors import InputError
 from simsalmon.estimation.goals.ranges import GoalRange
 from simsalmon.estimation.goals.review import Review
-from simsalmon.estimation.goals.text import fish
 from simsalmon.estimation.projection.yaml_lines import comment, entry, quoted
+from simsalmon.estimation.text import fish
 from simsalmon.metrics import ConservationFailure, Metric, YearsAbove, YearsBelow, YearsClosed
 from simsalmon.model.recording.history import History
 from simsalmon.scenario import Scenario, bundled

@@ -14,9 +14,9 @@ from simsalmon.curves.reference_points import reference_points, ricker_reference
 from simsalmon.errors import InputError
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import StockFit
-from simsalmon.estimation.goals.text import fish
 from simsalmon.estimation.recruitment.estimate import ricker_capacity
 from simsalmon.estimation.recruitment.kalman import KalmanFit
+from simsalmon.estimation.text import fish
 from simsalmon.model.biology.equilibria import where_highest
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.reference_points import life_cycles
@@ -86,8 +86,7 @@ def of_fit(one: StockFit, is_hierarchical: bool) -> Curves:
     """Return the draws of a stock that was fitted."""
     fit, draws, basis, unit = one.estimate, one.draws, one.basis, one.table.unit
     assert fit is not None
-    survival = basis.marine_survival if one.table.recruits_are_smolts else 1.0
-    if survival is None:
+    if (survival := one.survival) is None:
         cause = f"the recruits of {one.stock} are smolts, so they give no yield of adults."
         raise InputError(cause, "Add --marine-survival, such as 0.05.", one.table.source)
     points = fit.reference_points(draws, centered_on=basis.centered_on, survival=survival)

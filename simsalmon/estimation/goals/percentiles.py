@@ -10,7 +10,6 @@ import pandas as pd
 from simsalmon.estimation import checks
 from simsalmon.estimation.goals.plots import escapement_panel
 from simsalmon.estimation.goals.ranges import GoalRange
-from simsalmon.estimation.goals.text import Section
 from simsalmon.estimation.panels import Panel
 
 #: With a contrast over this, the percentiles go by the quality of the counts.
@@ -80,11 +79,11 @@ class PercentileGoal:
         row |= {"high_percentile": self.percentiles[1], **self.range._asdict()}
         return pd.DataFrame([row])
 
-    def sections(self) -> Iterator[Section]:
+    def parts(self) -> Iterator[str]:
         """Yield the goal, its assumptions and the existing goal's record."""
         low, high = self.percentiles
         contrast = f"{self.contrast:.1f}" if math.isfinite(self.contrast) else "unbounded"
-        yield Section(
+        yield (
             f"The percentile goal is {self.range} spawners: the {low}th to {high}th percentiles of "
             f"{len(self.escapements)} escapements, whose contrast (largest over smallest) is "
             f"{contrast}. {self.range.record(self.escapements)}"
@@ -100,10 +99,10 @@ class PercentileGoal:
                 f" The counts are taken to be {self.counts}, {_COUNTS[self.counts]}. With --counts "
                 f"{other}, {_COUNTS[other]}, the goal is {self._between(PERCENTILES[other])}."
             )
-        yield Section(assumed)
+        yield assumed
         if self.existing:
             record = self.existing.record(self.escapements)
-            yield Section(f"The existing goal is {self.existing}. {record}")
+            yield f"The existing goal is {self.existing}. {record}"
 
     def panels(self) -> list[Panel]:
         """Return the past escapements against the goals."""

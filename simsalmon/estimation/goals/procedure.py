@@ -150,7 +150,7 @@ def goal(
         base = project(long_run) if project else scenario
         assert base is not None
         _test_goals(reviews[0], to_test, base, case, path, force, inputs, notes)
-    result = Goals(stocks, notes.lines)
+    result = Goals({one.stock: one for one in stocks}, notes.lines)
     if plot is not None:
         save_plot(result, plot, force)
         notes.add(f"Wrote {plot}.")
@@ -214,7 +214,7 @@ def _test_goals(
     else:
         stock_path = _path_to_extend(base)
     files = {path: closed_loop.scenario_text(review, goals, stock_path, path)} | files
-    write_all({writable_path(file, force, inputs=inputs): text for file, text in files.items()})
+    write_all(files, force, inputs)
     advice = " Read their lines marked ASSUMED." if len(files) > 1 else ""
     notes.add(f"Wrote {', '.join(map(str, files))}.{advice}")
     scenario = load_scenario(path)

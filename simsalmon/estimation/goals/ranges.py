@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.goals.text import fish
+from simsalmon.estimation.text import fish
 
 _NUMBER = r"[1-9]\d{0,2}(?:,\d{3})+(?![\d.])|\d+(?:\.\d*)?(?:e\+?\d+)?"
 

@@ -1,56 +1,33 @@
 """The result of `goal`: every stock's review, as rows, as text or as a figure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
-from simsalmon.errors import suggest
 from simsalmon.estimation.goals.percentiles import PercentileGoal
 from simsalmon.estimation.goals.review import Review
-from simsalmon.estimation.goals.text import as_data
-from simsalmon.estimation.pages import Captioned, Page, Part, Table, title_for
+from simsalmon.estimation.pages import Captioned, Page, Part, as_prose, title_for
 from simsalmon.estimation.panels import Panel
-from simsalmon.estimation.showing import Shown
+from simsalmon.estimation.showing import ByStock
 from simsalmon.tables import formats
 
 _MOST_DRAWN = 10
 
 
-class Goals(Mapping[str, Review | PercentileGoal], Shown):
+class Goals(ByStock[Review | PercentileGoal]):
     """Each stock's `Review`, or its `PercentileGoal`, by name. Print it for a summary.
 
     Attributes:
         notes: The columns that were used, the rows that were left out, and the warnings.
     """
 
-    def __init__(self, stocks: Sequence[Review | PercentileGoal], notes: list[str]) -> None:
-        self._stocks, self.notes = {one.stock: one for one in stocks}, notes
-
-    def __getitem__(self, stock: str) -> Review | PercentileGoal:
-        if stock not in self._stocks:
-            raise KeyError(f"there is no stock called {stock}. {suggest(stock, self, 'stocks')}")
-        return self._stocks[stock]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._stocks)
-
-    def __len__(self) -> int:
-        return len(self._stocks)
-
-    def __repr__(self) -> str:
-        return self.text()
-
     def table(self) -> pd.DataFrame:
         """Return a row for each stock and number of spawners, or for each percentile goal."""
         return pd.concat([one.table() for one in self.values()], ignore_index=True)
 
-    def text(self, format: str = "table") -> str:
-        """Return the review as a "table" to read, or its rows as "csv" or "json"."""
-        if format != "table":
-            return as_data(self.table(), format)
+    def _in_words(self) -> str:
         return "\n\n".join(
-            f"{formats.printable(stock)}\n" + "\n\n".join(map(str, one.sections()))
-            for stock, one in self.items()
+            f"{formats.printable(stock)}\n{as_prose(one.parts())}" for stock, one in self.items()
         )
 
     def panels(self) -> list[Panel]:
@@ -61,9 +38,7 @@ class Goals(Mapping[str, Review | PercentileGoal], Shown):
         """Return each stock's review, and then its figures."""
         sections: dict[str, list[Part]] = {}
         for number, (stock, one) in enumerate(self.items()):
-            parts = sections[f"The goal for {stock}"] = []
-            for words, rows in one.sections():
-                parts += [words, Table(rows)] if rows else [words]
+            parts = sections[f"The goal for {stock}"] = [*one.parts()]
             panels = one.panels() if number < _MOST_DRAWN else []
             parts += [_captioned(panels[n : n + 2]) for n in range(0, len(panels), 2)]
         lead = "An escapement goal is the number of fish that managers aim to leave to spawn."

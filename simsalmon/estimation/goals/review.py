@@ -20,9 +20,10 @@ from simsalmon.estimation.goals.profiles import (
     spawner_grid,
 )
 from simsalmon.estimation.goals.ranges import GoalRange
-from simsalmon.estimation.goals.text import Section, fish
+from simsalmon.estimation.pages import Table
 from simsalmon.estimation.panels import Panel
 from simsalmon.estimation.recruitment.estimate import percentile_interval
+from simsalmon.estimation.text import fish
 from simsalmon.tables import formats
 
 _TITLES = ("Optimal yield", "Overfishing", "Recruitment")
@@ -111,7 +112,7 @@ class Review:
             rows = rows.astype({"spawners": int})
         return rows.assign(stock=self.stock, centered_on=self.curves.centered_on)
 
-    def sections(self) -> Iterator[Section]:
+    def parts(self) -> Iterator[str | Table]:
         """Yield the review in words and small tables."""
         curves = self.curves
 
@@ -119,15 +120,15 @@ class Review:
             low, high = map(fish, percentile_interval(draws, self.level))
             return f"{fish(float(np.median(draws)))} ({low} to {high})"
 
-        yield Section(
+        yield (
             f"The {curves.centered_on} curve, in {len(curves.smsy):,} draws from {curves.source}. "
             f"Smsy is {estimate(curves.smsy)} and MSY is {estimate(curves.msy)}, with "
             f"{self.level:.0%} intervals."
         )
-        yield Section(" ".join(self._about_range()))
+        yield " ".join(self._about_range())
         if self.existing:
-            yield Section(" ".join(self._about_existing(self.existing)))
-        yield self._chosen_rows()
+            yield " ".join(self._about_existing(self.existing))
+        yield from self._chosen_rows()
         if self.closed_loop is not None:
             yield from _about_closed_loop(self.closed_loop)
 
@@ -167,7 +168,7 @@ class Review:
         if len(self.escapements):
             yield goal.record(self.escapements)
 
-    def _chosen_rows(self) -> Section:
+    def _chosen_rows(self) -> Iterator[str | Table]:
         """The rows that were asked for, or else the goals' ends and the profile's peak."""
         ends = [end for goal in (self.proposed, self.existing) if goal for end in goal.ends]
         spawners = self.at if len(self.at) else np.unique([*ends, self._peak["spawners"]])
@@ -177,9 +178,8 @@ class Review:
             chances = [f"{row[column(profile, share)]:.0%}" for profile in PROFILES]
             band = f"{fish(row['expected_yield_low'])} to {fish(row['expected_yield_high'])}"
             rows.append([fish(row["spawners"]), *chances, fish(row["expected_yield"]), band])
-        return Section(
-            f"The profiles for {100 * share:g}% of the maximum, and expected yield:", rows
-        )
+        yield f"The profiles for {100 * share:g}% of the maximum, and expected yield:"
+        yield Table(rows)
 
     def panels(self) -> list[Panel]:
         """Return the profiles, expected yield, the curve, past escapements and the closed loop."""
@@ -200,18 +200,18 @@ class Review:
         return [replace(panels[0], title=title), *panels[1:]]
 
 
-def _about_closed_loop(scores: pd.DataFrame) -> Iterator[Section]:
+def _about_closed_loop(scores: pd.DataFrame) -> Iterator[str | Table]:
     rows = [["Goal", "Promised", "Catch", "Median", "Below", "Above", "Closed", "Failure"]]
     for row in scores.itertuples():
         shares = row.below, row.above, row.closed, row.conservation_failure
         catches = map(fish, (row.promised, row.catch, row.median_catch))
         rows.append([row.goal, *catches, *(formats.number(share, True) for share in shares)])
     years, limit = scores["years"].iloc[0], scores["limit"].iloc[0]
-    yield Section(
+    yield (
         f"In closed loop for {years} years, fishing on the forecast, with the scenario's noise "
-        "and management errors:",
-        rows,
+        "and management errors:"
     )
+    yield Table(rows)
     words = (
         "Promised is the profile's expected yield, averaged across the goal. It supposes that the "
         "goal is met every year, on the profile's steady curve. Catch is the mean of the trials, "
@@ -225,4 +225,4 @@ def _about_closed_loop(scores: pd.DataFrame) -> Iterator[Section]:
         words += " A lower bound alone is fished down to, so errors often leave fewer."
     if (scores["catch_se"] > 0.1 * scores["catch"]).any():
         words += " A few rich trials rule the mean here, so compare goals by catch:median."
-    yield Section(words)
+    yield words

@@ -186,16 +186,10 @@ def from_scenario(scenario: Scenario, case: str | None, options: FitOptions) -> 
         for entry in stock.populations
         for label in entry.labels
     ]
-    uses = Counter(place[-1] for place in places)
-    named = {
-        label if uses[label] == 1 else f"{unit.name}/{unit.stocks[n].name}/{label}": (
-            unit,
-            n,
-            entry,
-            label,
-        )
-        for unit, n, entry, label in places
-    }
+    uses, named = Counter(place[-1] for place in places), {}
+    for unit, number, entry, label in places:
+        path = f"{unit.name}/{unit.stocks[number].name}/{label}"
+        named[label if uses[label] == 1 else path] = unit, number, entry, label
     if len(wanted := _names(options) or list(named)) > _MOST_POPULATIONS:
         raise InputError(
             f"the scenario has {len(wanted)} populations, which is too many to review at once.",

@@ -5,9 +5,8 @@ where it has no equilibrium. The curves are those of the scenario's reference po
 """
 
 import os
-import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,10 @@ from simsalmon.arrays import Array
 from simsalmon.engine.simulation import chosen
 from simsalmon.estimation import checks
 from simsalmon.estimation.goals.cases import case_of, drawn_stocks
-from simsalmon.estimation.goals.text import WIDTH, as_data, fish
-from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_lines
+from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_prose
 from simsalmon.estimation.panels import BLUE, OTHER_COLOURS, Axis, Layer, Panel
 from simsalmon.estimation.showing import PLOT_ENDINGS, Shown, save_plot
+from simsalmon.estimation.text import fish
 from simsalmon.model.biology.equilibria import fished_together
 from simsalmon.results import Results, open_results
 from simsalmon.scenario import Scenario, load_scenario
@@ -89,7 +88,7 @@ def _opened(source: Scenario | Results | PathLike) -> Scenario:
     return source.scenario() if isinstance(source, Results) else source
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MixedStock(Shown):
     """What `mixed_stock` found. Print it for a summary.
 
@@ -104,11 +103,8 @@ class MixedStock(Shown):
     populations: list[str]
     draws: int
     level: float
-    _rows: pd.DataFrame = field(repr=False)
-    _asked: Array = field(repr=False)
-
-    def __repr__(self) -> str:
-        return self.text()
+    _rows: pd.DataFrame
+    _asked: Array
 
     def table(self) -> pd.DataFrame:
         """Return a row for each `harvest_rate`, with medians over the draws.
@@ -142,14 +138,11 @@ class MixedStock(Shown):
             "fished at the same rate, without noise, changes, hatcheries or straying.",
         ]
 
-    def text(self, format: str = "table") -> str:
-        """Return a "table" to read, or the rows as "csv" or "json"."""
-        if format != "table":
-            return as_data(self.table(), format)
+    def _in_words(self) -> str:
         count = len(self.populations)
         title = f"{formats.printable(self.unit)}: {count} population{'s' * (count > 1)}"
-        words = textwrap.wrap(" ".join(self.findings()), WIDTH)
-        return "\n".join([f"{title} at equilibrium", *as_lines([self._summary()]), "", *words])
+        body = as_prose([self._summary(), " ".join(self.findings())])
+        return f"{title} at equilibrium\n{body}"
 
     def _summary(self) -> Table:
         band = f"{self.level:.0%} band"

@@ -2,18 +2,17 @@
 
 import json
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from simsalmon.errors import InputError
-from simsalmon.estimation.numerics import shown
-from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_lines, title_for
+from simsalmon.estimation.pages import Captioned, Page, Part, Table, as_prose, title_for
 from simsalmon.estimation.panels import BLUE, DARK, GREY, OTHER_COLOURS, Axis, Layer, Panel
 from simsalmon.estimation.showing import Shown
+from simsalmon.estimation.text import shown
 from simsalmon.tables import formats
 from simsalmon.tables.broods import BroodTable
 
@@ -26,9 +25,11 @@ _MOST_LISTED, _MOST_DRAWN = 3, 10
 _FEW = 30
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Hindcasts(Shown):
     """How the scenario of the present, and the steady one, foresaw hidden broods.
+
+    Its `text` as CSV is the broods, and as JSON the summary and the broods.
 
     Attributes:
         broods: A row for each `stock`, `model`, number `hidden` and `brood_year`. It has the real
@@ -38,12 +39,9 @@ class Hindcasts(Shown):
         notes: The columns that were used, and what was left out.
     """
 
-    broods: pd.DataFrame = field(repr=False)
-    tables: Sequence[BroodTable] = field(repr=False)
-    notes: list[str] = field(repr=False)
-
-    def __repr__(self) -> str:
-        return self.text()
+    broods: pd.DataFrame
+    tables: Sequence[BroodTable]
+    notes: list[str]
 
     def table(self, by: str | None = None) -> pd.DataFrame:
         """Return a row for each model, or for each model and "stock" or number "hidden".
@@ -64,27 +62,20 @@ class Hindcasts(Shown):
         table.insert(0, "n", groups.size())
         return table.reset_index()
 
-    def text(self, format: str = "table") -> str:
-        """Return a "table" to read, the broods as "csv", or the summary and broods as "json"."""
-        if format == "table":
-            return "\n".join(self._lines())
-        if format == "csv":
-            return formats.csv(self.broods).rstrip("\n")
-        if format == "json":
-            parts = {"summary": self.table(), "broods": self.broods}
-            return json.dumps(
-                {name: formats.rows_of(part) for name, part in parts.items()}, indent=2
-            )
-        raise InputError(f"there is no format {format}.", "The formats are: table, csv, json.")
+    def _csv(self) -> str:
+        return formats.csv(self.broods)
 
-    def _lines(self) -> Iterator[str]:
+    def _json(self) -> str:
+        parts = {"summary": self.table(), "broods": self.broods}
+        return json.dumps({name: formats.rows_of(part) for name, part in parts.items()}, indent=2)
+
+    def _in_words(self) -> str:
         stocks = self.broods.groupby("stock", sort=False)
-        if len(stocks) <= _MOST_LISTED:
-            for stock, broods in stocks:
-                yield from [formats.printable(stock), *as_lines([_each_brood(broods)]), ""]
-        yield from as_lines([self._summary()])
-        for paragraph in self._how_to_read():
-            yield from ["", *textwrap.wrap(paragraph, 80)]
+        each = [
+            f"{formats.printable(stock)}\n{as_prose([_each_brood(broods)])}"
+            for stock, broods in (stocks if len(stocks) <= _MOST_LISTED else ())
+        ]
+        return "\n\n".join([*each, as_prose([self._summary(), *self._how_to_read()])])
 
     def _summary(self) -> Table:
         parts = [self.table().assign(hidden="all")]
@@ -92,16 +83,8 @@ class Hindcasts(Shown):
         rows = [["Hidden", "Model", "Broods", "Under 5%", "Within", "Over 95%", "Bias", "CRPS"]]
         for row in pd.concat(parts).itertuples():
             shares = [f"{share:.1%}" for share in (row.below, row.coverage, row.above)]
-            rows.append(
-                [
-                    str(row.hidden),
-                    row.model,
-                    str(row.n),
-                    *shares,
-                    f"{row.bias:+.2f}",
-                    f"{row.crps:.3f}",
-                ]
-            )
+            scores = f"{row.bias:+.2f}", f"{row.crps:.3f}"
+            rows.append([str(row.hidden), row.model, str(row.n), *shares, *scores])
         return Table(rows, left=2)
 
     def _how_to_read(self) -> Iterator[str]:
@@ -182,16 +165,8 @@ class Hindcasts(Shown):
         layers = [Layer("guide", years, 0 * years, colour=GREY)]
         for model, broods in self.broods.groupby("model"):
             errors = broods.groupby("brood_year")["log_error"].mean()
-            layers.append(
-                Layer(
-                    "points",
-                    errors.index.to_numpy(),
-                    errors.to_numpy(),
-                    None,
-                    model,
-                    _COLOURS[model],
-                )
-            )
+            x, y = errors.index.to_numpy(), errors.to_numpy()
+            layers.append(Layer("points", x, y, None, model, _COLOURS[model]))
         return Panel(Axis("Brood year", "year"), Axis("Mean of ln(real / median)"), layers, "Bias")
 
 

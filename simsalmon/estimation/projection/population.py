@@ -23,6 +23,7 @@ from simsalmon.estimation.recruitment.uncertainty import (
     plausible_estimate,
 )
 from simsalmon.tables.broods import BroodTable
+from simsalmon.tables.broods.table import is_one_line
 
 #: Years in fresh water and at sea, for a species that a name mentions.
 _USUAL_AGES = {"pink": (1, 1), "coho": (2, 1), "sockeye": (2, 3), "steelhead": (3, 2)}
@@ -100,8 +101,7 @@ class FittedPopulation:
 
     @property
     def _skips_years(self) -> bool:
-        years = np.array(sorted(self.table.latest_spawners))
-        return len(years) > 4 and brood_step(years) == 2
+        return is_one_line(np.array([*self.table.latest_spawners]))
 
     @property
     def is_one_line(self) -> bool:

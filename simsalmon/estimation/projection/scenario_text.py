@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
-from simsalmon.estimation.numerics import shown
 from simsalmon.estimation.projection import statements
 from simsalmon.estimation.projection.population import CovariateSeries
 from simsalmon.estimation.projection.population_keys import Key, keys_of
@@ -15,6 +14,7 @@ from simsalmon.estimation.projection.stock import LEAST_OVERLAP, Projection
 from simsalmon.estimation.projection.yaml_lines import comment, entry, flow, quoted, rounded
 from simsalmon.estimation.recruitment.estimate import LEAST_PAIRS, brood_gaps
 from simsalmon.estimation.recruitment.kalman import KalmanFit
+from simsalmon.estimation.text import shown
 from simsalmon.scenario import limits
 from simsalmon.tables import formats
 from simsalmon.tables.broods.table import spans

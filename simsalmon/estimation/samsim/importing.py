@@ -23,7 +23,7 @@ from simsalmon.estimation.samsim.pars import Pars
 from simsalmon.estimation.samsim.world import Translator, World
 from simsalmon.tables import read_table
 from simsalmon.tables.formats import comment, csv
-from simsalmon.tables.output import writable_path, write_all
+from simsalmon.tables.output import write_all
 from simsalmon.tables.text import PathLike
 
 _DEFAULTS = {
@@ -117,7 +117,7 @@ def import_samsim(
         return SamSimImport(text, not_carried, ())
     files = {target: text, **draws}
     inputs = [cu_pars, sim_pars, *paths, *filter(None, [correlation, history])]
-    write_all({writable_path(path, force, inputs=inputs): text for path, text in files.items()})
+    write_all(files, force, inputs)
     return SamSimImport(text, not_carried, tuple(files))
 
 

@@ -72,8 +72,6 @@ def fisheries(view: View, policies: Sequence[int]) -> list[Chart]:
 
 def needs(view: View, policies: Sequence[int]) -> list[Chart]:
     """Return how often each fishery's need is met, and by how much it falls short."""
-    if not parts_of(view, "need_met"):
-        raise NothingToDraw("No fishery states its need.")
     axes = {
         "need_met": Axis("Years in which the need is met", "fraction"),
         "shortfall": Axis("Mean shortfall (fish a year)"),

@@ -77,7 +77,7 @@ def scenario(centered_on="median", **stock):
 def test_a_posterior(centered_on, lift, share):
     found = review(at=AT, centered_on=centered_on, share=share / 100)
     assert_matches(found, rickers(lift), share)
-    assert f"The {centered_on} curve" in next(found.sections()).words
+    assert f"The {centered_on} curve" in next(found.parts())
 
 
 def test_the_mean_curve_prefers_the_posteriors_own_column():
@@ -130,7 +130,7 @@ def test_the_range_ends_where_the_profile_crosses_the_probability(profile):
 def test_with_no_range_it_gives_the_nearest():
     found = review(share=0.99, probability=0.95)
     assert found.range is None
-    assert "No range qualifies" in list(found.sections())[1].words
+    assert "No range qualifies" in list(found.parts())[1]
     for standard, goal in found.nearest.items():
         assert review(share=standard.share, probability=standard.probability).range == goal
     likely, smaller = found.nearest
@@ -141,7 +141,7 @@ def test_with_no_range_it_gives_the_nearest():
 def test_an_existing_goal_and_its_record():
     spawners = broods()["spawners"]
     found = review(data=broods(), goal="4,000 to 9,000")
-    words = list(found.sections())[2].words
+    words = list(found.parts())[2]
     assert f"{(spawners < 4000).sum()} fell below it and {(spawners > 9000).sum()} above" in words
     assert f"overfishing is {slow_row(rickers(), 4000, 0.9)[1]:.0%}" in words
     low, high = (slow_row(rickers(), end, 0.9)[0] for end in (4000, 9000))

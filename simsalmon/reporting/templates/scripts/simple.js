@@ -6,7 +6,7 @@ import { fillFigure } from "./figure.js";
 
 function show() {
   all("figure").forEach((figure, index) => {
-    fillFigure(figure, data.figures[index], [...data.policies.keys()]);
+    fillFigure(figure, data.figures[index], []);
   });
 }
 
