@@ -1,6 +1,7 @@
 """Array helpers whose answer for one trial never depends on the other trials."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -54,6 +55,11 @@ def side_by_side(parts: Sequence[Array]) -> Array:
         return parts[0]
     leading = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
     return np.concatenate([spread(part, (*leading, part.shape[-1])) for part in parts], axis=-1)
+
+
+def spans(widths: Iterable[int]) -> list[slice]:
+    """Return the columns that parts of these widths have when they lie side by side."""
+    return [slice(*ends) for ends in pairwise(accumulate(widths, initial=0))]
 
 
 def is_exactly(value: Numbers, number: float) -> bool:

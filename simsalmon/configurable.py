@@ -21,6 +21,12 @@ def signature_of(cls: type) -> inspect.Signature:
     return signature.replace(parameters=[p for p in takes if p.name != "_options"])
 
 
+def named_parameters(cls: type) -> list[str]:
+    """Return the names of the constructor's parameters, without any `*args` or `**keys`."""
+    takes = signature_of(cls).parameters
+    return [name for name, p in takes.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+
+
 def with_options(signature: inspect.Signature, *names: str) -> inspect.Signature:
     """Return a signature with some more keywords, whose default is None."""
     keyword, takes = inspect.Parameter.KEYWORD_ONLY, signature.parameters
@@ -45,10 +51,14 @@ def own_state(thing: object) -> dict[str, Any]:
     return {k: v for k, v in state_of(thing).items() if k not in ("_arguments", "_description")}
 
 
+def is_ours(kind: type) -> bool:
+    """Say whether a class is simsalmon's, and not a user's."""
+    return kind.__module__.startswith("simsalmon.")
+
+
 def is_built_in(thing: object) -> bool:
     """Say whether an object runs our code alone: no subclass, and no method set on it."""
-    kind = type(thing)
-    return kind.__module__.startswith("simsalmon.") and not has_own_methods(thing)
+    return is_ours(type(thing)) and not has_own_methods(thing)
 
 
 def has_own_methods(thing: object) -> bool:

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any
 
+from simsalmon.arrays import spans
 from simsalmon.configurable import is_built_in
 from simsalmon.model.assessment import Assessment, RunningAssessment
 from simsalmon.model.biology.initial_state import InitialBroods
@@ -20,7 +20,7 @@ from simsalmon.model.hatchery import Hatchery, RunningHatchery
 from simsalmon.model.hooks import Clock, Hook, hooks_of
 from simsalmon.model.management.benchmarks import Benchmarks, TruePoints
 from simsalmon.model.management.manager import ManagerState
-from simsalmon.model.part import Part, SomePart, attach, never_called, part_for
+from simsalmon.model.part import Part, SomePart, attach, never_called, overrides_a_hook, part_for
 from simsalmon.model.population import Population, RunningPopulations
 from simsalmon.model.recording.recorder import Recorder
 from simsalmon.model.recording.records import Records
@@ -47,10 +47,10 @@ def build_unit(environment: Environment, settings: ManagementUnitSettings) -> Ru
     """Return a unit as every policy finds it in the first year."""
     clock, part = Clock(), _part(environment, ManagementUnit, settings)
     parameters = parameters_of(environment, settings)
-    records, ends = Records(environment, settings), accumulate(own.width for own in parameters)
+    records = Records(environment, settings)
     stocks = [
-        _build_stock(part, own, clock, records, slice(end - own.width, end))
-        for own, end in zip(parameters, ends, strict=True)
+        _build_stock(part, own, clock, records, columns)
+        for own, columns in zip(parameters, spans(own.width for own in parameters), strict=True)
     ]
     method = settings.assessment
     assessments = [_part(environment, Assessment, method) for _ in stocks if method]
@@ -182,13 +182,10 @@ def has_users_code(case: CaseSettings) -> bool:
 
 def has_hooks(unit: ManagementUnitSettings) -> bool:
     """Say whether a user's code is called as a unit steps."""
-    for thing in _objects_in(unit):
-        if isinstance(thing, Part):
-            if any(Hook(thing, name).overridden for name in hooks_of(type(thing))):
-                return True
-        elif not is_built_in(thing):
-            return True
-    return False
+    return any(
+        overrides_a_hook(thing) if isinstance(thing, Part) else not is_built_in(thing)
+        for thing in _objects_in(unit)
+    )
 
 
 def _objects_in(unit: ManagementUnitSettings) -> Iterator[Any]:

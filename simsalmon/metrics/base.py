@@ -13,7 +13,7 @@ from simsalmon.errors import InputError
 from simsalmon.model.recording.extras import NotRecorded
 from simsalmon.model.recording.history import History
 from simsalmon.model.series import Series
-from simsalmon.settings.base import Fault, SettingsError, checked
+from simsalmon.settings.base import checked, error_at
 from simsalmon.settings.units import ManagementUnitSettings
 from simsalmon.settings.values import Name
 
@@ -27,6 +27,11 @@ class Weighted(NamedTuple):
 
     values: Array
     weights: Array
+
+
+def unscored(shape: int | tuple[int, ...]) -> Weighted:
+    """Return trials that have no score."""
+    return Weighted(np.full(shape, np.nan), np.zeros(shape))
 
 
 class NameOption(TypedDict, total=False):
@@ -44,7 +49,7 @@ class _TakingName(Remembering):
         if re.fullmatch(r"case|unit|policy(\..*)?|.*_se", str(metric.name)):
             cause = f"is {metric.name}, which the table of scores keeps for another column."
             fix = "Choose one that is not case, unit or policy, and does not end in _se."
-            raise SettingsError.at([Fault(("name",), cause, fix)])
+            raise error_at(("name",), cause, fix)
         return metric
 
     @property
@@ -157,9 +162,7 @@ def scores_of(
         try:
             scores |= metric.columns(history)
         except NotRecorded as error:
-            scores[metric.name] = Weighted(
-                np.full(history.trials, np.nan), np.zeros(history.trials)
-            )
+            scores[metric.name] = unscored(history.trials)
             cause = error.problems[0].cause
             notices[f"under some or all policies, {metric.name} has no score: {cause}"] = None
     return scores

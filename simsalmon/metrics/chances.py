@@ -4,9 +4,9 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from simsalmon.arrays import Array, ratio
+from simsalmon.arrays import Array
 from simsalmon.metrics.base import NameOption
-from simsalmon.metrics.comparing import Comparing, Populations, count_of
+from simsalmon.metrics.comparing import Comparing, Populations, share_of
 from simsalmon.metrics.selection import By, labelled, token
 from simsalmon.model.recording.history import History
 from simsalmon.policies import indicators
@@ -64,7 +64,7 @@ class _Chance(Comparing):
 
     def _over_years(self, passes: Array) -> Array:
         if self.when == "yearly":
-            return ratio(count_of(passes), (~np.isnan(passes)).sum(axis=2), np.nan)
+            return share_of(passes)
         if self.when == "end":
             return passes[:, :, -1]
         return (np.fmax if self.when == "ever" else np.fmin).reduce(passes, axis=2)

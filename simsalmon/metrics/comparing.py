@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, ratio
 from simsalmon.errors import InputError
 from simsalmon.metrics.selection import (
     FRACTIONS,
@@ -148,3 +148,8 @@ class Comparing(Selecting):
 def count_of(passes: Array) -> Array:
     """Return the number of years that pass, (trials, parts), or NaN if none is known."""
     return np.where(np.isnan(passes).all(axis=2), np.nan, (passes == 1).sum(axis=2))
+
+
+def share_of(passes: Array) -> Array:
+    """Return the share of the known years that pass, (trials, parts), or NaN if none is known."""
+    return ratio(count_of(passes), (~np.isnan(passes)).sum(axis=2), np.nan)

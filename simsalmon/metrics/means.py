@@ -18,7 +18,7 @@ from simsalmon.metrics.selection import (
     words_for,
 )
 from simsalmon.model.recording.history import History
-from simsalmon.model.recording.trajectories import RATIOS
+from simsalmon.model.recording.trajectories import RATIOS, exploitable
 from simsalmon.model.series import Series
 from simsalmon.policies.arguments import Arguments
 from simsalmon.settings.units import ManagementUnitSettings
@@ -68,10 +68,7 @@ class Mean(Selecting):
         if self.of not in _POOLED:
             return labelled(values, history, by)
         origin = "natural_" if self.of.startswith("natural_") else ""
-        fish = mean(f"{origin}run")
-        if self.of != "harvest_rate":
-            killed = mean(f"{origin}catch") + mean(f"{origin}incidental_deaths")
-            fish = mean(f"{origin}adult_equivalents") + (fish - killed).clip(min=0)
+        fish = mean("run") if self.of == "harvest_rate" else exploitable(mean, origin)
         return labelled(Weighted(values, fish), history, by)
 
     def default_name(self) -> str:

@@ -5,12 +5,11 @@ block of trials. The unit is one part.
 """
 
 from collections.abc import Iterable
-from itertools import accumulate, pairwise
 from typing import Any, Literal
 
 import numpy as np
 
-from simsalmon.arrays import Array
+from simsalmon.arrays import Array, spans
 from simsalmon.errors import InputError, suggest
 from simsalmon.metrics.base import Metric, Weighted
 from simsalmon.model.recording.history import History
@@ -73,8 +72,8 @@ def over_populations(reduce: Any, values: Array, history: History, by: str | Non
     if by == "population":
         return values
     widths = [len(stock.labels) for stock in history.settings.stocks]
-    ends = accumulate(widths if by else [sum(widths)], initial=0)
-    return np.stack([reduce.reduce(values[:, a:b], axis=1) for a, b in pairwise(ends)], axis=1)
+    parts = spans(widths if by else [sum(widths)])
+    return np.stack([reduce.reduce(values[:, own], axis=1) for own in parts], axis=1)
 
 
 def generations(history: History, level: str) -> Array:

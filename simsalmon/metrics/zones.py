@@ -5,9 +5,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from simsalmon.arrays import Array, ratio
+from simsalmon.arrays import Array
 from simsalmon.metrics.base import NameOption
-from simsalmon.metrics.comparing import Better, Comparing, count_of
+from simsalmon.metrics.comparing import Better, Comparing, share_of
 from simsalmon.metrics.selection import token
 from simsalmon.model.recording.history import History
 from simsalmon.model.series import Series
@@ -70,8 +70,7 @@ class Zones(Comparing):
     def score(self, history: History) -> Any:
         counts = {}
         for zone, test in (("red", _red), ("amber", _amber), ("green", _green)):
-            is_in = self._passes(history, test, self.lower, self.upper)
-            share_of_years = ratio(count_of(is_in), (~np.isnan(is_in)).sum(axis=2), np.nan)
+            share_of_years = share_of(self._passes(history, test, self.lower, self.upper))
             is_judged = ~np.isnan(share_of_years).all(axis=1)
             counts[zone] = np.where(is_judged, np.nansum(share_of_years, axis=1), np.nan)
         return counts

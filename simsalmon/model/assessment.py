@@ -58,8 +58,7 @@ class Assessment(AssessmentKeys, Part[RunningAssessment]):
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
-        stock = self._run.stock.parameters
-        return stock.environment.normal(stock.owner, process, stock.width, year)
+        return self._run.stock.normal(process, year)
 
     def record(self, name: str, values: Any) -> None:
         """Keep values as a trajectory: (trials, populations), or one for each trial.

@@ -42,9 +42,7 @@ class Hatchery(HatcheryKeys, Part[RunningHatchery]):
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
-        stock = self._run.stock.parameters
-        draws = stock.environment.normal(stock.owner, process, stock.width, year)
-        return draws[:, self._run.program.columns]
+        return self._run.stock.normal(process, year)[:, self._run.program.columns]
 
     def record(self, name: str, values: Any) -> None:
         """Keep this year's values as a trajectory of its population."""

@@ -61,7 +61,7 @@ class _Attribute:
         is_described = "_description" in part.__dict__
         is_ours = is_described and (self.is_key or part._running is not None)
         if self.name in _LATER_KEYS and is_described and self.name not in part.given:
-            is_ours = not _overrides_a_hook(part)
+            is_ours = not overrides_a_hook(part)
         if self.name in part.__dict__ or not is_ours:
             part.__dict__[self.name] = value
         elif self.in_run and self.in_run.fset:
@@ -179,7 +179,8 @@ def attach(part: Part[Running], running: Running | None) -> None:
     part._running = running
 
 
-def _overrides_a_hook(part: Part[Any]) -> bool:
+def overrides_a_hook(part: Part[Any]) -> bool:
+    """Say whether an object has a method of its own for any hook."""
     return any(Hook(part, name).overridden for name in hooks_of(type(part)))
 
 
@@ -188,7 +189,7 @@ def _refuse_clashes(part: Part[Any], base: type) -> None:
     for name in ("survival", "productivity", "capacity", "scale", "limits"):
         ours = getattr(base, name, None)
         is_own = name in own_state(part) or getattr(type(part), name, None) is not ours
-        if ours is not None and is_own and not _overrides_a_hook(part):
+        if ours is not None and is_own and not overrides_a_hook(part):
             raise InputError(
                 f"{type(part).__name__} has its own {name}, which the engine never reads.",
                 f"Give the value as a key, or override {hooks_of(base)[0]} and use it there.",
@@ -198,7 +199,7 @@ def _refuse_clashes(part: Part[Any], base: type) -> None:
 def never_called(part: Part[Any], base: type) -> Iterator[str]:
     """Yield a warning for each method of a subclass that is meant as a hook, but is not one."""
     kind, hooks = type(part), hooks_of(base)
-    if kind is base or _overrides_a_hook(part):
+    if kind is base or overrides_a_hook(part):
         return
     for own in sorted(set(dir(kind)) - set(dir(base))):
         for name in get_close_matches(own.lower(), hooks, 1, 0.8):

@@ -94,9 +94,7 @@ class Population(PopulationKeys, Part[RunningPopulations]):
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
-        stock = self._run.stock.parameters
-        draws = stock.environment.normal(stock.owner, process, stock.width, year)
-        return self._run.production.own(draws)
+        return self._run.production.own(self._run.stock.normal(process, year))
 
     def record(self, name: str, values: Any) -> None:
         """Keep this year's values as a trajectory: (trials, populations), or one for each trial."""

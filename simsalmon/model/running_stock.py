@@ -148,6 +148,11 @@ class RunningStock:
             luck = stock.recruitment.at(year) if survival is None else survival
             stock.hatcheries.release(state, self.flows, luck, year)
 
+    def normal(self, process: str, year: int) -> Array:
+        """Return standard normal draws for a process of the user's, (trials, populations)."""
+        stock = self.parameters
+        return stock.environment.normal(stock.owner, process, stock.width, year)
+
     def record(self, name: str, values: Any, own: Any = slice(None)) -> None:
         """Keep a user's values for its populations, or for those in the columns `own`."""
         columns = np.arange(self.columns.start, self.columns.stop)[own]

@@ -42,8 +42,7 @@ class Stock(StockKeys, Part[RunningStock]):
 
     def normal(self, process: str, year: int) -> Array:
         """Return standard normal draws for a process of your own, the same under every policy."""
-        stock = self._run.parameters
-        return stock.environment.normal(stock.owner, process, stock.width, year)
+        return self._run.normal(process, year)
 
     def record(self, name: str, values: Any) -> None:
         """Keep this year's values as a trajectory: one for each trial, or (trials, populations)."""

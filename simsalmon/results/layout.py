@@ -19,6 +19,7 @@ from simsalmon.results.score_names import MetricInfo, ScoreDefinition
 from simsalmon.scenario import Case, Scenario
 from simsalmon.scenario.grids import numbered
 from simsalmon.scenario.keys import Record
+from simsalmon.settings.stocks import StockSettings
 from simsalmon.settings.units import ManagementUnitSettings
 
 #: A unit, or one of its parts: the name of the unit, that of the stock or "", and its own.
@@ -29,6 +30,11 @@ _SAMPLED_BYTES = 80_000_000
 def units_of(cases: Iterable[Case]) -> list[ManagementUnitSettings]:
     """Return every unit of every case."""
     return [unit for case in cases for unit in case.settings.units]
+
+
+def stocks_of(cases: Iterable[Case]) -> list[StockSettings]:
+    """Return every stock of every case."""
+    return [stock for unit in units_of(cases) for stock in unit.stocks]
 
 
 def members_of(unit: ManagementUnitSettings, level: Level) -> list[Member]:
@@ -76,6 +82,11 @@ class Wanted:
             for level, names in self.stored.items()
         }
 
+    def sampled_bytes(self, case: Case) -> int:
+        """Return the size of one trial's trajectories of populations, in the largest unit."""
+        years, units = case.settings.years, case.settings.units
+        return max(self.yearly_bytes(unit, years).get("population", 0) for unit in units)
+
     def score_bytes(self, unit: ManagementUnitSettings) -> int:
         """Return about the size of one policy's scores and failures in one trial."""
         return 16 * len(self.metrics) + 4 * len(unit.labels) * self.by_population
@@ -83,8 +94,7 @@ class Wanted:
 
 def trials_per_block(case: Case, wanted: Wanted, trials: int) -> int:
     """Return the size of even blocks whose noise and trajectories fit the memory."""
-    most, settings = block_size(case.settings), case.settings
-    each = max(wanted.yearly_bytes(u, settings.years).get("population", 0) for u in settings.units)
+    most, each = block_size(case.settings), wanted.sampled_bytes(case)
     if each * min(wanted.sampled, most) > _SAMPLED_BYTES:
         most = max(1, _SAMPLED_BYTES // each)
     return math.ceil(trials / math.ceil(trials / most))
@@ -147,16 +157,13 @@ class Axes:
         """Say where a column has a meaning even if no trial has a score, (case, unit)."""
         metric = owner_of(column, metrics)
         part = column[len(metric.name) + 1 :]
-        is_member = (
-            any(part in _names_in(unit) for unit in units_of(self._cases)) if part else False
-        )
+        is_member = part and any(part in _names_in(unit) for unit in units_of(self._cases))
         found = np.zeros((len(self._cases), len(self.members["unit"])), bool)
         for c, case in enumerate(self._cases):
             for unit in case.settings.units:
                 if not is_member or part in _names_in(unit):
-                    found[c, self.members["unit"][unit.name, "", unit.name]] = metric.applies_to(
-                        unit
-                    )
+                    at = self.members["unit"][unit.name, "", unit.name]
+                    found[c, at] = metric.applies_to(unit)
         return found
 
     def is_ragged(self, level: Level) -> bool:

@@ -352,10 +352,8 @@ class Results:
             raise InputError(cause, f"The trials are numbered 0 to {self.trials - 1}.")
         place = chosen(case, self.cases, "case"), chosen(unit, self.units, "unit")
         if isinstance(rule := as_policy(policy), HarvestPolicy):
-            index, scenario = (
-                self._index_of(rule),
-                self._scenario(self.document | {"policies": []}, run_code),
-            )
+            index = self._index_of(rule)
+            scenario = self._scenario(self.document | {"policies": []}, run_code)
         else:
             index = chosen(rule, self.policies, "policy")
             scenario = self._scenario(

@@ -20,7 +20,13 @@ from simsalmon.model.biology.ocean import ASSUMED
 from simsalmon.model.biology.parameters import parameters_of
 from simsalmon.model.environment.environment import Environment
 from simsalmon.model.management.benchmarks import Benchmarks, TruePoints
-from simsalmon.results.layout import Layout, Wanted, metrics_for, trials_per_block, units_of
+from simsalmon.results.layout import (
+    Layout,
+    Wanted,
+    metrics_for,
+    stocks_of,
+    trials_per_block,
+)
 from simsalmon.results.parts import Task
 from simsalmon.runner.notices import Notices, entries_of, misleading
 from simsalmon.runner.resources import check_disk, check_memory, in_words
@@ -110,8 +116,7 @@ class Checked:
 
 
 def _generation(scenario: Scenario) -> str:
-    stocks = (stock for unit in units_of(scenario.cases) for stock in unit.stocks)
-    ages = {stock.generation_of(one) for stock in stocks for one in stock.populations}
+    ages = {age for stock in stocks_of(scenario.cases) for age in stock.generations}
     return f"{min(ages)} to " * (len(ages) > 1) + _count(max(ages), "year")
 
 
@@ -232,8 +237,7 @@ def _seconds(scenario: Scenario, case: Case, wanted: Wanted) -> float:
 
 
 def _competes(scenario: Scenario) -> bool:
-    stocks = (stock for unit in units_of(scenario.cases) for stock in unit.stocks)
-    return any(stock.marine and stock.marine.competition for stock in stocks)
+    return any(stock.marine and stock.marine.competition for stock in stocks_of(scenario.cases))
 
 
 def _implied(layout: Layout, cases: list[Case]) -> Iterator[Implied]:

@@ -44,9 +44,9 @@ def block_bytes(cases: Sequence[Case], wanted: Wanted) -> int:
     """Return about the memory of the largest block."""
     sizes = []
     for case in cases:
-        keys, trials = case.settings, trials_per_block(case, wanted, 10**9)
-        sampled = max(wanted.yearly_bytes(u, keys.years).get("population", 0) for u in keys.units)
-        sizes.append(trials * bytes_per_trial(keys) + 4 * sampled * min(trials, wanted.sampled))
+        trials = trials_per_block(case, wanted, 10**9)
+        sampled = wanted.sampled_bytes(case) * min(trials, wanted.sampled)
+        sizes.append(trials * bytes_per_trial(case.settings) + 4 * sampled)
     return max(sizes)
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Collection, Sequence
 from typing import Any, Self
 
-import numpy as np
-
 from simsalmon.engine.error_context import with_lines
 from simsalmon.engine.simulation import chosen
 from simsalmon.errors import InputError
 from simsalmon.metrics import Weighted
+from simsalmon.metrics.base import unscored
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results.layout import Axes, Wanted, in_order, metrics_for
 from simsalmon.runner.notices import Notices
@@ -93,7 +92,7 @@ class Scorer:
             parts = sorted(self._pool.run(tasks, entries), key=lambda part: part.task.order)
         shape = len(indices), len(self.units), len(entries), len(self.trials)
         scores = {
-            column: Weighted(np.full(shape, np.nan), np.zeros(shape))
+            column: unscored(shape)
             for column in in_order((c for part in parts for c in part.columns), self.metrics)
         }
         for part in parts:

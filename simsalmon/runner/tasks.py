@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
-from simsalmon.configurable import Configurable
+from simsalmon.configurable import Configurable, is_ours
 from simsalmon.functions import is_function
 from simsalmon.policies import HarvestPolicy, PerTrialPolicy
 from simsalmon.results.layout import Wanted, trials_per_block
@@ -89,8 +89,7 @@ def _most(case: Case, block: Task, wanted: Wanted, seconds: float) -> int:
 def users_classes(thing: Any) -> frozenset[type]:
     """Return the users' classes in a policy or a metric, with those that it wraps."""
     if isinstance(thing, Configurable):
-        ours = type(thing).__module__.startswith("simsalmon.")
-        return users_classes(thing.parameters) | (set() if ours else {type(thing)})
+        return users_classes(thing.parameters) | (set() if is_ours(type(thing)) else {type(thing)})
     if isinstance(thing, Mapping | list | tuple):
         inner = thing.values() if isinstance(thing, Mapping) else thing
         return frozenset().union(*map(users_classes, inner))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from simsalmon.configurable import Configurable
+from simsalmon.results.layout import stocks_of
 from simsalmon.scenario import Scenario
 from simsalmon.settings.base import Settings
 from simsalmon.settings.case import CaseSettings
@@ -30,8 +31,7 @@ def moving_bars(scenario: Scenario) -> list[str]:
         for multiple in _relative(list(vars(metric).values()))
     }
     worlds = [case.settings for case in scenario.cases]
-    stocks = (stock for world in worlds for unit in world.units for stock in unit.stocks)
-    limits = [population.limit for stock in stocks for population in stock.populations]
+    limits = [one.limit for stock in stocks_of(scenario.cases) for one in stock.populations]
     if limit := next(_relative(limits), None):
         bars["a population's limit"] = limit
     if not bars or not any(_differ(_biology(worlds[0]), _biology(w)) for w in worlds[1:]):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.results.layout import units_of
+from simsalmon.results.layout import stocks_of, units_of
 from simsalmon.scenario import Scenario
 from simsalmon.scenario.grids import text_of
 
@@ -51,7 +51,7 @@ def idle_errors(scenario: Scenario) -> list[str]:
 def idle_noise(scenario: Scenario) -> list[str]:
     """Return a warning for each noise that has correlations, but an sd in no case."""
     shaped, sized = dict[tuple[str, str], None](), set()
-    for stock in (stock for unit in units_of(scenario.cases) for stock in unit.stocks):
+    for stock in stocks_of(scenario.cases):
         for key in stock.given("recruitment", "marine"):
             noise = getattr(stock, key)
             own = key == "recruitment" and any(p.given("recruitment_sd") for p in stock.populations)

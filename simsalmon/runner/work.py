@@ -7,7 +7,7 @@ import numpy as np
 
 from simsalmon.arrays import Array
 from simsalmon.engine import Block, Outcome
-from simsalmon.metrics import Weighted
+from simsalmon.metrics.base import unscored
 from simsalmon.model.recording.trajectories import TRAJECTORIES
 from simsalmon.policies import HarvestPolicy
 from simsalmon.results.layout import Wanted
@@ -42,15 +42,13 @@ class Runner:
                 if key not in part.arrays:
                     shape = len(values), len(entries), *values.shape[1:]
                     part.arrays[key] = np.empty(shape, np.float32)
-                    if (
-                        key.partition("/")[2] not in TRAJECTORIES
-                    ):  # Some policies may not record it.
-                        part.arrays[key].fill(np.nan)
+                    if key.partition("/")[2] not in TRAJECTORIES:
+                        part.arrays[key].fill(np.nan)  # Some policies may not record it.
                 part.arrays[key][:, index] = values
             if entry.repeat and task.trials.start == self._wanted.first:
                 part.notices += self._repeat(task, case, entry, outcome)
         part.columns = list(dict.fromkeys(column for own in scores for column in own))
-        nothing = Weighted(np.full(len(task.trials), np.nan), np.zeros(len(task.trials)))
+        nothing = unscored(len(task.trials))
         for side, key in enumerate(("value", "weight")):
             rows = [[own.get(column, nothing)[side] for own in scores] for column in part.columns]
             part.arrays[key] = np.array(rows)

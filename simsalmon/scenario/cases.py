@@ -251,10 +251,8 @@ def _with_ordered_matrices(document: Block) -> tuple[Block, list[Fault]]:
 def _labels(stock: Block) -> list[str]:
     labels = []
     for _, population in pairs(stock.get("populations")):
-        name, count = (
-            str(get(population, ("name",))).strip(),
-            as_number(get(population, ("count",))),
-        )
+        name = str(get(population, ("name",))).strip()
+        count = as_number(get(population, ("count",)))
         several = isinstance(count, int | float) and 1 < count <= 100_000
         labels += [f"{name} {n + 1}" for n in range(int(count))] if several else [name]
     return labels

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from simsalmon.configurable import Configurable
+from simsalmon.configurable import Configurable, is_ours
 from simsalmon.curves.stock_recruit import CURVES
 from simsalmon.errors import InputError
 from simsalmon.model.part import Part
@@ -34,10 +34,6 @@ def encode(document: Block, sources: Sources) -> dict[str, Any]:
     return {key: _plain(value, sources, key in _RULES) for key, value in document.items()}
 
 
-def _is_ours(kind: Any) -> bool:
-    return kind.__module__.startswith("simsalmon.")
-
-
 def _plain(value: Any, sources: Sources, exact: bool) -> Any:
     """Encode a value. With `exact`, keys that are not text keep their type."""
     return plain(value, lambda inner: _stored(inner, sources, exact), pairs=exact)
@@ -52,7 +48,7 @@ def _stored(value: Any, sources: Sources, exact: bool) -> Any:
     if isinstance(value, Verbatim):
         return _argument(value.value, sources)
     if isinstance(value, Block) and isinstance(value.get("class"), Part):
-        return value.without("class") if _is_ours(type(value["class"])) else as_class(value)
+        return value.without("class") if is_ours(type(value["class"])) else as_class(value)
     if isinstance(value, int | str | Mapping | list | tuple | np.ndarray | np.generic | None):
         return value
     if isinstance(value, type) and "_function" in vars(value):
@@ -62,7 +58,7 @@ def _stored(value: Any, sources: Sources, exact: bool) -> Any:
         return built_in_name(value) or curve or sources.reference(value)
     if isinstance(value, Configurable):
         keys = arguments_of(value)
-        if not _is_ours(type(value)):
+        if not is_ours(type(value)):
             keys = {name: _argument(given, sources) for name, given in keys.items()}
         return {"type": type(value), **keys}
     if isinstance(value, Multiple):

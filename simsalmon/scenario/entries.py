@@ -1,11 +1,10 @@
 """Building one policy or metric from its entry, and naming one as a file would."""
 
 import inspect
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from simsalmon.configurable import Configurable, signature_of
+from simsalmon.configurable import Configurable, named_parameters, signature_of
 from simsalmon.errors import InputError, suggest
 from simsalmon.functions import class_for, is_function
 from simsalmon.metrics import METRICS, Metric
@@ -13,7 +12,7 @@ from simsalmon.policies import POLICIES, HarvestPolicy
 from simsalmon.scenario.code import explained, folder_of
 from simsalmon.scenario.nodes import FAILED, Block, Place, copied, key_in, pairs
 from simsalmon.settings.arguments import as_meant
-from simsalmon.settings.base import Fault, SettingsError, shown
+from simsalmon.settings.base import Fault, SettingsError, error_at, keys_meant, shown
 from simsalmon.settings.values import Multiple
 
 
@@ -51,12 +50,8 @@ def is_whole(kind: type, name: str, low: float, high: float) -> bool:
     """Say whether a searched parameter counts something, by its annotation or else its default."""
     parameter = signature_of(kind).parameters.get(name)
     if parameter is None or parameter.annotation is not parameter.empty:
-        return parameter is not None and parameter.annotation in (
-            int,
-            "int",
-            int | None,
-            "int | None",
-        )
+        whole = int, "int", int | None, "int | None"
+        return parameter is not None and parameter.annotation in whole
     default = parameter.default
     return type(default) is int and default > 1 and low % 1 == high % 1 == 0 and low >= 1
 
@@ -185,11 +180,9 @@ def build(entry: Any, family: Family) -> Any:
         return entry
     example = f"Write {{type: {next(iter(family.built_in))}, ...}}."
     if not isinstance(entry, Mapping):
-        raise SettingsError.at(
-            [Fault((), f"is {shown(entry)}, but must be a {family.noun}.", example)]
-        )
+        raise error_at((), f"is {shown(entry)}, but must be a {family.noun}.", example)
     if entry.get("type") is None:
-        raise SettingsError.at([Fault((), "needs a type.", example)])
+        raise error_at((), "needs a type.", example)
     kind = _class_of(entry["type"], family)
     known = signature_of(kind).parameters
     keys, faults = {}, list[Fault]()
@@ -201,13 +194,15 @@ def build(entry: Any, family: Family) -> Any:
                 keys[key] = value
                 faults += [fault.under(key) for fault in error.faults]
     wrong = _signature_faults(kind, keys, family)
-    meant = _meant(keys.keys() - known.keys() - {*family.options}, list(known)) if wrong else set()
+    meant = (
+        keys_meant(keys.keys() - known.keys() - {*family.options}, list(known)) if wrong else set()
+    )
     if wrong and built_in_name(kind):  # Its other keys can still be checked.
         keys = {key: value for key, value in keys.items() if key in (*known, *family.options)}
         keys |= {k: FAILED for k, p in known.items() if k not in keys and _is_needed(p)}
     elif wrong or (faults and not built_in_name(kind)):
         raise SettingsError.at(wrong + faults)
-    if _meant((fault.location[0] for fault in wrong), ["grid", "search"]):
+    if keys_meant((fault.location[0] for fault in wrong), ["grid", "search"]):
         meant = known.keys() - entry.keys()  # The misspelt block may hold any of these.
     said = {f.location[0] for f in faults} | {key for key in keys if keys[key] is FAILED} | meant
     try:
@@ -248,7 +243,7 @@ def _class_of(kind: Any, family: Family) -> type:
     else:
         cause = f"is {shown(kind)}, which is not a {family.noun}."
         fix = suggest(kind, family.built_in, "types") + " For your own, write my_file.py:Class."
-    raise SettingsError.at([Fault(("type",), cause, fix)])
+    raise error_at(("type",), cause, fix)
 
 
 def _is_needed(parameter: inspect.Parameter) -> bool:
@@ -256,19 +251,15 @@ def _is_needed(parameter: inspect.Parameter) -> bool:
     return parameter.default is parameter.empty and parameter.kind not in varying
 
 
-def _meant(unknown: Iterable[Any], choices: list[str]) -> set[str]:
-    return {one for key in unknown for one in get_close_matches(str(key).lower(), choices, 1, 0.65)}
-
-
 def _signature_faults(kind: type, keys: Mapping[Any, Any], family: Family) -> list[Fault]:
     known = signature_of(kind).parameters
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
-    names = [k for k, p in known.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    names = named_parameters(kind)
     names += [key for key in family.options if key not in names]
     title = built_in_name(kind) or kind.__name__
     unknown = [key for key in keys if key not in names and not (takes_any and isinstance(key, str))]
     choices = names + ["grid", "search"] * (family is POLICY)
-    meant = _meant(unknown, choices)
+    meant = keys_meant(unknown, choices)
     faults = [
         Fault((key,), f"is not a parameter of {title}.", suggest(key, choices, "keys"))
         for key in unknown

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from types import FunctionType
 from typing import Any
 
-from simsalmon.configurable import Configurable, edited_state, state_of
+from simsalmon.configurable import Configurable, edited_state, is_ours, state_of
 from simsalmon.scenario.grids import text_of
 
 
@@ -39,7 +39,7 @@ def unexplained(thing: Any) -> dict[str, str]:
     if not isinstance(thing, Configurable):
         return {}
     found = unexplained(thing.parameters)
-    if not type(thing).__module__.startswith("simsalmon.") and (state := edited_state(thing)):
+    if not is_ours(type(thing)) and (state := edited_state(thing)):
         rebuilt = state_of(thing.replace())
         for name, value in state.items():
             if name not in rebuilt or fingerprint(value) != fingerprint(rebuilt[name]):

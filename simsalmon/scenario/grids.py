@@ -10,7 +10,7 @@ from pydantic import Field
 
 from simsalmon.scenario.nodes import Entries, Place
 from simsalmon.settings.arguments import as_number
-from simsalmon.settings.base import Fault, Settings, SettingsError, shown
+from simsalmon.settings.base import Settings, error_at, shown
 from simsalmon.settings.values import Number, Positive
 
 
@@ -33,27 +33,23 @@ def values_of(written: Any, place: Place, most: int) -> Entries:
         count = math.floor(abs(end - start) / step + Decimal("1e-9")) + 1
         if count == 1 and start != end:
             cause = f"is {shown(steps.step)}, which goes past the end of the range at once."
-            raise SettingsError.at(
-                [Fault(("step",), cause, "Write it in the units of from and to.")]
-            )
+            raise error_at(("step",), cause, "Write it in the units of from and to.")
         if count > most:
             cause = f"has more than {most:,} values."
-            raise SettingsError.at(
-                [Fault(("step",), f"is so small that the range {cause}", "Raise it.")]
-            )
+            raise error_at(("step",), f"is so small that the range {cause}", "Raise it.")
         whole = all(isinstance(value, int) for value in written.values())
         numbers = (start + (n if end >= start else -n) * step for n in range(count))
         return Entries((int(x) if whole else float(f"{x:.14g}") for x in numbers), place)
     if written is None or (isinstance(written, list) and not written):
         fix = "Write [0.2, 0.4], or {from: 0.1, to: 0.8, step: 0.1}."
-        raise SettingsError.at([Fault((), "has no values.", fix)])
+        raise error_at((), "has no values.", fix)
     values = written if isinstance(written, Entries) else Entries([written], place)
     seen = set()
     for index, value in enumerate(map(as_number, values)):
         if isinstance(value, int | float | str):
             if value in seen:
                 cause = f"is {shown(value)}, a duplicate of an earlier value."
-                raise SettingsError.at([Fault((index,), cause, "Take it out.")])
+                raise error_at((index,), cause, "Take it out.")
             seen.add(value)
     return values
 

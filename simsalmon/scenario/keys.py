@@ -11,11 +11,7 @@ from simsalmon.settings.changes import Varying
 from simsalmon.settings.distributions import Distribution, Lognormal
 from simsalmon.settings.hatcheries import HatcherySettings, ReleaseGroup
 from simsalmon.settings.life_history import Marine
-from simsalmon.settings.populations import (
-    SIZES,
-    CurveSettings,
-    PopulationSettings,
-)
+from simsalmon.settings.populations import SIZES, CurveSettings, PopulationSettings
 from simsalmon.settings.units import FisherySettings
 from simsalmon.settings.values import Name, Range, read_by
 

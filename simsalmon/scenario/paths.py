@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from simsalmon.configurable import arguments_given, signature_of
+from simsalmon.configurable import arguments_given, named_parameters, signature_of
 from simsalmon.errors import InputError, suggest
 from simsalmon.policies import POLICIES
 from simsalmon.scenario.keys import Shape, rivals, shapes_of
@@ -57,10 +57,7 @@ def own_keys(node: Any) -> list[str]:
     kind = node.get("class") if isinstance(node, Mapping) else None
     if kind is None:
         return []
-    parameters = signature_of(kind if isinstance(kind, type) else type(kind)).parameters
-    return [
-        name for name, p in parameters.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-    ]
+    return named_parameters(kind if isinstance(kind, type) else type(kind))
 
 
 class _Search:

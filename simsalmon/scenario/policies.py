@@ -30,7 +30,7 @@ from simsalmon.scenario.entries import (
 from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.nodes import NOWHERE, Block, Entries, Place, Report, adopt, pairs, place_of
 from simsalmon.settings.arguments import as_number
-from simsalmon.settings.base import Fault, SettingsError, checked, shown
+from simsalmon.settings.base import Fault, SettingsError, checked, error_at, shown
 from simsalmon.settings.values import Number
 
 Bounds = dict[str, tuple[float, float]]
@@ -83,9 +83,9 @@ def build_metrics(document: Block, report: Report) -> list[Metric]:
             metric = build(entry, METRIC)
             if any(metric.name == other.name for other in metrics):
                 cause = f"has the name {metric.name}, a duplicate of an earlier one."
-                raise SettingsError.at([Fault((), cause, "Give each its own name.")])
+                raise error_at((), cause, "Give each its own name.")
             if _reads_what_nothing_records(metric, entry, document):
-                raise SettingsError.at([Fault(("of",), *not_a_trajectory(entry["of"]))])
+                raise error_at(("of",), *not_a_trajectory(entry["of"]))
             metrics.append(metric)
         except InputError as error:
             _note(error, entry, at, document, report)
@@ -144,7 +144,7 @@ def build_policies(document: Block, report: Report) -> Policies:
                     f"makes {shown(total)} policies in all, but the limit is {limits.POLICIES:,}."
                 )
                 fix = "Use fewer values, or let simsalmon optimize search them."
-                _note(SettingsError.at([Fault(("grid",), cause, fix)]), entry, at, document, report)
+                _note(error_at(("grid",), cause, fix), entry, at, document, report)
                 return Policies()
             plans.append((at, entry, grid, bounds))
         except InputError as error:
@@ -163,7 +163,7 @@ def build_policies(document: Block, report: Report) -> Policies:
                     policy = build(_filled(written, assumed), POLICY)
                 if policy.name in names:
                     cause = f"is {shown(policy.name)}, a duplicate of an earlier name."
-                    raise SettingsError.at([Fault(("name",), cause, "Give each its own name.")])
+                    raise error_at(("name",), cause, "Give each its own name.")
             except InputError as error:
                 _note(error, point, at, document, report)
                 if (failures := failures + 1) > (5 if bounds else 500):
@@ -210,7 +210,7 @@ def _part(entry: Any, key: str, example: str) -> Block:
     part = entry.get(key) if isinstance(entry, Block) else None
     if part is not None and not isinstance(part, Block):
         cause = f"is {shown(part)}, but must be a block of parameters."
-        raise SettingsError.at([Fault((key,), cause, f"Write {key}: {example}.")])
+        raise error_at((key,), cause, f"Write {key}: {example}.")
     return part or Block()
 
 
@@ -233,9 +233,7 @@ def _bounds(entry: Any) -> Bounds:
     for name, pair in _part(entry, "search", "{rate: [0, 0.8]}").items():
         try:
             if not isinstance(pair, list) or len(pair) != 2:
-                raise SettingsError.at(
-                    [Fault((name,), "must be two numbers.", "Write [low, high].")]
-                )
+                raise error_at((name,), "must be two numbers.", "Write [low, high].")
             low, high = bounds[str(name)] = (
                 checked(Number, pair[0], name),
                 checked(Number, pair[1], name),

@@ -5,7 +5,6 @@ import dataclasses
 import inspect
 import os
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -18,13 +17,13 @@ from simsalmon.scenario.code import Loader
 from simsalmon.scenario.document import decode, encode
 from simsalmon.scenario.files import FORMAT, extended, find_scenario, read_scenario
 from simsalmon.scenario.inputs import Inputs
-from simsalmon.scenario.keys import Record, RunSettings, shapes_of
+from simsalmon.scenario.keys import Record, RunSettings
 from simsalmon.scenario.nodes import NOWHERE, Block, adopt, place_of
 from simsalmon.scenario.overrides import Overrides, combined, overridden, resolved
 from simsalmon.scenario.paths import targets
 from simsalmon.scenario.policies import Search, build_metrics, build_policies, place_in
 from simsalmon.scenario.sources import Sources
-from simsalmon.settings.base import SettingsError, keyword_help, keyword_signature
+from simsalmon.settings.base import SettingsError, keys_meant, keyword_help, keyword_signature
 from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.units import ManagementUnitSettings
 
@@ -261,8 +260,7 @@ def _is_path(document: Block, key: Any) -> bool:
 def _is_run_key(key: Any) -> bool:
     """Say whether a top key is, or is a misspelling of, one that no case can change."""
     known = [*RunSettings.keys(), *CaseSettings.keys()]
-    close = [key] if key in known else get_close_matches(str(key).lower(), known, 1, 0.65)
-    return bool(close) and close[0] in shapes_of(RunSettings)
+    return not keys_meant([key], known).isdisjoint(RunSettings.keys())
 
 
 def load_scenario(source: str | os.PathLike[str], set: Overrides = None) -> Scenario:

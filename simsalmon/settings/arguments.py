@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from simsalmon.settings.base import Fault, SettingsError, shown
+from simsalmon.settings.base import SettingsError, error_at, shown
 from simsalmon.settings.values import NO_SEPARATORS, Percent, to_number
 
 _YES_NO = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
@@ -43,15 +43,13 @@ def as_meant(
     if isinstance(value, list):
         return list(all_as_meant(dict(enumerate(value)), {}, build).values())
     if isinstance(value, float) and math.isnan(value):
-        fault = Fault((), "is nan, but must be a number.", "Write the value meant.")
-        raise SettingsError.at([fault])
+        raise error_at((), "is nan, but must be a number.", "Write the value meant.")
     if not isinstance(value, str) or _takes(parameter, str):
         return value
     if _takes(parameter, bool):
         return _YES_NO.get(value.lower(), value)
     if re.fullmatch(r"(?i)[-+]?\d+([, ]\d+)+(\.\d*)?%?|nan", value):
-        fault = Fault((), f"is {shown(value)}, but must be a number.", NO_SEPARATORS)
-        raise SettingsError.at([fault])
+        raise error_at((), f"is {shown(value)}, but must be a number.", NO_SEPARATORS)
     return as_number(value)
 
 

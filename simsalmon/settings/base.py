@@ -3,7 +3,7 @@
 import functools
 import inspect
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from keyword import iskeyword
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
@@ -46,6 +46,11 @@ class SettingsError(InputError):
         error.faults = list(dict.fromkeys(faults))
         error.problems = [fault.problem(place) for fault in error.faults]
         return error
+
+
+def error_at(location: Location, cause: str, fix: str = "") -> SettingsError:
+    """Return the error for one fault, outside a validator."""
+    return SettingsError.at([Fault(location, cause, fix)])
 
 
 def refuse(cause: str, fix: str = "") -> ValidationError:
@@ -175,13 +180,7 @@ class Settings(BaseModel):
                 f"Its keys are: {', '.join(keys)}.",
             )
         faults = [unknown_key(key, keys) for key in data if key not in keys]
-        meant = {
-            close
-            for key in data
-            if key not in keys
-            for close in get_close_matches(str(key).lower(), keys, n=1, cutoff=0.65)
-            if close not in data
-        }
+        meant = keys_meant(data.keys() - keys, keys).difference(data)
         known = {key: value for key, value in data.items() if key in keys}
         wrong = set(meant)
         try:
@@ -241,6 +240,11 @@ def repeated_names(entries: Any, key: str) -> Iterator[Fault]:
                 cause = f"is {shown(name)}, a duplicate of an earlier name."
                 yield Fault((key, index, "name"), cause, "Give each its own name.")
             seen.add(str(name))
+
+
+def keys_meant(unknown: Iterable[Any], keys: Collection[str]) -> set[str]:
+    """Return those of `keys` that the `unknown` ones are likely to be misspellings of."""
+    return {one for key in unknown for one in get_close_matches(str(key).lower(), keys, 1, 0.65)}
 
 
 def unknown_key(key: Any, keys: Iterable[str]) -> Fault:

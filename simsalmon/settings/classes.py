@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from simsalmon.configurable import signature_of
+from simsalmon.configurable import named_parameters, signature_of
 from simsalmon.settings.arguments import all_as_meant
 from simsalmon.settings.base import Fault, Settings, SettingsError, refuse_all, shown, unknown_key
 
@@ -39,7 +39,7 @@ class ClassSettings(Settings):
         try:
             return kind(**keys | all_as_meant(own, takes))
         except SettingsError as error:
-            known = [*usual, *(name for name, p in takes.items() if p.kind is not p.VAR_KEYWORD)]
+            known = [*usual, *named_parameters(kind)]
             unknown = {(str(key),): unknown_key(key, known) for key in own if key not in known}
             raise refuse_all(unknown.get(f.location, f) for f in error.faults) from None  # type: ignore[arg-type]
         except Exception as error:

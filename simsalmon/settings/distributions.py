@@ -340,7 +340,6 @@ AutocorrelationParameter = Annotated[
     Parameter, read_by(Uncertain(Range(-1, 1, above=True, below=True)))
 ]
 #: Numbers that can be drawn, and hold for all years.
-DrawnNumber = Annotated[Parameter, read_by(Uncertain(ANY, can_change=False))]
 DrawnAmount = Annotated[Parameter, read_by(Uncertain(AMOUNT, can_change=False))]
 DrawnShare = Annotated[Parameter, read_by(Uncertain(SHARE, can_change=False))]
 Ages = Annotated[dict[int, Any], read_by(AgeShares(SHARE))]

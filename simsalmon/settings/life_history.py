@@ -8,9 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from simsalmon.settings.base import (
-    Fault,
-)
+from simsalmon.settings.base import Fault
 from simsalmon.settings.changes import Changes, Varying
 from simsalmon.settings.classes import ClassSettings
 from simsalmon.settings.distributions import (

@@ -56,9 +56,7 @@ class Selection(Shared):
         state.hatchery_broods[year] = Brood(broodstock, _blend(parents, 1.0, response))
         wild, reared = self._after_straying(state, flows, wild, reared)
         if (outside := flows.find("effective_outside_strays")) is not None:
-            reared = _blend(
-                reared, 1.0, ratio(outside, hatchery)
-            )  # They are wholly of the hatchery.
+            reared = _blend(reared, 1.0, ratio(outside, hatchery))  # Their trait is the hatchery's.
         return _blend(wild, reared, ratio(hatchery, natural + hatchery)) * (1 - response)
 
     def fitness(self, trait: Array, year: int) -> Array:

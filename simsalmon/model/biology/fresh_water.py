@@ -211,11 +211,9 @@ class Production:
         return self._environment.keep(("curve", self._key), lambda: self._bind(None), self.inputs)
 
     def _bind(self, year: int | None) -> Callable[[Array], Array]:
-        steps, scale, eggs = (
-            [s.bind(year) for s in self.stages],
-            snapshot(self.scale.at(year)),
-            self.eggs,
-        )
+        steps = [s.bind(year) for s in self.stages]
+        scale = snapshot(self.scale.at(year))
+        eggs = self.eggs
         threshold = snapshot(self.quasi_extinction.at(year)) if self.quasi_extinction else None
         offset = snapshot(self.allee_offset.at(year)) if self.allee_offset else None
 

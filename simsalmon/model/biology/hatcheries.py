@@ -110,10 +110,8 @@ class Hatcheries(Shared):
         self._sampling, self._typical_survival = sampling, typical_survival
         own = values.by_population(populations).within("hatchery")
         self._success = own.of("relative_success", default=np.nan)
-        self._stray_rate, self._natural_stray_rate = (
-            own.of("stray_rate", default=np.nan),
-            natural_stray_rate,
-        )
+        self._stray_rate = own.of("stray_rate", default=np.nan)
+        self._natural_stray_rate = natural_stray_rate
         self._removal = own.of("surplus_removal")
         self._releases = [
             _Release(own, groups, n) for n, groups in enumerate(release_groups(values))

@@ -183,19 +183,11 @@ class LifeHistory(Shared):
 
     def _varied(self, process: str, shares: ByAge, year: int) -> dict[int, Array]:
         """Return weights for the ages, with multivariate logistic noise."""
-        sd = self._age_sd.at(year)
-        return {
-            age: share * np.exp(sd * self._normal(f"{process} {age}", year))
-            for age, share in shares.items()
-        }
-
-    def _normal(self, process: str, year: int) -> Array:
-        draws, environment = self._draws, self._draws.environment
-        series = environment.keep(
-            (draws.owner, process),
-            lambda: environment.streams.normal(draws.owner, process, draws.width, self._before),
-        )
-        return series[year - environment.first_year + self._before]
+        sd, weights = self._age_sd.at(year), {}
+        for age, share in shares.items():
+            normal = self._draws.yearly("normal", f"{process} {age}", self._before, year)
+            weights[age] = share * np.exp(sd * normal)
+        return weights
 
 
 def _group_schedule(

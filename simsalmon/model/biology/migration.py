@@ -15,10 +15,8 @@ class UpstreamLoss(Shared):
     """The share of a stock's adults that die between the fisheries and the spawning grounds."""
 
     def __init__(self, values: Values) -> None:
-        upstream, own = (
-            values.within("upstream"),
-            values.by_population(values.blocks[0].populations),
-        )
+        upstream = values.within("upstream")
+        own = values.by_population(values.blocks[0].populations)
         self._loss = own.in_place_of("upstream_loss", upstream.of("loss"))
         self._noise = LognormalError(upstream, ["sd"], "upstream")
         self._applies = upstream.has("loss") or own.has("upstream_loss")

@@ -44,12 +44,7 @@ class DemographicSampling(ExactShares):
         self._draws, self._before = draws, before
 
     def _uniform(self, event: Hashable, year: int, where: Array) -> Array:
-        draws, environment, process = self._draws, self._draws.environment, f"chance of {event}"
-        series = environment.keep(
-            (draws.owner, process),
-            lambda: environment.streams.uniform(draws.owner, process, draws.width, self._before),
-        )
-        uniform = series[year - environment.first_year + self._before]
+        uniform = self._draws.yearly("uniform", f"chance of {event}", self._before, year)
         return np.broadcast_to(uniform, where.shape)[where]
 
     def take(self, fish: Array, share: Numbers, event: Hashable, year: int) -> Array:

@@ -21,10 +21,8 @@ class Covariate(Shared):
     def __init__(self, environment: Environment, name: str) -> None:
         self.name, self.settings = name, environment.settings.covariates[name]
         settings, owner, after = self.settings, ("covariate", name), self.settings.brood_offset
-        self._lognormal, self._first_year = (
-            settings.distribution == "lognormal",
-            environment.first_year,
-        )
+        self._lognormal = settings.distribution == "lognormal"
+        self._first_year = environment.first_year
         stocks = [stock for unit in environment.settings.units for stock in unit.stocks]
         values = Values(Draws(environment, owner, stocks), [settings], years_after=after)
         self.drawn, self.level, self._sd = values.draws.made, values.of("value"), values.of("sd")

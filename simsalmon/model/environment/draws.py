@@ -1,11 +1,11 @@
 """Values that differ between trials: drawn from a distribution, or read from a table of draws."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from typing import Literal
 
 import numpy as np
 
-from simsalmon.arrays import Array, Numbers
+from simsalmon.arrays import Array, Numbers, spans
 from simsalmon.model.environment.environment import Environment, Shared
 from simsalmon.model.environment.random_streams import Owner
 from simsalmon.settings.distributions import Distribution
@@ -29,12 +29,9 @@ class Draws(Shared):
         self.environment, self.owner, self.stocks = environment, owner, stocks
         entries = stocks[0].populations if owner[0] == "stock" else []
         self._lead = f"{owner[1]}." if owner[0] == "covariate" else ""
-        ends = list(accumulate(entry.count for entry in entries))
-        self.columns = {
-            entry.name: slice(end - entry.count, end)
-            for entry, end in zip(entries, ends, strict=True)
-        }
-        self.width = ends[-1] if ends else 1
+        counts = {entry.name: entry.count for entry in entries}
+        self.columns = dict(zip(counts, spans(counts.values()), strict=True))
+        self.width = sum(counts.values()) or 1
         self.made: dict[str, Array] = {}
 
     def columns_of(self, entries: Sequence[PopulationSettings]) -> Array:
@@ -48,6 +45,16 @@ class Draws(Shared):
         return (
             np.repeat(years, [e.count for e in entries]) if entries else np.array([first_year - 1])
         )
+
+    def yearly(
+        self, kind: Literal["normal", "uniform"], process: str, before: int, year: int
+    ) -> Array:
+        """Return a year's draws, (trials, width), of a process that began `before` the first."""
+        environment, draw = self.environment, getattr(self.environment.streams, kind)
+        series = environment.keep(
+            (self.owner, process), lambda: draw(self.owner, process, self.width, before)
+        )
+        return series[year - environment.first_year + before]
 
     def of(
         self,

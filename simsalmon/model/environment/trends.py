@@ -59,11 +59,8 @@ class Trend(Shared):
     def _walk(self) -> tuple[int, Array]:
         """x[t] = persistence x[t - 1] + sd z[t], from its level in the last year that is known."""
         assert self.change.random_walk is not None
-        draws, streams, process = (
-            self._draws,
-            self._draws.environment.streams,
-            f"walk of {self._name}",
-        )
+        draws, streams = self._draws, self._draws.environment.streams
+        process = f"walk of {self._name}"
         known = np.array([self._first_year])
         if self.change.random_walk.initial_level is not None:
             known = draws.last_known_broods(self._populations)

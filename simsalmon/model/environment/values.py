@@ -147,9 +147,9 @@ class Values(Shared):
         inner = [getattr(block, key, None) for block in self.blocks] if blocks is None else blocks
         return replace(self, blocks=inner, prefix=f"{self.prefix}{key}.")
 
-    def has(self, key: str, member: int | str | None = None) -> bool:
+    def has(self, key: str) -> bool:
         """Say whether a key is written, in any of the populations."""
-        return any(_written(block, key, member) is not None for block in self.blocks)
+        return any(_written(block, key, None) is not None for block in self.blocks)
 
     def find(self, key: str, default: Numbers = 0.0) -> Value | None:
         """Return the value of a key, or None if it is not written."""
@@ -186,9 +186,8 @@ class Values(Shared):
         sharing: dict[tuple[str, str], tuple[Change, list[int]]] = {}
         for index, block in enumerate(self.blocks):
             for path, change in block.changes_of(key, member) if isinstance(block, Varying) else ():
-                sharing.setdefault((path, self._prefix(index) + repr(change)), (change, []))[
-                    1
-                ].append(index)
+                alike = path, self._prefix(index) + repr(change)
+                sharing.setdefault(alike, (change, []))[1].append(index)
         found = []
         for (path, _), (change, entries) in sharing.items():
             populations = [self.populations[index] for index in entries if self.populations]

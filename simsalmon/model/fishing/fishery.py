@@ -124,10 +124,8 @@ class Fishery(Shared):
         for stock, state in zip(self._stocks, states, strict=True):
             for fish_class, fish in state.at_sea.items():
                 if is_of_all or (fish_class.origin == MARKED) == (settings.rate_of == "marked"):
-                    maturing, worth = (
-                        stock.life.maturing(fish_class, year),
-                        _worth(stock, fish_class, year),
-                    )
+                    maturing = stock.life.maturing(fish_class, year)
+                    worth = _worth(stock, fish_class, year)
                     weight = stock.selectivity.weight(fish_class, year)
                     exposed.append((fish * ((1 - u) * worth + u * maturing), weight))
                     adults.append(total(fish * maturing))

@@ -22,10 +22,8 @@ class Retention:
     def __init__(self, values: Values, ages: Sequence[int]) -> None:
         settings: FisherySettings = values.blocks[0]
         self._of_marked, self._selective = settings.rate_of == "marked", settings.mark_selective
-        self._retention, self._unmarked = (
-            values.by_age("retention"),
-            values.of("unmarked_retention"),
-        )
+        self._retention = values.by_age("retention")
+        self._unmarked = values.of("unmarked_retention")
         by_gear = RELEASE_MORTALITY.get(settings.gear or "", 0.0)
         self._release_mortality = values.of("release_mortality", default=by_gear)
         self._drop_off, self._ages = values.of("drop_off"), ages

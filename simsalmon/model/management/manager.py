@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
-from itertools import accumulate, pairwise
 
 import numpy as np
 
-from simsalmon.arrays import Array, add, read_only, spread, total
+from simsalmon.arrays import Array, add, read_only, spans, spread, total
 from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
@@ -55,8 +54,7 @@ class ManagerState:
         self.settings: ManagementUnitSettings = unit.blocks[0]
         self.stocks, self.forecast_errors = stocks, ForecastErrors(unit, stocks)
         self.survey, self.indicators = Survey(unit, stocks), Indicators(unit, stocks)
-        ends = accumulate((stock.width for stock in stocks), initial=0)
-        self.columns = [slice(*pair) for pair in pairwise(ends)]
+        self.columns = spans(stock.width for stock in stocks)
         self.counts_smolts = any(stock.settings.marine for stock in stocks)
         assessment = self.settings.assessment
         self.books, self.keeps_broods = [BroodBook(stock) for stock in stocks], True

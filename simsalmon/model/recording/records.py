@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from simsalmon.arrays import Array
-from simsalmon.errors import InputError, suggest
+from simsalmon.errors import InputError
 from simsalmon.model.environment.environment import Environment
-from simsalmon.model.recording.trajectories import LEVELS, can_be_recorded
+from simsalmon.model.recording.trajectories import LEVELS, can_be_recorded, check_level
 from simsalmon.settings.units import ManagementUnitSettings
 
 #: Where policies record. They hold no part of the model, and may be wrapped and copied.
@@ -70,8 +70,7 @@ class Records:
         array = _numbers(name, values)
         array = array[None] if self.trial is not None and array.ndim else array
         level = level or ("unit" if array.ndim < 2 else "population")
-        if level not in LEVELS:
-            raise InputError(f"{level!r} is not a level.", suggest(level, LEVELS, "levels"))
+        check_level(level)
         columns = np.arange(self.widths[level])[slice(None) if columns is None else columns]
         shape = len(trials), len(columns)
         if array.shape not in ((), shape[:1], (shape[0], 1), shape):

@@ -64,13 +64,15 @@ OF_UNITS_ONLY = ("forecast", "target")
 OF_FISHERIES = ("catch", "incidental_deaths", "natural_catch", "natural_incidental_deaths")
 
 
-def _exploitation(origin: str) -> Callable[[Getter], Array]:
-    def rate(get: Getter) -> Array:
-        deaths = get(f"{origin}adult_equivalents")
-        killed = get(f"{origin}catch") + get(f"{origin}incidental_deaths")
-        return ratio(deaths, deaths + (get(f"{origin}run") - killed).clip(min=0), np.nan)
+def exploitable(get: Getter, origin: str) -> Array:
+    """Return what an exploitation rate is a share of. `origin` is ``natural_`` or empty."""
+    deaths = get(f"{origin}adult_equivalents")
+    killed = get(f"{origin}catch") + get(f"{origin}incidental_deaths")
+    return deaths + (get(f"{origin}run") - killed).clip(min=0)
 
-    return rate
+
+def _exploitation(origin: str) -> Callable[[Getter], Array]:
+    return lambda get: ratio(get(f"{origin}adult_equivalents"), exploitable(get, origin), np.nan)
 
 
 def _hatchery_share(reared: Array, natural: Array) -> Array:
@@ -142,10 +144,15 @@ def is_misspelt(name: str) -> bool:
     )
 
 
-def check_name(name: str, level: str, others: Collection[str] = ()) -> None:
-    """Raise an error unless there is such a trajectory at this level, or it is among `others`."""
+def check_level(level: str) -> None:
+    """Refuse anything but one of `LEVELS`."""
     if level not in LEVELS:
         raise InputError(f"{level!r} is not a level.", suggest(level, LEVELS, "levels"))
+
+
+def check_name(name: str, level: str, others: Collection[str] = ()) -> None:
+    """Raise an error unless there is such a trajectory at this level, or it is among `others`."""
+    check_level(level)
     if name not in TRAJECTORIES and name not in others:
         fix = suggest(name, [*others, *TRAJECTORIES], "names")
         if name in EXTRAS:
