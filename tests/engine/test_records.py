@@ -121,3 +121,19 @@ def test_true_productivity_and_estimates_are_stored_on_request():
     assert (1 - 1e-3 * smsy) * true * np.exp(-1e-3 * smsy) == pytest.approx(1, rel=1e-6)
     with pytest.raises(ss.InputError, match=r"also: \[true_umsy\]"):
         results.trajectories("true_umsy")
+
+
+@pytest.mark.parametrize("shares", [[1.0], [0.25, 0.75]])
+def test_a_record_by_fishery_is_stored_and_scored(shares):
+    class Allotting(ss.FixedRate):
+        def target_rate(self, season):
+            self.record("allotted", season.forecast[:, None] * shares, "fishery")
+            return self.rate
+
+    fisheries = [{"name": f"net{n}", "share": share} for n, share in enumerate(shares)]
+    world = scenario(noisy_unit(2, fisheries=fisheries), years=6)
+    results = ss.run(world, [Allotting(0.4)], metrics=[Mean("allotted", by="fishery")], workers=1)
+    expected = results.trajectories("forecast").values * np.reshape(shares, (-1, 1, 1, 1))
+    assert results.trajectories("allotted", "fishery").values == pytest.approx(expected)
+    score = results.scores()["mean_allotted_by_fishery.net0"]
+    assert score[0] == pytest.approx(expected[0, 0].mean())

@@ -163,9 +163,9 @@ def check_name(name: str, level: str, others: Collection[str] = ()) -> None:
 
 
 def exists(name: str, level: str) -> bool:
-    """Say whether a trajectory has a meaning at this level."""
+    """Say whether a trajectory has a meaning at this level. A user's record may have any."""
     if level == "fishery":
-        return name in OF_FISHERIES
+        return name in OF_FISHERIES or can_be_recorded(name)
     return level == "unit" or name not in OF_UNITS_ONLY
 
 
