@@ -25,14 +25,5 @@ _HOMES = {
 }
 __getattr__ = lazy_names(__name__, _HOMES)
 __all__ = ["Comparison", "Difference", "Optimization", "Tuned", "compare", "optimize"]
-__all__ += [
-    "Choice",
-    "Estimator",
-    "Mean",
-    "Quantile",
-    "TailMean",
-    "effects",
-    "level_among",
-    "paired",
-]
-__all__ += ["export", "report"]  # noqa: F822
+__all__ += ["Choice", "Estimator", "Mean", "Quantile", "TailMean", "effects"]
+__all__ += ["export", "level_among", "paired", "report"]  # noqa: F822

@@ -14,7 +14,7 @@ from simsalmon.curves.reference_points import reference_points, ricker_reference
 from simsalmon.errors import InputError
 from simsalmon.estimation.bayes.state_space import StateSpaceFit
 from simsalmon.estimation.fitting.stock import StockFit
-from simsalmon.estimation.recruitment.estimate import ricker_capacity
+from simsalmon.estimation.recruitment.estimate import centering, ricker_capacity
 from simsalmon.estimation.recruitment.kalman import KalmanFit
 from simsalmon.estimation.text import fish
 from simsalmon.model.biology.equilibria import where_highest
@@ -91,13 +91,13 @@ def of_fit(one: StockFit, is_hierarchical: bool) -> Curves:
         raise InputError(cause, "Add --marine-survival, such as 0.05.", one.table.source)
     points = fit.reference_points(draws, centered_on=basis.centered_on, survival=survival)
     _, capacity, _, sd = fit.steady(draws)
-    scale = unit * survival * np.exp(np.minimum(sd**2 / 2, 50) * (basis.centered_on == "mean"))
+    scale = unit * survival * centering(sd, basis.centered_on)
     is_sampled = is_hierarchical or isinstance(fit, StateSpaceFit)
     source = f"{'the posterior' if is_sampled else 'a bootstrap'} of the {fit.curve} fit"
     source += f", at the productivity of {fit.years[-1]}" * isinstance(fit, KalmanFit)
     source += ", at the covariate's mean" * (fit.covariate is not None)
     return Curves(
-        lambda spawners: scale[:, None] * fit.predict(spawners / unit, draws),
+        lambda spawners: np.reshape(scale, (-1, 1)) * fit.predict(spawners / unit, draws),
         points.smsy * unit,
         points.msy * unit,
         points.equilibrium * unit,

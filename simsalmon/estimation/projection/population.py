@@ -157,9 +157,8 @@ class FittedPopulation:
         """
         fit, count = self.fit, len(shocks)
         if self.posterior is not None:
-            return self.posterior.iloc[_spread(len(self.posterior), count)].reset_index(
-                drop=True
-            ), 0.0
+            rows = _spread(len(self.posterior), count)
+            return self.posterior.iloc[rows].reset_index(drop=True), 0.0
         if isinstance(fit, StateSpaceFit):
             rows, held = self.posterior_rows(count)
             draws = fit.posterior.assign(

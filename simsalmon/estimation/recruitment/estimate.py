@@ -144,12 +144,17 @@ class CurveFit:
             centered_on: "median" uses the curve as fitted, and "mean" raises it by sd^2 / 2.
             survival: The share of recruits that return, if they are smolts.
         """
-        if centered_on not in ("mean", "median"):
-            raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
         productivity, capacity, _, sd = self.steady(draws)
-        scale = survival * np.exp(np.minimum(sd**2 / 2, 50) if centered_on == "mean" else 0.0)
+        scale = survival * centering(sd, centered_on)
         curve = make_curve(self.curve, self.shape)
         return curve_reference_points(curve, productivity * scale, capacity * scale)
+
+
+def centering(sd: Any, centered_on: str) -> Any:
+    """Return the factor that turns a curve fitted on logs into the "mean" or "median" curve."""
+    if centered_on not in ("mean", "median"):
+        raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
+    return np.exp(np.minimum(sd**2 / 2, 50) if centered_on == "mean" else 0.0)
 
 
 def brood_step(years: Array) -> int:

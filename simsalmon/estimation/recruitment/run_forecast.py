@@ -8,7 +8,7 @@ import pandas as pd
 
 from simsalmon.errors import InputError
 from simsalmon.estimation import checks
-from simsalmon.estimation.recruitment.estimate import CurveFit
+from simsalmon.estimation.recruitment.estimate import CurveFit, centering
 from simsalmon.estimation.recruitment.kalman import KalmanFit
 
 
@@ -37,12 +37,10 @@ def forecast_runs(
     """
     if fit.lagged_b:
         raise InputError("a larkin fit gives no forecast of runs.", "Fit another curve.")
-    if centered_on not in ("mean", "median"):
-        raise InputError(f"centered_on is {centered_on!r}, but must be 'mean' or 'median'.")
     spawners = checks.as_series("spawners", spawners)
     checks.need_between("spawners", spawners[~np.isnan(spawners)], 0, np.inf, closed=True)
     years = checks.as_years(years, len(spawners))
-    recruits = fit.predict(spawners) * np.exp(fit.sd**2 / 2 if centered_on == "mean" else 0.0)
+    recruits = fit.predict(spawners) * centering(fit.sd, centered_on)
     if isinstance(fit, KalmanFit):
         if fit.years[0] == 0 and not np.isin(years, fit.years).any():
             raise InputError(
