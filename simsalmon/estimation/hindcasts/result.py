@@ -95,10 +95,15 @@ class Hindcasts(Shown):
             f"ln(real / median): real recruits were typically {math.exp(bias):.0%} of the present "
             "model's median. A lower CRPS is better."
         )
-        tests = len(self.broods.groupby(["stock", "hidden"]))
-        if tests < _FEW:
+        cutoffs = self.broods[self.broods["model"] == "present"].groupby(["stock", "hidden"])
+        yield (
+            f"It looks no further ahead than brood {cutoffs.size().max()} after a cut-off, so it "
+            "does not test the slow return to the long-run curve, on which a recovery may depend."
+        )
+        if (tests := len(cutoffs)) < _FEW:
             yield (
-                f"The broods of one cut-off share their luck, so this is worth about {tests} "
+                "The broods of one cut-off share their luck, as neighbouring stocks do, so this is "
+                f"worth at most about {tests} "
                 f"independent test{'s' * (tests > 1)}. That can expose a gross failure, with real "
                 "values far outside their intervals at every cut-off. It cannot show that the "
                 "intervals are right, or rank two models that score alike. For more, add stocks or "

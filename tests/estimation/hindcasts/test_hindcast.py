@@ -89,6 +89,7 @@ def test_the_command_prints_draws_and_says_how_little_one_stock_tells(tmp_path, 
 
     result = run("--plot", "a.svg", "--hide", "5", "--hide", "25")
     assert "about 1 independent test." in " ".join(result.stdout.split())
+    assert "no further ahead than brood 4 after" in " ".join(result.stdout.split())
     assert max(map(len, result.stdout.splitlines())) <= 80
     assert "Too short to hide 25" in result.stderr and (tmp_path / "a.svg").exists()
     parts = json.loads(run("--format", "json").stdout)
