@@ -169,3 +169,14 @@ def _print_scores(results: "Results", printer: Printer, most: int | None = None)
     title = f"{results.name}: {results.trials:,} trials, years {years[0]} to {years[-1]}"
     table = score_tables.table(results.columns(), results.metrics, printer.width, most)
     printer.print(f"{formats.printable(title)}\n\n{table}")
+    means, errors, _ = results.estimate("catch")
+    if not (errors * results.trials**0.5 > means / 3).any():  # A median is within an sd of a mean.
+        return
+    medians = results.estimate("catch:median").value
+    for c, u in itertools.product(*map(range, means.shape[:2])):
+        at = c, u, means[c, u].argmax()
+        if said := score_tables.swayed("catch", means[at], medians[at], results.trials):
+            place = results.units[u] + f", case {results.cases[c]}" * (len(results.cases) > 1)
+            most_caught = f"In {place}, {results.policies[at[2]]} catches the most."
+            typer.echo(formats.printable(f"{most_caught} {said}"), err=True)
+            break

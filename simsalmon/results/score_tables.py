@@ -28,6 +28,17 @@ def count_column(name: str, metrics: Collection[str]) -> str:
     return count_column(column, metrics) if column in metrics else column
 
 
+def swayed(name: str, mean: float, median: float, trials: int) -> str:
+    """Return what to say of a policy's mean catch if it lies far above the median trial's."""
+    is_catch = name.split(".")[0] == "catch" and ":" not in name
+    if not (is_catch and trials >= 30 and mean > 1.5 * median):
+        return ""
+    return (
+        f"Its {name} averages {number(mean)}, but is {number(median)} in the "
+        f"median trial: the best trials raise the mean. Judge by {name}:median too."
+    )
+
+
 def _fractions(scores: Any, metrics: Mapping[str, Any] | None) -> dict[str, bool]:
     """Return the columns that are scores, and whether each is shown as a percentage."""
     if metrics is not None:

@@ -12,6 +12,7 @@ import simsalmon as ss
 from simsalmon.cli import app
 from simsalmon.scenario import bundled
 from tests.runner.jobs import SCENARIO, use_blocks_of, watch_tasks
+from tests.worlds import population, stock, unit
 
 
 @pytest.fixture(autouse=True)
@@ -34,6 +35,20 @@ def test_run_ends_with_the_table_that_score_prints():
     row = next(line.split() for line in ran.stdout.splitlines() if "rate=0.5" in line)
     assert row[2] == f"{ss.open_results('river.h5').scores()['catch'][1]:,.0f}"
     assert row[5] == "50.0%"
+
+
+@pytest.mark.parametrize("sd", [0.1, 1.5])
+def test_a_mean_catch_far_above_the_median_trial_is_pointed_out(folder, sd):
+    """Catch follows capacity, so its mean is exp(sd^2 / 2) times its median: 1.005 or 3.1."""
+    creek = population(b=None, capacity={"lognormal": {"median": 2000, "sd": sd}})
+    policy = {"type": "fixed_rate", "rate": 0.4, "search": {"rate": [0.3, 0.5]}}
+    world = {"years": 20, "trials": 100, "units": [unit(stock(creek))], "policies": [policy]}
+    (folder / "wide.yaml").write_text(json.dumps(world), "utf-8")
+    lines = "run wide.yaml", "compare wide.h5", "optimize wide.yaml --evaluations 10"
+    for line, goal in zip(lines, ["", " --maximize catch", " --maximize catch"], strict=True):
+        said = " ".join(call(line + goal).output.split())
+        assert ("Judge by catch:median" in said) == (sd > 1)
+    assert "Judge by" not in call("compare wide.h5 --maximize catch:median").output
 
 
 def test_run_never_overwrites_without_force(folder):

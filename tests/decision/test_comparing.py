@@ -34,6 +34,11 @@ def noisy():
     return ss.run(scenario(*units, trials=15, policies=policies, cases=cases))
 
 
+def test_limits_that_no_case_meets_are_not_said_to_change_the_choice(settled):
+    said = str(ss.compare(settled, maximize="catch", subject_to="escapement>=1e9"))
+    assert "No policy meets the limits in any case." in said and "Varying" not in said
+
+
 def test_the_unbeaten_are_the_rates_up_to_the_peak_of_catch(settled):
     frontier = ss.compare(settled, ["catch", "escapement"]).frontier().set_index(["case", "policy"])
     assert frontier.unbeaten[POOR].tolist() == [True, True, False]

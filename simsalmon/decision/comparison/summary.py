@@ -20,6 +20,7 @@ from simsalmon.decision.text import (
     rests_on,
     with_doubt,
 )
+from simsalmon.results.score_tables import swayed
 from simsalmon.tables.formats import number, paragraph, printable
 
 #: The most cases, and the most rows of a table, that a summary shows.
@@ -121,6 +122,9 @@ def _caveats(comparison: Tables, choice: dict[Any, Any]) -> Iterator[str]:
     c, u = comparison.cases.index(choice["case"]), comparison.units.index(choice["unit"])
     names = [name for name in comparison.goal.metrics if standings.applies[name][c, u]]
     yield extirpated(choice[EXTIRPATION])
+    name = comparison.goal.metric
+    median = float(np.median(standings.trial_scores(name, c, u, p).values))
+    yield swayed(name, choice[name], median, standings.trials)
     for name in names:
         yield rests_on(name, int(standings.estimates[name].scored[c, u, p]), standings.trials)
     for limit, verdict in standings.verdicts(c, u, p).items():
@@ -187,6 +191,9 @@ def _across(comparison: Tables, unit: str) -> Iterator[str]:
     first = regret.iloc[0]
     if said := extirpated(first["worst_extirpation"], " in its worst case"):
         yield paragraph(f"The first is {first['policy']}. {said}")
+    if limited and not regret.cases_met.any():
+        yield "No policy meets the limits in any case."
+        return
     for row in changes[changes.unit == unit].to_dict("records"):
         name, cost = row["uncertainty"], row["cost"]
         if row["changes_choice"] == "no":

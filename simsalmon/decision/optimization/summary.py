@@ -8,6 +8,7 @@ import numpy as np
 from simsalmon.decision.objective import EXTIRPATION, cannot_judge
 from simsalmon.decision.optimization.tuned import LimitCheck, Tuned, Winners
 from simsalmon.decision.text import columns, extirpated, precise, rests_on, with_doubt
+from simsalmon.results.score_tables import swayed
 from simsalmon.scenario.grids import text_of
 from simsalmon.tables.formats import number, paragraph, printable
 
@@ -48,12 +49,14 @@ def _cases(found: Winners) -> list[str]:
 
 
 def _caveats(found: Winners, one: Tuned) -> list[str]:
-    """Return any material extirpation, and each score of the goal that leaves trials out."""
+    """Return any material extirpation, each score that leaves trials out, and a swayed mean."""
     worst = np.nanmax([row[EXTIRPATION] for row in one.by_case])
     counts = {one.metric: one.deviations(one.metric, one.shares).scored}
     cells = len(one.cases) * len(one.units)
     counts |= {x.limit.metric: x.scored for x in one.limits if len(x.not_judged) < cells}
     said = [rests_on(name, scored, len(found.fresh_trials)) for name, scored in counts.items()]
+    values = one.trial_objective.values
+    said.append(swayed(one.metric, one.objective, float(np.median(values)), values.size))
     return list(filter(None, [extirpated(worst, " at worst" * (cells > 1)), *said]))
 
 
