@@ -149,11 +149,8 @@ class Block:
         unit, policies = copy.deepcopy(self._start(index)), [copy.deepcopy(p) for p in policies]
         observed = None if has_hooks(unit.settings) else needed_by(policies)
         recorded = needed_by(self.metrics)
-        recorded = (
-            None
-            if recorded is None
-            else {*recorded, *self._stored, *map(Series, ("run", *self._also))}
-        )
+        if recorded is not None:
+            recorded |= {*self._stored, *map(Series, ("run", *self._also))}
         try:
             model = open_model(unit, len(policies), observed, recorded)
             with unit.records.in_use():

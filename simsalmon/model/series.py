@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from simsalmon.configurable import has_own_methods, is_built_in
+from simsalmon.errors import InputError
 
 
 class Series(NamedTuple):
@@ -41,3 +42,9 @@ def needed_by(readers: Iterable[Reader]) -> set[Series] | None:
             return None
         needed.update(Series(one) if isinstance(one, str) else Series(*one) for one in own)
     return needed
+
+
+def undeclared(reader: str, name: str, level: str) -> InputError:
+    """Return the error for a `reader`, such as "a metric", that reads a series it left out."""
+    cause = f"{reader} reads {name} by {level}, but its series_needed leaves that out."
+    return InputError(cause, f"Add Series({name!r}, {level!r}) to it, or remove the method.")

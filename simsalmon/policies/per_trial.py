@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from simsalmon.curves.reference_points import ReferencePoints
 from simsalmon.errors import InputError
 from simsalmon.model.management.broods import Broods
-from simsalmon.model.management.season import Season
+from simsalmon.model.management.season import LatestValues, Season
 from simsalmon.model.recording.records import IN_USE
 from simsalmon.model.validation import BadValue
 from simsalmon.policies.base import HarvestPolicy, Target
@@ -65,21 +65,9 @@ class TrialSeason:
             return whole.row(self._index)
         if isinstance(whole, ReferencePoints):
             return ReferencePoints(*map(self._own, whole))
-        return _Indicators(self, whole) if isinstance(whole, Mapping) else copy.copy(whole)
-
-
-class _Indicators(Mapping[str, float]):
-    def __init__(self, season: TrialSeason, whole: Mapping[str, Any]) -> None:
-        self._season, self._whole = season, whole
-
-    def __getitem__(self, name: str) -> Any:
-        return self._season.latest(name) if name in list(self._whole) else self._whole[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._whole)
-
-    def __len__(self) -> int:
-        return len(self._whole)
+        if isinstance(whole, Mapping):
+            return LatestValues(self.latest, list(whole))
+        return copy.copy(whole)
 
 
 class PerTrialPolicy(HarvestPolicy):

@@ -124,9 +124,8 @@ def _heading(name: str, room: int) -> list[str]:
         _BROKEN.get(word, word) for word in re.split(r"[_:]|(?<!\d)\.|\.(?!\d)", printable(name))
     ]
     longest = max(len(piece) for word in words for piece in word.split(" "))
-    return textwrap.wrap(" ".join(words), min(max(room, longest), 20), break_on_hyphens=False) or [
-        ""
-    ]
+    width = min(max(room, longest), 20)
+    return textwrap.wrap(" ".join(words), width, break_on_hyphens=False) or [""]
 
 
 def _fitted(labels: Sequence[str], room: int) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from simsalmon.errors import InputError
-from simsalmon.scenario import limits, paths, tabular
+from simsalmon.scenario import limits, matrices, paths
 from simsalmon.scenario.grids import numbered, text_of, values_of
 from simsalmon.scenario.inputs import Inputs
 from simsalmon.scenario.keys import RunSettings, rivals, shapes_of
@@ -240,7 +240,7 @@ def _with_ordered_matrices(document: Block) -> tuple[Block, list[Fault]]:
             if isinstance(named, Block) and not _is_one_correlation(named):
                 location, place = (*at, key, "correlation"), place_of(stock[key], "correlation")
                 try:
-                    rows: Any = tabular.in_order(named, _labels(stock))
+                    rows: Any = matrices.in_order(named, _labels(stock))
                 except InputError as error:
                     rows = 0
                     faults += [Fault(location, p.cause, p.fix) for p in error.problems]

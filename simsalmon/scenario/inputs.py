@@ -11,7 +11,7 @@ from typing import Any
 
 from simsalmon.errors import InputError, suggest
 from simsalmon.policies import POLICIES
-from simsalmon.scenario import limits, tabular
+from simsalmon.scenario import limits, matrices, tabular
 from simsalmon.scenario.code import Loader
 from simsalmon.scenario.files import find, refuse_large, shortened
 from simsalmon.scenario.nodes import FAILED, Block, Entries, Place, Report, copied, pairs, place_of
@@ -135,7 +135,7 @@ class Inputs:
         with contextlib.suppress(InputError):
             headed = Inputs()._table("correlation", value, place)
             names = headed.columns if headed.lines == bare.lines else None
-        return tabular.matrix(bare, names, self.report)
+        return matrices.matrix(bare, names, self.report)
 
     def _table(self, key: str, value: Any, place: Place, header: bool = True) -> Table:
         options = value if isinstance(value, Mapping) else {"file": value}

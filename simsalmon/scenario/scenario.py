@@ -100,13 +100,8 @@ class Scenario(ScenarioKeys):
             document.add(key, value, place_of(keys, key))
         folder = self.path.parent if self.path else None
         document, preset = overridden(document, overrides, folder, inputs)
-        document = document.without(
-            *(
-                key
-                for key in document
-                if document[key] is None and key in (*RunSettings.keys(), "covariates")
-            )
-        )
+        optional = *RunSettings.keys(), "covariates"
+        document = document.without(*(key for key in optional if document.get(key) is None))
         changed = {
             key
             for key in (*document, *(old or ()))

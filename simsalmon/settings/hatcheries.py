@@ -90,9 +90,8 @@ class HatcherySettings(Varying, ClassSettings):
     def release_ages(self, youngest_smolts: int) -> list[int]:
         """Return the years from spawning to release, for each group."""
         usual = youngest_smolts if self.release_age is None else self.release_age
-        return [usual if g.release_age is None else g.release_age for g in self.groups or ()] or [
-            usual
-        ]
+        own = [group.release_age for group in self.groups or ()] or [None]
+        return [usual if age is None else age for age in own]
 
     @property
     def marks_some(self) -> bool:

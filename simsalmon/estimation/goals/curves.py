@@ -19,7 +19,7 @@ from simsalmon.estimation.recruitment.kalman import KalmanFit
 from simsalmon.estimation.text import fish
 from simsalmon.model.biology.equilibria import where_highest
 from simsalmon.model.biology.parameters import StockParameters
-from simsalmon.model.biology.reference_points import life_cycles
+from simsalmon.model.biology.steady_state import steady_states
 from simsalmon.tables.posteriors import Posterior, read_posterior
 from simsalmon.tables.table import read_table
 from simsalmon.tables.text import PathLike
@@ -160,7 +160,7 @@ def of_population(stock: StockParameters, label: str, centered_on: str) -> Curve
         )
     group, cycle = next(
         pair
-        for pair in zip(stock.groups, life_cycles(stock), strict=True)
+        for pair in zip(stock.groups, steady_states(stock), strict=True)
         if label in pair[0].labels
     )
     noises = [noise for noise in (stock.recruitment.noise, stock.marine.noise) if noise]

@@ -6,7 +6,8 @@ import numpy as np
 
 from simsalmon.arrays import Array, bisect, minimize_between, side_by_side
 from simsalmon.model.biology.parameters import StockParameters
-from simsalmon.model.biology.reference_points import LifeCycle, life_cycles, true_points
+from simsalmon.model.biology.reference_points import true_points
+from simsalmon.model.biology.steady_state import SteadyState, steady_states
 
 
 def where_highest(value: Callable[[Array], Array], size: Array) -> Array:
@@ -18,7 +19,7 @@ def where_highest(value: Callable[[Array], Array], size: Array) -> Array:
     return np.exp(minimize_between(lowered, np.log(size * 1e-12), np.log(size * 1e6), zooms=8))
 
 
-def at_rates(cycle: LifeCycle, rates: Array) -> tuple[Array, Array]:
+def at_rates(cycle: SteadyState, rates: Array) -> tuple[Array, Array]:
     """Return the equilibrium spawners and catch, with a leading axis of harvest rates.
 
     Under depensation it is the upper, stable equilibrium. Where there is none, both are 0.
@@ -51,7 +52,7 @@ def fished_together(
     """
     by_stock = []
     for stock in stocks:
-        groups = [np.stack(at_rates(cycle, rates)) for cycle in life_cycles(stock)]
+        groups = [np.stack(at_rates(cycle, rates)) for cycle in steady_states(stock)]
         by_stock.append(stock.assemble(groups))
     spawners, catch = np.concatenate(by_stock, axis=-1)
     umsy = side_by_side([true_points(stock, None).umsy for stock in stocks])

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from simsalmon.arrays import Array, add, read_only, spans, spread, total
-from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
 from simsalmon.model.environment.values import Values
@@ -25,7 +24,7 @@ from simsalmon.model.management.observation import (
     catch_by_fishery,
     reconstructed_run,
 )
-from simsalmon.model.series import Series
+from simsalmon.model.series import Series, undeclared
 from simsalmon.settings.units import ManagementUnitSettings
 
 
@@ -228,10 +227,9 @@ class ManagerState:
         is_kept = level in levels or (bool(levels) and level in ("unit", "stock"))
         is_kept = self.books[0].is_read if name == "broods" else is_kept
         if not is_kept and name in (*COUNTS, "marine_survival", "broods"):
-            cause = f"a policy reads {name} by {level}, but its series_needed leaves that out."
-            fix = f"Add Series({name!r}, {level!r}) to it, or remove the method."
-            self.environment.warn(f"{cause}\n  {fix}")  # In case the error is swallowed.
-            raise InputError(cause, fix)
+            error = undeclared("a policy", name, level)
+            self.environment.warn(str(error))  # In case the error is swallowed.
+            raise error
 
     def unknown(self, level: str) -> Array:
         """Return the values of a year that was not observed."""

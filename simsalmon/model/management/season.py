@@ -1,6 +1,6 @@
 """What a manager can know when a year's target is set."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -149,7 +149,7 @@ class Season:
     @property
     def indicators(self) -> Mapping[str, Array]:
         """The latest known value of everything in `observed`, each (trials,), or NaN."""
-        return _Indicators(self, self._outlook.indicators)
+        return LatestValues(self.latest, self._outlook.indicators)
 
     def observed(self, name: str, level: str = "unit") -> Array:
         """Return a history, (trials, years, ...), oldest first, with NaN where unobserved.
@@ -218,14 +218,16 @@ class Season:
                     assessor.warn_of_true_points()
 
 
-class _Indicators(Mapping[str, Array]):
-    def __init__(self, season: Season, names: Sequence[str]) -> None:
-        self._season, self._names = season, names
+class LatestValues(Mapping[str, Array]):
+    """A season's indicators by name, each worked out when it is asked for."""
+
+    def __init__(self, latest: Callable[[str], Array], names: Sequence[str]) -> None:
+        self._latest, self._names = latest, names
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._names:
             raise KeyError(f"{name!r} is not an indicator. {suggest(name, self._names)}")
-        return self._season.latest(name)
+        return self._latest(name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

@@ -11,6 +11,7 @@ from simsalmon.model.management.benchmarks import points_at
 from simsalmon.model.management.manager import ManagerState
 from simsalmon.model.recording.records import Records
 from simsalmon.model.recording.trajectories import EXTRAS, LEVELS, TRAJECTORIES, is_misspelt
+from simsalmon.model.series import undeclared
 
 
 class NotRecorded(InputError):
@@ -78,8 +79,7 @@ class Extras:
         year = manager.environment.first_year + index
         if kind == "adult":
             if self._productivity is None:
-                cause = f"a metric reads {name}, but its series_needed leaves that out."
-                raise InputError(cause, f"Add Series({name!r}) to it, or remove the method.")
+                raise undeclared("a metric", name, level)
             return side_by_side(self._productivity[index])
         if quantity == "productivity":
             return side_by_side(manager.estimated(quantity, year))

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from simsalmon.arrays import Array, Numbers, add
-from simsalmon.errors import InputError
 from simsalmon.model.biology.parameters import StockParameters
 from simsalmon.model.biology.state import Flows
 from simsalmon.model.management.manager import ManagerState
@@ -22,7 +21,7 @@ from simsalmon.model.recording.trajectories import (
     counts_in,
     exists,
 )
-from simsalmon.model.series import Series
+from simsalmon.model.series import Series, undeclared
 
 #: Trajectories that are means over populations, and their values where a stock has none.
 _MEANS = {"marine_survival": np.nan, "fitness": 1.0}
@@ -144,7 +143,7 @@ class Recorder:
         shape = len(years), len(policies), trials
         if name in OF_UNITS_ONLY:
             if name not in self._of_unit:
-                raise _undeclared(name, level)
+                raise undeclared("a metric", name, level)
             return self._of_unit[name][_cut(years), _cut(policies), :trials]
 
         def read(number: int, fishery: str | None = None) -> Numbers:
@@ -156,7 +155,7 @@ class Recorder:
                     return track.values[_cut(years, track.start), _cut(policies), :trials]
                 if track.covers(years.start, trials):
                     return _MEANS.get(name, 0.0) * (1 if by_population else stock.width)
-            raise _undeclared(name, level)
+            raise undeclared("a metric", name, level)
 
         def summed(numbers: Sequence[int], fishery: str | None = None) -> Array:
             if name == "marine_survival":
@@ -185,8 +184,3 @@ def _count_in(stock: StockParameters, name: str) -> str:
 
 def _cut(positions: range, start: int = 0) -> slice:
     return slice(positions.start - start, positions.stop - start, positions.step)
-
-
-def _undeclared(name: str, level: str) -> InputError:
-    cause = f"a metric reads {name} by {level}, but its series_needed leaves that out."
-    return InputError(cause, f"Add Series({name!r}, {level!r}) to it, or remove the method.")
