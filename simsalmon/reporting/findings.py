@@ -90,10 +90,9 @@ class _Findings:
         first, last = (view.text(name, values[p]) for p in (best, worst))
         if first == last:
             return f"{title_of(name)}: {first}, whatever the policy."
-        return (
-            f"{title_of(name)}: from {first} under {_named(best)}{self._lost(best)}, "
-            f"to {last} under {_named(worst)}."
-        )
+        span = f"from {first} under {_named(best)}, to {last} under {_named(worst)}"
+        lost = view.extirpation(best)
+        return f"{title_of(name)}: {span}." + f" Under the first, {lost} {_DIE_OUT}." * bool(lost)
 
     def _state(self, p: int) -> str:
         value = self.view.text(self.metric, self.safety[p])
@@ -105,6 +104,8 @@ class _Findings:
     def _outcome(self, p: int) -> str:
         fish = formats.number(self.catch[p])
         caught = f"the catch averages {fish} fish a year" if self.catch[p] else "no fish are landed"
+        if median := self.view.far_medians[p]:
+            caught += f" (but only {median} in the median trial)"
         return f"{caught}, and {self._state(p)}{self._lost(p)}"
 
     def _lost(self, p: int) -> str:

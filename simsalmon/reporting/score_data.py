@@ -92,6 +92,8 @@ def columns_of(study: Study, shown: Sequence[View], unshown: Sequence[View]) -> 
                 "scored": view.scored(name),
                 "texts": [view.text(name, mean) for mean in view.mean(name)],
             }
+            if name == "catch" and any(view.far_medians):
+                column["medians"] = view.far_medians
             if view in shown:
                 column |= _errors(view, name, scores, estimator)
             if view in shown or name == "catch":

@@ -162,3 +162,15 @@ def test_the_scenarios_own_objectives_come_first(tmp_path):
     assert [score["name"] for score in data_of(path)["scores"][:2]] == ["recovered", "catch"]
     (said,) = findings_of(path)
     assert said.strip().startswith("Recovered: from 100.0% under fixed_rate rate=0.2, to 0.0%")
+
+
+@pytest.mark.parametrize("sd", [0.1, 1.5])
+def test_a_mean_catch_far_above_the_median_trial_has_that_beside_it(sd, tmp_path):
+    """Catch follows capacity, so its mean is exp(sd^2 / 2) times its median: 1.005 or 3.1."""
+    creek = worlds.population(b=None, capacity={"lognormal": {"median": 2000, "sd": sd}})
+    world = worlds.scenario(worlds.unit(worlds.stock(creek)), trials=100, years=80, burn_in=60)
+    results = ss.run(world, [ss.FixedRate(0.4)])
+    (said,) = findings_of(ss.report(results, tmp_path / "a.html"))
+    median = float(results.trial_scores("catch").value.median())
+    # Once in the findings, and once in the script's answer.
+    assert said.count(f"(but only {median:,.0f} in the median trial)") == 2 * (sd > 1)

@@ -27,7 +27,7 @@ from simsalmon.reporting.case_settings import Worlds
 from simsalmon.reporting.figures.chart import LOOKS, Axis
 from simsalmon.results import Results, open_results
 from simsalmon.results.score_names import summary_in_words
-from simsalmon.results.score_tables import count_column
+from simsalmon.results.score_tables import count_column, swayed
 from simsalmon.tables import formats
 
 Source = Results | str | os.PathLike[str]
@@ -150,6 +150,11 @@ class Study:
         return [name for name in dict.fromkeys(names) if self.applies(name).any()]
 
     @cached_property
+    def median_catch(self) -> Array:
+        """The catch of the median trial, (case, unit, policy)."""
+        return self.results.estimate("catch:median").value
+
+    @cached_property
     def worlds(self) -> Worlds:
         """The settings of the cases."""
         return Worlds(self.results)
@@ -202,6 +207,15 @@ class View:
         """Return a policy's extirpation if that is material, or else nothing."""
         share = self.mean(EXTIRPATION)[policy]
         return self.text(EXTIRPATION, share) if share >= MATERIAL_EXTIRPATION else ""
+
+    @cached_property
+    def far_medians(self) -> list[str]:
+        """Each policy's catch in the median trial if its mean lies far above that, or nothing."""
+        medians = self.study.median_catch[self.at]
+        return [
+            self.text("catch", median) if swayed("catch", mean, median, self.results.trials) else ""
+            for mean, median in zip(self.mean("catch"), medians, strict=True)
+        ]
 
     def text(self, metric: str, value: float) -> str:
         """Return a value of a metric as ``simsalmon score`` shows it."""

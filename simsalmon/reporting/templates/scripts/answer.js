@@ -21,10 +21,10 @@ function outcomeOf({ view, catches, columns }, policy) {
   const leading = view.columns.filter((column) => column.leads);
   const others = new Set([...leading, ...columns, columnOf(view, view.conservation)]);
   others.delete(catches);
-  const fish = catches.texts[policy];
-  const said = [
-    catches.value[policy] ? `the catch averages ${fish} fish a year` : "no fish are landed",
-  ];
+  const [fish, median] = [catches.texts[policy], catches.medians?.[policy]];
+  const caught = catches.value[policy] ? `the catch averages ${fish} fish a year` : "";
+  const typical = median ? ` (but only ${median} in the median trial)` : "";
+  const said = [caught ? caught + typical : "no fish are landed"];
   for (const { noun, texts } of others) {
     said.push(texts[policy] === "-" ? `${noun} has no score` : `${noun} is ${texts[policy]}`);
   }
