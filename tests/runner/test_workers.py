@@ -120,13 +120,16 @@ def test_a_scorer_keeps_its_workers(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("fate", ["parent killed", "worker killed", "Ctrl-C"])
-def test_a_stopped_run_leaves_no_worker_and_resumes(fate, tmp_path, monkeypatch):
+def test_a_stopped_run_leaves_no_worker_and_resumes(fate, tmp_path, monkeypatch, request):
     if fate == "Ctrl-C" and os.name == "nt":
         pytest.skip("it would reach the whole console")
     monkeypatch.chdir(tmp_path)
     source = with_own_rule(tmp_path, "{type: waiting.py:Waits, grid: {n: [1, 2]}}")
     (tmp_path / "waiting.py").write_text(WAITING, "utf-8")
     command = [sys.executable, "-m", "simsalmon", "run", source, "--workers", "2"]
+    # A shell ignores Ctrl-C in a background job, and so would the run.
+    ignoring = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, ignoring))
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as run:
