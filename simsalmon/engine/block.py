@@ -18,6 +18,7 @@ from simsalmon.metrics import Metric, Weighted
 from simsalmon.metrics.base import scores_of
 from simsalmon.model.environment.covariates import Covariate
 from simsalmon.model.environment.environment import Environment
+from simsalmon.model.management.observation import COUNTS
 from simsalmon.model.recording.history import History
 from simsalmon.model.recording.recorder import Recorder
 from simsalmon.model.recording.trajectories import LEVELS, Level
@@ -28,6 +29,8 @@ from simsalmon.scenario import Case
 
 #: Trials times years times populations that a built-in metric scores at once.
 _SCORED_AT_ONCE = 150_000
+#: What the manager keeps for a policy that does not declare its series.
+_COUNTS = [Series(name, "population") for name in COUNTS]
 
 
 @dataclass
@@ -108,8 +111,11 @@ class Block:
         self, unit: int, policies: Sequence[HarvestPolicy], labels: Sequence[str]
     ) -> Iterator[Outcome]:
         """Run copies of some policies, in batches. The numbers are those that each gives alone."""
-        settings, is_declared = self.case.settings, needed_by(self.metrics) is not None
-        size = sizes.batch_size(settings, unit, len(self.trials), len(policies), is_declared)
+        settings, needed = self.case.settings, needed_by(self.metrics)
+        if needed is not None:
+            observed = needed_by(policies)
+            needed |= {*self._stored, *(_COUNTS if observed is None else observed)}
+        size = sizes.batch_size(settings, unit, len(self.trials), len(policies), needed)
         size = 1 if has_hooks(settings.units[unit]) else size
         for first in range(0, len(policies), size):
             batch = list(zip(policies, labels, strict=True))[first : first + size]

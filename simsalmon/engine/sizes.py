@@ -1,7 +1,9 @@
 """The trials in a block, the policies in a batch, and the memory that a block needs."""
 
 import math
+from collections.abc import Collection
 
+from simsalmon.model.series import Series
 from simsalmon.settings.case import CaseSettings
 from simsalmon.settings.changes import blocks_in
 from simsalmon.settings.stocks import StockSettings
@@ -22,16 +24,31 @@ def block_size(case: CaseSettings) -> int:
     return max(1, min(_MOST_TRIALS, _ELEMENTS // widest, _BLOCK_BYTES // bytes_per_trial(case)))
 
 
-def batch_size(case: CaseSettings, unit: int, trials: int, policies: int, declared: bool) -> int:
+def batch_size(
+    case: CaseSettings, unit: int, trials: int, policies: int, needed: Collection[Series] | None
+) -> int:
     """Return the size of even batches of policies. No result depends on it.
 
-    With `declared`, the metrics say which series they need, so that not all are kept.
+    Even wide arrays go in pairs, which share the reading of the noise, if there is memory for
+    the series that are `needed`. None means all.
     """
     settings = case.units[unit]
     widest = max(len(stock.labels) for stock in settings.stocks)
-    series = (6 if declared else 40) * len(settings.labels) + 12
-    most = min(_BATCH_ELEMENTS // widest, _BATCH_BYTES // (8 * case.years * series)) // trials
+    series = _by_population(settings, trials, needed) * len(settings.labels) + 12
+    in_cache = max(_BATCH_ELEMENTS // (widest * trials), 2)
+    most = min(in_cache, int(_BATCH_BYTES / (8 * case.years * series * trials)))
     return math.ceil(policies / math.ceil(policies / max(most, 1)))
+
+
+def _by_population(
+    unit: ManagementUnitSettings, trials: int, needed: Collection[Series] | None
+) -> float:
+    """Count about how many whole series a policy's run keeps for each population."""
+    if needed is None:
+        return 40
+    whole = [one for one in needed if one.level == "population" and not one.last_generation]
+    of_manager = 6 if unit.assessment or unit.forecast.method != "run" else 1
+    return of_manager + sum((one.trials or trials) / trials for one in whole)
 
 
 def bytes_per_trial(case: CaseSettings) -> int:
