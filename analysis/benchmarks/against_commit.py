@@ -2,13 +2,15 @@
 
     python -m analysis.benchmarks.against_commit [COMMIT] [--rounds N] [--only WORDS]
 
-Run it in a git checkout, on an idle machine. Each version has a process of its own. They take
-turns at each job, which is timed by its best round. The default commit is the first release.
+Run it in a git checkout, on an idle machine. Each version has a process of its own. Versions and
+jobs take turns, and each is timed by its best round. The default commit is the first release.
 """
 
 import argparse
 import io
+import itertools
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -95,12 +97,14 @@ def main(commit: str, rounds: int, only: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
-        timers, best = (timer(Path(folder)), timer(ROOT)), {}
-        print(f"| Job | Seconds at {commit} | Seconds now | Times as fast |\n|---|--:|--:|--:|")
-        for job in (job for job in JOBS if only in job):
-            times = [[seconds(job) for seconds in timers] for _ in range(rounds)]
-            before, now = best[job] = [min(each) for each in zip(*times, strict=True)]
-            print(f"| {job} | {before:.2f} | {now:.2f} | {before / now:.2f} |", flush=True)
+        timers = timer(Path(folder)), timer(ROOT)
+        times = {job: [] for job in JOBS if re.search(only, job)}
+        for _, job in itertools.product(range(rounds), times):
+            times[job].append([seconds(job) for seconds in timers])
+    best = {job: [min(each) for each in zip(*own, strict=True)] for job, own in times.items()}
+    print(f"| Job | Seconds at {commit} | Seconds now | Times as fast |\n|---|--:|--:|--:|")
+    for job, (before, now) in best.items():
+        print(f"| {job} | {before:.2f} | {now:.2f} | {before / now:.2f} |")
     for trials in (200, 1000):
         if pairs := [best[job] for job in best if job.endswith(f", {trials} trials")]:
             mean = statistics.geometric_mean(before / now for before, now in pairs)
@@ -114,7 +118,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", nargs="?", default="40d1440")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", default="", help="Time only the jobs whose names have this.")
+    parser.add_argument("--only", default="", help="Time only the jobs whose names match this.")
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     serve() if given.serve else main(given.commit, given.rounds, given.only)
