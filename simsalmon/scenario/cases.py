@@ -75,7 +75,8 @@ def resolve_value(inputs: Inputs, path: Any, value: Any, place: Place) -> Any:
         return Labelled(str(value["$label"]), inner.value if isinstance(inner, Labelled) else inner)
     if isinstance(value, Labelled):
         return value
-    found = inputs.resolve(str(path).rpartition(".")[2], value, place)
+    *above, key = str(path).split(".")
+    found = inputs.resolve("series" if above[-1:] == ["observed"] else key, value, place)
     is_named = isinstance(value, str) or (isinstance(value, Mapping) and "file" in value)
     if is_named and found is not value and found is not FAILED:
         return Labelled(

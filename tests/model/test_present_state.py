@@ -141,3 +141,11 @@ def test_one_brood_line_is_scored_alone_and_its_noise_goes_from_brood_to_brood()
 def test_a_state_that_does_not_fit_the_run_is_refused(keys, words):
     with pytest.raises(ss.InputError, match=words):
         worlds.scenario(unit(stock(population(**keys))))
+
+
+def test_the_observed_past_can_be_set_to_a_file(tmp_path):
+    path = tmp_path / "past.csv"
+    path.write_text("year,spawners\n2019,2200\n2020,2400\n", "utf-8")
+    world = worlds.scenario(unit(stock(population("creek"))), first_year=2021)
+    season = ss.Simulation(world.replace(set={"creek.observed.spawners": str(path)})).observe()
+    assert season.observed("escapement")[0].tolist() == [2200, 2400]
