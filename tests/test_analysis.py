@@ -70,8 +70,10 @@ def test_the_kalman_assessment_follows_a_fall_in_productivity_that_least_squares
 def test_the_notebook_runs(tmp_path):
     notebook = json.loads((ROOT / "docs/from-rule-to-trial.ipynb").read_text(encoding="utf-8"))
     cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    # An old matplotlib sets off pyparsing's deprecations, which are user warnings too.
+    strict = "-W", "error::UserWarning", "-W", "ignore::DeprecationWarning"
     done = subprocess.run(
-        [sys.executable, "-W", "error::UserWarning", "-c", DRIVER],
+        [sys.executable, *strict, "-c", DRIVER],
         input=ascii([("python", "", "".join(cell["source"])) for cell in cells]),
         cwd=tmp_path,
         capture_output=True,
