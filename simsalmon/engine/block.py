@@ -171,15 +171,16 @@ class Block:
     def _step(self, model: Model, policies: Sequence[HarvestPolicy], year: int) -> None:
         decisions, records, seasons = [], model.unit.records, observe(model, year)
         self._place.at_work = "policies", self._place.policy
-        for records.policy, season in enumerate(seasons):
-            policy = policies[records.policy]
+        for index, (policy, season) in enumerate(zip(policies, seasons, strict=True)):
+            records.policy = index
             if year == self.case.settings.first_year:
                 policy.start(season)
             decisions.append(decide(model, policy, season))
         self._place.at_work = None
         advance(model, decisions, year)
-        for records.policy, decision in enumerate(decisions):
-            policies[records.policy].on_decision(decision)
+        for index, (policy, decision) in enumerate(zip(policies, decisions, strict=True)):
+            records.policy = index
+            policy.on_decision(decision)
 
     def _start(self, index: int) -> RunningUnit:
         if self._started is None or self._started[0] != index:
